@@ -1,0 +1,40 @@
+//! C: one header, with the types, the functions, and the tables that describe them to the runtime.
+
+mod flows;
+mod services;
+mod tables;
+mod types;
+mod values;
+
+use ropeway_schema::Api;
+use tables::Tables;
+use types::Header;
+
+use crate::code::{Code, emit};
+use crate::names::{Problems, snake};
+use crate::{File, Options, Runtime};
+
+pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
+    if matches!(options.runtime, Runtime::Url(_)) {
+        problems.add("C has no package to fetch a runtime from: use `--runtime none`, and share one ropeway.h".into());
+    }
+    problems.distinct_members(api, snake);
+    let library = &api.name;
+    let reserved = format!(
+        "{library}_open {library}_ropeway_entry {library}_ropeway_invoke {library}_ropeway_library"
+    );
+    let header = Header::new(api, problems.namespace(&reserved));
+    let tables = Tables::new(&header);
+
+    let mut code = Code::new("  ");
+    let guard = format!("{}_ROPEWAY_H", library.to_uppercase());
+    emit!(code, "#ifndef {guard}\n#define {guard}\n\n#include \"ropeway.h\"\n");
+    code.line("#ifdef __cplusplus\nextern \"C\" {\n#endif\n");
+    emit!(code, "static inline const ropeway_library *{library}_ropeway_library(void);");
+    values::write(&header, &tables, &mut code);
+    flows::write(&header, &tables, &mut code);
+    services::write(&header, &tables, &mut code);
+    tables.write(&header, options, &mut code);
+    emit!(code, "\n#ifdef __cplusplus\n}}\n#endif\n\n#endif /* {guard} */");
+    vec![File { path: format!("{library}.h"), content: code.finish() }]
+}

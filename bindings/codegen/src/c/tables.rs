@@ -1,0 +1,251 @@
+//! The tables that describe the header's layouts to the runtime, and the switch through which it
+//! calls an implementer. The C compiler fills in each size and offset.
+
+use std::collections::BTreeMap;
+
+use ropeway_schema::{Enum, Record, Type};
+
+use super::services::method_name;
+use super::types::{Header, const_pointer, pointee, unboxed};
+use crate::Options;
+use crate::code::{Code, emit};
+
+/// A member's type, and the expression for its offset.
+type Member = (usize, String);
+
+#[derive(Default)]
+pub struct Tables {
+    indexes: BTreeMap<Type, usize>,
+    types: Vec<String>,
+    members: Vec<String>,
+    methods: Vec<String>,
+}
+
+impl Tables {
+    pub fn new(header: &Header<'_>) -> Self {
+        let mut tables = Self::default();
+        // C has no empty array, so each table has an entry even for an API with no values.
+        let filler = tables.add(header, &Type::Bool);
+        tables.add_members(vec![(filler, "0".into())]);
+        header.types.iter().for_each(|ty| _ = tables.add(header, ty));
+        for service in &header.api.services {
+            for method in &service.methods {
+                let params = method
+                    .params
+                    .iter()
+                    .map(|it| (tables.index(unboxed(&it.ty)), "0".into()))
+                    .collect();
+                let range = tables.add_members(params);
+                let [result, error] = [
+                    method.returns.as_ref().map(unboxed).cloned(),
+                    method.error.clone().map(Type::Value),
+                ]
+                .map(|ty| {
+                    ty.map_or("ROPEWAY_NO_TYPE".into(), |ty| tables.add(header, &ty).to_string())
+                });
+                tables.methods.push(format!(
+                    "{{{range}, {result}, {error}, \"{}.{}\"}}",
+                    service.name, method.name
+                ));
+            }
+        }
+        tables.methods.push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, NULL}".into());
+        tables
+    }
+
+    /// The index of a type that the API mentions.
+    pub fn index(&self, ty: &Type) -> usize {
+        self.indexes[ty]
+    }
+
+    /// Appends members, and gives their first index and count.
+    fn add_members(&mut self, members: Vec<Member>) -> String {
+        let range = format!("{}, {}", self.members.len(), members.len());
+        self.members.extend(members.iter().map(|(ty, offset)| format!("{{{ty}, {offset}}}")));
+        range
+    }
+
+    /// Appends a record that the API has no name for.
+    fn add_part(&mut self, c_type: &str, members: Vec<Member>) -> usize {
+        let range = self.add_members(members);
+        self.types.push(entry("RECORD", c_type, &range, false));
+        self.types.len() - 1
+    }
+
+    fn add(&mut self, header: &Header<'_>, ty: &Type) -> usize {
+        if let Some(index) = self.indexes.get(ty) {
+            return *index;
+        }
+        // The place is taken first, since a type may lead back to itself.
+        let index = self.types.len();
+        self.indexes.insert(ty.clone(), index);
+        self.types.push(String::new());
+        self.types[index] = self.describe(header, ty);
+        index
+    }
+
+    fn describe(&mut self, header: &Header<'_>, ty: &Type) -> String {
+        let (api, c_type) = (header.api, header.type_name(ty));
+        let mut at = |ty: &Type, owner: &str, field: &str| {
+            (self.add(header, ty), format!("offsetof({owner}, {field})"))
+        };
+        let (kind, members) = match ty {
+            Type::Bool => ("BOOL", vec![]),
+            Type::String => ("STRING", vec![]),
+            Type::Duration | Type::Time => (
+                "RECORD",
+                vec![at(&Type::U64, &c_type, "seconds"), at(&Type::U32, &c_type, "nanos")],
+            ),
+            Type::Optional(inner) if pointee(ty).is_none() => {
+                ("OPTIONAL", vec![at(inner, &c_type, "value")])
+            }
+            Type::Map(key, item) => {
+                let pair = format!("{c_type}_entry");
+                let members = vec![at(key, &pair, "key"), at(item, &pair, "value")];
+                ("LIST", vec![(self.add_part(&pair, members), "0".into())])
+            }
+            Type::Optional(_) => ("NULLABLE", self.inner(header, pointee(ty).unwrap_or(ty))),
+            Type::Boxed(inner) => ("POINTER", self.inner(header, inner)),
+            Type::Bytes => ("LIST", self.inner(header, &Type::U8)),
+            Type::List(inner) | Type::Set(inner) => ("LIST", self.inner(header, inner)),
+            Type::Flow(inner) => ("FLOW", self.inner(header, inner)),
+            Type::Service(name) => {
+                let number = api.services.iter().take_while(|it| it.name != *name).count();
+                return entry("SERVICE", &c_type, &format!("{number}, 0"), false);
+            }
+            Type::Value(name) => {
+                match api.enums.iter().chain(&api.errors).find(|it| it.name == *name) {
+                    Some(item) if !header.goes_by_pointer(ty) => return flat(item, &c_type),
+                    Some(item) => ("UNION", self.variants(header, item, &c_type)),
+                    None => {
+                        let records = api.records.iter().filter(|it| it.name == *name);
+                        (
+                            "RECORD",
+                            records
+                                .flat_map(|record| self.fields(header, record, &c_type, ""))
+                                .collect(),
+                        )
+                    }
+                }
+            }
+            _ => ("NUMBER", vec![]),
+        };
+        let range = self.add_members(members);
+        entry(kind, &c_type, &range, matches!(ty, Type::Value(_)))
+    }
+
+    fn inner(&mut self, header: &Header<'_>, ty: &Type) -> Vec<Member> {
+        vec![(self.add(header, ty), "0".into())]
+    }
+
+    fn fields(
+        &mut self,
+        header: &Header<'_>,
+        record: &Record,
+        owner: &str,
+        path: &str,
+    ) -> Vec<Member> {
+        let offset = |name| format!("offsetof({owner}, {path}{})", header.member(name));
+        record
+            .fields
+            .iter()
+            .map(|field| (self.add(header, &field.ty), offset(&field.name)))
+            .collect()
+    }
+
+    fn variants(&mut self, header: &Header<'_>, item: &Enum, c_type: &str) -> Vec<Member> {
+        self.types.push(flat(item, &format!("{c_type}_tag")));
+        let mut members = vec![(self.types.len() - 1, "0".into())];
+        for variant in &item.variants {
+            let fields = self.fields(
+                header,
+                variant,
+                c_type,
+                &format!("as.{}.", header.member(&variant.name)),
+            );
+            members.push((self.add_part(c_type, fields), "0".into()));
+        }
+        members
+    }
+
+    pub fn write(&self, header: &Header<'_>, options: &Options, code: &mut Code) {
+        let name = &header.api.name;
+        code.line("\n/* All below is private: it describes the types above to the runtime. */\n");
+        emit!(code, "const void *{name}_ropeway_entry(void);");
+        invoke(header, code);
+        code.gap();
+        code.block(&format!("static inline const ropeway_library *{name}_ropeway_library(void)"), |code| {
+            let fingerprints = header.api.fingerprints().into_iter().map(|it| format!("\"{it}\""));
+            code.list("static const char *const fingerprints[] = {", &Vec::from_iter(fingerprints.chain(["NULL".into()])), "};");
+            code.list("static const ropeway_type types[] = {", &self.types, "};");
+            code.list("static const ropeway_member members[] = {", &self.members, "};");
+            code.list("static const ropeway_method methods[] = {", &self.methods, "};");
+            code.between("static const ropeway_library library = {", "};", |code| {
+                emit!(code, "{}, {name}_ropeway_entry, fingerprints, types, members, methods, {name}_ropeway_invoke", options.protocol);
+            });
+            code.line("return &library;");
+        });
+    }
+}
+
+fn entry(kind: &str, c_type: &str, range: &str, is_named: bool) -> String {
+    let name = if is_named { format!("\"{c_type}\"") } else { "NULL".into() };
+    format!("{{ROPEWAY_KIND_{kind}, sizeof({c_type}), {range}, {name}}}")
+}
+
+fn flat(item: &Enum, c_type: &str) -> String {
+    entry("ENUM", c_type, &format!("0, {}", item.variants.len()), true)
+}
+
+fn invoke(header: &Header<'_>, code: &mut Code) {
+    let params = [
+        "uint32_t selector",
+        "const void *methods",
+        "void *user_data",
+        "const void *const *arguments",
+        "ropeway_call call",
+    ];
+    code.gap();
+    code.list(
+        &format!("static inline ropeway_status {}_ropeway_invoke(", header.api.name),
+        &params.map(String::from),
+        ") {",
+    );
+    code.indented(|code| {
+        code.line("(void)methods, (void)user_data, (void)arguments;");
+        code.block("switch (selector)", |code| {
+            for service in &header.api.services {
+                for (selector, method) in header.api.selectors(service) {
+                    let function = format!(
+                        "((const {}_methods *)methods)->{}",
+                        header.named(&service.name),
+                        method_name(header, method)
+                    );
+                    let arguments = method.params.iter().enumerate().map(|(position, param)| {
+                        let ty = unboxed(&param.ty);
+                        let star = if header.goes_by_pointer(ty) { "" } else { "*" };
+                        format!(
+                            "{star}({})arguments[{position}]",
+                            const_pointer(&header.type_name(ty))
+                        )
+                    });
+                    let arguments =
+                        [vec!["user_data".into()], arguments.collect(), vec!["call".into()]]
+                            .concat();
+                    emit!(code, "case {selector}:");
+                    code.indented(|code| {
+                        let message =
+                            format!("`{}.{}` is NULL in its table", service.name, method.name);
+                        emit!(
+                            code,
+                            "if (!{function}) return ropeway_call_fail(call, \"{message}\");"
+                        );
+                        code.list(&format!("return {function}("), &arguments, ");");
+                    });
+                }
+            }
+        });
+        code.line("return ropeway_call_fail(call, \"the header has no such method\");");
+    });
+    code.line("}");
+}

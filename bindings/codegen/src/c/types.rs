@@ -1,0 +1,183 @@
+//! How names, types and functions are spelled in C.
+
+use std::collections::BTreeSet;
+
+use ropeway_schema::{Api, Type};
+
+use crate::code::Code;
+use crate::names::{Namespace, avoiding, is_among, snake};
+
+/// The keywords of C and C++, and the lower-case macros of their usual headers.
+const KEYWORDS: &str = "alignas alignof and and_eq asm assert auto bitand bitor bool break case \
+    catch char class co_await co_return co_yield compl complex concept const const_cast consteval \
+    constexpr constinit continue decltype default delete do double dynamic_cast else enum errno \
+    explicit export extern false float for friend goto i386 if imaginary inline int linux long \
+    mutable namespace new noexcept noreturn not not_eq nullptr offsetof operator or or_eq private \
+    protected public register reinterpret_cast requires restrict return short signed sizeof static \
+    static_assert static_cast stderr stdin stdout struct switch template this thread_local throw \
+    true try typedef typeid typename typeof typeof_unqual union unix unsigned using virtual void \
+    volatile while xor xor_eq";
+
+pub const ERROR: &str = "ropeway_error **error";
+
+pub struct Header<'a> {
+    pub api: &'a Api,
+    /// Every type that the API mentions, at any depth.
+    pub types: BTreeSet<&'a Type>,
+    pub globals: Namespace<'a>,
+}
+
+impl<'a> Header<'a> {
+    pub fn new(api: &'a Api, globals: Namespace<'a>) -> Self {
+        let methods = api.services.iter().flat_map(|it| &it.methods);
+        let signatures = methods.flat_map(|it| {
+            it.params.iter().map(|param| unboxed(&param.ty)).chain(it.returns.iter().map(unboxed))
+        });
+        let enums = api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants);
+        let fields = api.records.iter().chain(enums).flat_map(|it| &it.fields).map(|it| &it.ty);
+        let (mut types, mut pending): (_, Vec<_>) =
+            (BTreeSet::new(), signatures.chain(fields).collect());
+        while let Some(ty) = pending.pop() {
+            if types.insert(ty) {
+                pending.extend(ty.parts());
+            }
+        }
+        Self { api, types, globals }
+    }
+
+    /// The name of a field or parameter, which must hide no keyword and no type.
+    pub fn member(&self, name: &str) -> String {
+        let name = snake(name);
+        let is_like_a_type = name.ends_with("_t")
+            || ["ropeway", &self.api.name]
+                .iter()
+                .any(|it| name.starts_with(&format!("{it}_")) && self.is_type(&name));
+        if is_like_a_type || is_among(&name, KEYWORDS) { name + "_" } else { name }
+    }
+
+    fn is_type(&self, name: &str) -> bool {
+        name.starts_with("ropeway_") || self.types.iter().any(|ty| self.type_name(ty) == name)
+    }
+
+    /// The name of a parameter, which must also leave the function's own names free.
+    pub fn param(&self, name: &str) -> String {
+        avoiding(self.member(name), "arguments call done error job result self user_data")
+    }
+
+    /// The global name of a service, record, enum or error.
+    pub fn named(&self, name: &str) -> String {
+        format!("{}_{}", self.api.name, snake(name))
+    }
+
+    /// The global name that a type's functions start with.
+    pub fn stem(&self, ty: &Type) -> String {
+        format!("{}_{}", self.api.name, words(ty))
+    }
+
+    pub fn type_name(&self, ty: &Type) -> String {
+        match ty {
+            Type::Bool => "bool".into(),
+            Type::I8 | Type::I16 | Type::I32 | Type::I64 => format!("int{}_t", &words(ty)[1..]),
+            Type::U8 | Type::U16 | Type::U32 | Type::U64 => format!("uint{}_t", &words(ty)[1..]),
+            Type::F32 => "float".into(),
+            Type::F64 => "double".into(),
+            Type::String | Type::Bytes | Type::Duration | Type::Time => {
+                format!("ropeway_{}", words(ty))
+            }
+            _ => pointee(ty)
+                .map_or_else(|| self.stem(ty), |inner| const_pointer(&self.type_name(inner))),
+        }
+    }
+
+    /// Whether an input of this type goes by pointer, as a struct of the API's own does.
+    pub fn goes_by_pointer(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Value(name) if !self.api.enums.iter().any(|it| it.name == *name && it.is_flat()))
+    }
+
+    /// Declares an input, and gives the expression for its address.
+    pub fn input(&self, ty: &Type, name: &str) -> (String, String) {
+        match self.goes_by_pointer(ty) {
+            true => (declare(&const_pointer(&self.type_name(ty)), name), name.into()),
+            false => (declare(&self.type_name(ty), name), format!("&{name}")),
+        }
+    }
+
+    pub fn output(&self, ty: &Type, name: &str) -> String {
+        declare(&self.type_name(ty), &format!("*{name}"))
+    }
+
+    /// The expression for the library's tables.
+    pub fn library(&self) -> String {
+        format!("{}_ropeway_library()", self.api.name)
+    }
+
+    /// Writes a function of the header. `head` is its return type and name, and `origin` the Rust
+    /// item that it is for.
+    pub fn function(
+        &self,
+        code: &mut Code,
+        doc: &str,
+        (head, origin): (String, &str),
+        params: &[String],
+        body: impl FnOnce(&mut Code),
+    ) {
+        self.globals.claim(head.rsplit([' ', '*']).next().unwrap_or_default().into(), origin);
+        code.gap();
+        code.block_doc(doc);
+        code.list(&format!("static inline {head}("), params, ") {");
+        code.indented(body);
+        code.line("}");
+    }
+
+    /// Writes a function that only returns the status of the runtime's `callee`.
+    pub fn forward(
+        &self,
+        code: &mut Code,
+        doc: &str,
+        (name, origin): (String, &str),
+        params: &[String],
+        callee: &str,
+        arguments: &[&str],
+    ) {
+        let arguments: Vec<_> = arguments.iter().map(|it| (*it).to_owned()).collect();
+        self.function(code, doc, (format!("ropeway_status {name}"), origin), params, |code| {
+            code.list(&format!("return {callee}("), &arguments, ");");
+        });
+    }
+}
+
+/// A parameter or result needs no box.
+pub fn unboxed(ty: &Type) -> &Type {
+    if let Type::Boxed(inner) = ty { unboxed(inner) } else { ty }
+}
+
+/// What a type points to, if it is a `Box` or an `Option` of one.
+pub fn pointee(ty: &Type) -> Option<&Type> {
+    match ty {
+        Type::Boxed(inner) => Some(inner),
+        Type::Optional(inner) if matches!(**inner, Type::Boxed(_)) => pointee(inner),
+        _ => None,
+    }
+}
+
+pub fn const_pointer(ty: &str) -> String {
+    if ty.ends_with('*') { format!("{ty}const *") } else { format!("const {ty} *") }
+}
+
+pub fn declare(ty: &str, name: &str) -> String {
+    if ty.ends_with('*') { format!("{ty}{name}") } else { format!("{ty} {name}") }
+}
+
+/// A type in words, as part of a name.
+pub fn words(ty: &Type) -> String {
+    match ty {
+        Type::Optional(inner) => format!("optional_{}", words(inner)),
+        Type::Boxed(inner) => format!("boxed_{}", words(inner)),
+        Type::List(inner) => format!("list_of_{}", words(inner)),
+        Type::Set(inner) => format!("set_of_{}", words(inner)),
+        Type::Map(key, item) => format!("map_of_{}_to_{}", words(key), words(item)),
+        Type::Flow(inner) => format!("flow_of_{}", words(inner)),
+        Type::Value(name) | Type::Service(name) => snake(name),
+        _ => format!("{ty:?}").to_lowercase(),
+    }
+}

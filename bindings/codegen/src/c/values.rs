@@ -1,0 +1,213 @@
+//! The header's structs and enums, each after those that it holds in place.
+
+use std::collections::BTreeSet;
+
+use ropeway_schema::{Enum, Record, Type};
+
+use super::tables::Tables;
+use super::types::{Header, const_pointer, declare, pointee, unboxed, words};
+use crate::code::{Code, emit};
+use crate::names::shouty;
+
+pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
+    let api = header.api;
+    let services = api.services.iter().map(|it| Type::Service(it.name.clone()));
+    let errors = api.errors.iter().map(|it| Type::Value(it.name.clone()));
+    let all: BTreeSet<Type> =
+        header.types.iter().copied().cloned().chain(services).chain(errors).collect();
+    let is_flat = |item: &&Enum| item.is_flat() && api.enums.contains(item);
+
+    for item in api.enums.iter().filter(is_flat) {
+        code.gap();
+        code.block_doc(&item.doc);
+        constants(header, code, item, &header.named(&item.name));
+    }
+    code.gap();
+    let structs: Vec<_> = all.iter().filter(|ty| is_struct(header, ty)).collect();
+    for ty in &structs {
+        let origin = match ty {
+            Type::Value(name) | Type::Service(name) => name.clone(),
+            _ => words(ty).replace('_', " "),
+        };
+        emit!(code, "typedef struct {0} {0};", header.globals.claim(header.stem(ty), &origin));
+        if matches!(ty, Type::Map(..)) {
+            emit!(
+                code,
+                "typedef struct {0} {0};",
+                header.globals.claim(header.stem(ty) + "_entry", &origin)
+            );
+        }
+    }
+    let mut defined = BTreeSet::new();
+    structs.iter().for_each(|ty| define(header, code, ty, &mut defined));
+    // An entry holds its key and value in place, and is itself only ever pointed to.
+    for ty in &structs {
+        if let Type::Map(key, item) = ty {
+            code.gap();
+            code.between(&format!("struct {}_entry {{", header.stem(ty)), "};", |code| {
+                emit!(code, "{};", declare(&header.type_name(key), "key"));
+                emit!(code, "{};", declare(&header.type_name(item), "value"));
+            });
+        }
+    }
+    frees(header, tables, code);
+    api.errors.iter().for_each(|error| error_functions(header, code, error));
+}
+
+fn is_struct(header: &Header<'_>, ty: &Type) -> bool {
+    match ty {
+        Type::Value(_) => header.goes_by_pointer(ty),
+        Type::Service(_) => true,
+        _ => !ty.parts().is_empty() && pointee(ty).is_none(),
+    }
+}
+
+fn constants(header: &Header<'_>, code: &mut Code, item: &Enum, name: &str) {
+    let prefix = header.named(&item.name).to_uppercase();
+    code.between(
+        &format!("typedef enum {name} {{"),
+        &format!("}} {};", header.globals.claim(name.into(), &item.name)),
+        |code| {
+            for variant in &item.variants {
+                code.block_doc(&variant.doc);
+                let origin = format!("{}.{}", item.name, variant.name);
+                emit!(
+                    code,
+                    "{},",
+                    header.globals.claim(format!("{prefix}_{}", shouty(&variant.name)), &origin)
+                );
+            }
+        },
+    );
+}
+
+fn define(header: &Header<'_>, code: &mut Code, ty: &Type, defined: &mut BTreeSet<Type>) {
+    if !is_struct(header, ty) || !defined.insert(ty.clone()) {
+        return;
+    }
+    let api = header.api;
+    let name = match ty {
+        Type::Value(name) | Type::Service(name) => name.as_str(),
+        _ => "",
+    };
+    let record = api.records.iter().find(|it| it.name == name);
+    let item = api.enums.iter().chain(&api.errors).find(|it| it.name == name);
+    let service = api.services.iter().find(|it| it.name == name);
+    let fields =
+        record.iter().flat_map(|it| &it.fields).chain(item.iter().flat_map(|it| it.fields()));
+    let optional = if let Type::Optional(inner) = ty { Some(&**inner) } else { None };
+    fields.map(|it| &it.ty).chain(optional).for_each(|held| define(header, code, held, defined));
+
+    let stem = header.stem(ty);
+    if let Some(item) = item {
+        code.gap();
+        constants(header, code, item, &format!("{stem}_tag"));
+    }
+    code.gap();
+    code.block_doc(
+        [record.map(|it| &it.doc), item.map(|it| &it.doc), service.map(|it| &it.doc)]
+            .into_iter()
+            .flatten()
+            .next()
+            .map_or("", |it| it),
+    );
+    code.between(&format!("struct {stem} {{"), "};", |code| match ty {
+        Type::Optional(inner) => {
+            code.line("bool present;");
+            emit!(code, "{};", declare(&header.type_name(inner), "value"));
+        }
+        Type::List(inner) | Type::Set(inner) => span(code, &header.type_name(inner)),
+        Type::Map(..) => span(code, &format!("{stem}_entry")),
+        Type::Service(_) | Type::Flow(_) => code.line("ropeway_ref ref;"),
+        _ => {
+            record.into_iter().for_each(|record| members(header, code, record));
+            item.into_iter().for_each(|item| tagged(header, code, item, &stem));
+        }
+    });
+}
+
+fn span(code: &mut Code, item: &str) {
+    emit!(code, "{}items;", const_pointer(item));
+    code.line("size_t count;");
+}
+
+fn members(header: &Header<'_>, code: &mut Code, record: &Record) {
+    for field in &record.fields {
+        code.block_doc(&field.doc);
+        emit!(code, "{};", declare(&header.type_name(&field.ty), &header.member(&field.name)));
+    }
+}
+
+fn tagged(header: &Header<'_>, code: &mut Code, item: &Enum, stem: &str) {
+    emit!(code, "{stem}_tag tag;");
+    if !item.is_flat() {
+        code.between("union {", "} as;", |code| {
+            for variant in item.variants.iter().filter(|it| !it.fields.is_empty()) {
+                code.between(
+                    "struct {",
+                    &format!("}} {};", header.member(&variant.name)),
+                    |code| members(header, code, variant),
+                );
+            }
+        });
+    }
+}
+
+/// A `_free` for each result and item that may point to memory.
+fn frees(header: &Header<'_>, tables: &Tables, code: &mut Code) {
+    let results = header
+        .api
+        .services
+        .iter()
+        .flat_map(|it| &it.methods)
+        .flat_map(|it| &it.returns)
+        .map(unboxed);
+    let items =
+        header.types.iter().filter(|ty| matches!(ty, Type::Flow(_))).flat_map(|ty| ty.parts());
+    let outputs: BTreeSet<_> = results.chain(items).collect();
+    for ty in outputs
+        .into_iter()
+        .filter(|ty| !ty.is_reference() && (is_struct(header, ty) || pointee(ty).is_some()))
+    {
+        let doc = "Frees what an output points to. Its services and flows stay open.";
+        header.function(
+            code,
+            doc,
+            (format!("void {}_free", header.stem(ty)), &words(ty)),
+            &[header.output(ty, "value")],
+            |code| {
+                emit!(
+                    code,
+                    "ropeway_value_free({}, {}, value);",
+                    header.library(),
+                    tables.index(ty)
+                );
+            },
+        );
+    }
+}
+
+fn error_functions(header: &Header<'_>, code: &mut Code, error: &Enum) {
+    let name = header.named(&error.name);
+    let doc = "The declared error inside `error`, or NULL if it is of another type. It lives as long as `error`.";
+    header.function(code, doc, (format!("const {name} *{name}_of"), &error.name), &["const ropeway_error *error".into()], |code| {
+        emit!(code, "bool is_ours = error && error->status == ROPEWAY_DECLARED && strcmp(error->type_name, \"{name}\") == 0;");
+        emit!(code, "return is_ours ? (const {name} *)error->declared : NULL;");
+    });
+    let params = ["ropeway_call call".into(), format!("const {name} *value")];
+    let doc = "Answers a call with a copy of this declared error.";
+    header.function(
+        code,
+        doc,
+        (format!("ropeway_status {name}_raise"), &error.name),
+        &params,
+        |code| {
+            emit!(
+                code,
+                "ropeway_error error = {{ROPEWAY_DECLARED, \"{}\", \"{name}\", NULL, 0, value}};",
+                error.name
+            );
+            code.line("return ropeway_call_fail_with(call, &error);");
+        },
+    );
+}

@@ -1,0 +1,167 @@
+//! How names and types are spelled in Kotlin, and the expressions that encode them.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use ropeway_schema::{Api, Record, Type};
+
+use crate::Options;
+use crate::names::{camel, is_among, pascal, type_names};
+
+const KEYWORDS: &str = "as break class continue do else false for fun if in interface is null \
+    object package return super this throw true try typealias typeof val var when while";
+
+pub fn escape(name: &str) -> String {
+    if is_among(name, KEYWORDS) { format!("`{name}`") } else { name.into() }
+}
+
+/// The name of a field, method or parameter.
+pub fn member(name: &str) -> String {
+    escape(&camel(name))
+}
+
+/// The name of an error's field, which must not hide a property of `Throwable`.
+pub fn error_field(name: &str) -> String {
+    match member(name) {
+        name if is_among(&name, "cause localizedMessage message stackTrace suppressed") => {
+            name + "Value"
+        }
+        name => name,
+    }
+}
+
+pub fn library_name(api: &Api) -> String {
+    pascal(&api.name) + "Library"
+}
+
+pub fn exception_name(error: &str) -> String {
+    let stem = error.strip_suffix("Error").or_else(|| error.strip_suffix("Exception"));
+    format!("{}Exception", stem.unwrap_or(error))
+}
+
+/// One source file, which gathers its imports as names are used.
+pub struct Source<'a> {
+    pub api: &'a Api,
+    pub options: &'a Options,
+    package: &'a str,
+    imports: RefCell<BTreeSet<String>>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(api: &'a Api, options: &'a Options, package: &'a str) -> Self {
+        Self { api, options, package, imports: RefCell::default() }
+    }
+
+    pub fn imports(self) -> BTreeSet<String> {
+        self.imports.into_inner()
+    }
+
+    /// A name from outside the package: short, unless one of the API's names would hide it.
+    pub fn outside(&self, path: &str) -> String {
+        let (package, name) = path.rsplit_once('.').unwrap_or_default();
+        let enums = self.api.enums.iter().chain(&self.api.errors);
+        let is_hidden = type_names(self.api).any(|it| it == name)
+            || self.api.errors.iter().any(|it| exception_name(&it.name) == name)
+            || enums.flat_map(|it| &it.variants).any(|it| it.name == name);
+        if is_hidden {
+            return path.into();
+        }
+        if !is_among(package, "kotlin kotlin.collections") {
+            self.imports.borrow_mut().insert(path.into());
+        }
+        name.into()
+    }
+
+    /// A function of the runtime.
+    pub fn function(&self, name: &str) -> String {
+        self.imports.borrow_mut().insert(format!("ropeway.{name}"));
+        name.into()
+    }
+
+    /// One of the API's types, as seen from among `siblings`, whose names would hide it.
+    pub fn own(&self, name: &str, siblings: &[Record]) -> String {
+        let is_hidden = siblings.iter().any(|it| it.name == name);
+        if is_hidden { format!("{}.{}", self.package, escape(name)) } else { escape(name) }
+    }
+
+    pub fn type_name(&self, ty: &Type, siblings: &[Record]) -> String {
+        let generic = |path| {
+            let arguments: Vec<_> =
+                ty.parts().iter().map(|it| self.type_name(it, siblings)).collect();
+            format!("{}<{}>", self.outside(path), arguments.join(", "))
+        };
+        match ty {
+            Type::Bytes => self.outside("kotlin.ByteArray"),
+            Type::Duration | Type::Time => self.outside(&format!("java.time.{}", stem(ty))),
+            Type::Optional(inner) => self.type_name(inner, siblings) + "?",
+            Type::Boxed(inner) => self.type_name(inner, siblings),
+            Type::List(_) => generic("kotlin.collections.List"),
+            Type::Set(_) => generic("kotlin.collections.Set"),
+            Type::Map(..) => generic("kotlin.collections.Map"),
+            Type::Flow(_) => generic("kotlinx.coroutines.flow.Flow"),
+            Type::Value(name) | Type::Service(name) => self.own(name, siblings),
+            _ => self.outside(&format!("kotlin.{}", stem(ty))),
+        }
+    }
+
+    /// A statement that writes `value`, where a frame is the receiver.
+    pub fn write(&self, ty: &Type, value: &str) -> String {
+        let each = |inner| format!("{{ {} }}", self.write(inner, "it"));
+        let with =
+            |function, inner| format!("{}({value}) {}", self.function(function), each(inner));
+        match ty {
+            Type::Optional(inner) => with("writeOptional", inner),
+            Type::Boxed(inner) => self.write(inner, value),
+            Type::List(inner) | Type::Set(inner) => with("writeAll", inner),
+            Type::Flow(inner) => with("writeFlow", inner),
+            Type::Map(key, item) => {
+                format!("{}({value}, {}, {})", self.function("writeMap"), each(key), each(item))
+            }
+            Type::Value(name) => format!("encode{name}({value})"),
+            Type::Service(name) => {
+                format!("{}({}, {value})", self.function("writeService"), escape(name))
+            }
+            _ => format!("{}({value})", self.function(&format!("write{}", stem(ty)))),
+        }
+    }
+
+    /// An expression that reads a value, where a frame is the receiver.
+    pub fn read(&self, ty: &Type) -> String {
+        let each = |inner| format!("{{ {} }}", self.read(inner));
+        let with = |function, inner| format!("{} {}", self.function(function), each(inner));
+        match ty {
+            Type::Optional(inner) => with("readOptional", inner),
+            Type::Boxed(inner) => self.read(inner),
+            Type::List(inner) => with("readList", inner),
+            Type::Set(inner) => with("readSet", inner),
+            Type::Flow(inner) => with("readFlow", inner),
+            Type::Map(key, item) => {
+                format!("{}({}, {})", self.function("readMap"), each(key), each(item))
+            }
+            Type::Value(name) => format!("decode{name}()"),
+            Type::Service(name) => format!("{}({})", self.function("readService"), escape(name)),
+            _ => format!("{}()", self.function(&format!("read{}", stem(ty)))),
+        }
+    }
+}
+
+/// What follows `read` and `write` in the runtime, for a type with no parts.
+fn stem(ty: &Type) -> &'static str {
+    match ty {
+        Type::Bool => "Boolean",
+        Type::I8 => "Byte",
+        Type::I16 => "Short",
+        Type::I32 => "Int",
+        Type::I64 => "Long",
+        Type::U8 => "UByte",
+        Type::U16 => "UShort",
+        Type::U32 => "UInt",
+        Type::U64 => "ULong",
+        Type::F32 => "Float",
+        Type::F64 => "Double",
+        Type::Bytes => "Bytes",
+        Type::Duration => "Duration",
+        Type::Time => "Instant",
+        _ => "String",
+    }
+}

@@ -1,0 +1,41 @@
+//! The host runtimes, as they stand in this release.
+
+use include_dir::{Dir, include_dir};
+
+use crate::{File, Language};
+
+static KOTLIN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../../kotlin/src/main");
+static SWIFT: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../../swift/Sources");
+
+pub const KOTLIN_POM: &str = include_str!("../../../kotlin/pom.xml");
+pub const KOTLIN_FOLDER: &str = "ropeway-runtime";
+pub const SWIFT_FOLDER: &str = "Ropeway";
+
+pub fn files(language: Language) -> Vec<File> {
+    let file = |path: String, content: &str| File { path, content: content.into() };
+    match language {
+        Language::Kotlin => {
+            let mut files = vec![file(format!("{KOTLIN_FOLDER}/pom.xml"), KOTLIN_POM)];
+            gather(&KOTLIN, &format!("{KOTLIN_FOLDER}/src/main"), &mut files);
+            files
+        }
+        Language::Swift => {
+            let manifest = include_str!("../../../swift/Package.swift");
+            let mut files = vec![file(format!("{SWIFT_FOLDER}/Package.swift"), manifest)];
+            gather(&SWIFT, &format!("{SWIFT_FOLDER}/Sources"), &mut files);
+            files
+        }
+        Language::C => vec![file("ropeway.h".into(), include_str!("../../../c-headers/ropeway.h"))],
+    }
+}
+
+fn gather(folder: &Dir<'_>, prefix: &str, files: &mut Vec<File>) {
+    for file in folder.files() {
+        let path = format!("{prefix}/{}", file.path().display()).replace('\\', "/");
+        // A stray file in a checkout, such as an editor's, is no part of a runtime.
+        if [".kt", ".swift", ".h", ".c"].iter().any(|ending| path.ends_with(ending)) {
+            files.push(File { path, content: String::from_utf8_lossy(file.contents()).into() });
+        }
+    }
+    folder.dirs().for_each(|folder| gather(folder, prefix, files));
+}

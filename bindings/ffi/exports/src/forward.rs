@@ -1,0 +1,83 @@
+//! The C ABI's and JNI's symbols, each of which only calls the function of its name.
+
+use std::ffi::{c_char, c_void};
+
+use ropeway_lanes::c::*;
+#[cfg(not(target_os = "ios"))]
+use ropeway_lanes::jni::*;
+
+macro_rules! export {
+    ($module:ident, $abi:literal; $(fn $name:ident($($param:ident: $ty:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[unsafe(no_mangle)]
+        #[allow(unused_unsafe)]
+        unsafe extern $abi fn $name($($param: $ty),*) $(-> $result)? {
+            // SAFETY: the caller's promises are those of the function that this stands for.
+            unsafe { ropeway_lanes::$module::$name($($param),*) }
+        }
+    )*};
+}
+
+type Error = *mut *mut ropeway_error;
+type Library = *const ropeway_library;
+type Status = ropeway_status;
+
+export! { c, "C";
+    fn ropeway_call_return(library: Library, call: ropeway_call, type_index: u32,
+        value: *const c_void) -> Status;
+    fn ropeway_call_emit(library: Library, call: ropeway_call, type_index: u32, item: *const c_void)
+        -> Status;
+    fn ropeway_call_fail(call: ropeway_call, message: *const c_char) -> Status;
+    fn ropeway_call_fail_with(call: ropeway_call, error: *const ropeway_error) -> Status;
+    fn ropeway_call_check(call: ropeway_call) -> Status;
+    fn ropeway_endpoint_open(library: Library, options: *const ropeway_options,
+        endpoint: *mut ropeway_endpoint, error: Error) -> Status;
+    fn ropeway_endpoint_close(endpoint: ropeway_endpoint) -> Status;
+    fn ropeway_endpoint_bind(library: Library, endpoint: ropeway_endpoint, service: u32,
+        name: *const c_char, object: ropeway_ref, error: Error) -> Status;
+    fn ropeway_endpoint_unbind(endpoint: ropeway_endpoint, name: *const c_char, error: Error)
+        -> Status;
+    fn ropeway_endpoint_snapshot(endpoint: ropeway_endpoint, snapshot: *mut ropeway_snapshot,
+        error: Error) -> Status;
+    fn ropeway_snapshot_free(snapshot: *mut ropeway_snapshot);
+    fn ropeway_endpoint_on_event(endpoint: ropeway_endpoint,
+        listener: *const ropeway_event_listener, user_data: *mut c_void, error: Error) -> Status;
+    fn ropeway_error_free(error: *mut ropeway_error);
+    fn ropeway_flow_read(flow: ropeway_ref, item_type: u32, reader: *mut ropeway_reader,
+        error: Error) -> Status;
+    fn ropeway_reader_next(reader: ropeway_reader, timeout_ms: i64, item: *mut c_void, error: Error)
+        -> Status;
+    fn ropeway_reader_close(reader: ropeway_reader) -> Status;
+    fn ropeway_flow_subscribe(flow: ropeway_ref, item_type: u32, on_item: ropeway_function,
+        on_end: ropeway_function, user_data: *mut c_void, job: *mut ropeway_job, error: Error)
+        -> Status;
+    fn ropeway_job_cancel(job: ropeway_job) -> Status;
+    fn ropeway_job_request(job: ropeway_job, count: u64) -> Status;
+    fn ropeway_job_wait(job: ropeway_job, timeout_ms: i64) -> Status;
+    fn ropeway_endpoint_scope(endpoint: ropeway_endpoint, scope: *mut ropeway_scope, error: Error)
+        -> Status;
+    fn ropeway_scope_child(scope: ropeway_scope, child: *mut ropeway_scope, error: Error) -> Status;
+    fn ropeway_scope_close(scope: ropeway_scope) -> Status;
+    fn ropeway_scope_take(library: Library, scope: ropeway_scope, service: u32, name: *const c_char,
+        output: *mut ropeway_ref, error: Error) -> Status;
+    fn ropeway_scope_alias(scope: ropeway_scope, service: u32, handle: ropeway_ref,
+        output: *mut ropeway_ref, error: Error) -> Status;
+    fn ropeway_ref_close(handle: ropeway_ref) -> Status;
+    fn ropeway_ref_call(library: Library, handle: *const ropeway_ref, selector: u32,
+        arguments: *const *const c_void, output: *mut c_void, error: Error) -> Status;
+    fn ropeway_ref_start(library: Library, handle: *const ropeway_ref, selector: u32,
+        arguments: *const *const c_void, done: ropeway_function, user_data: *mut c_void,
+        job: *mut ropeway_job, error: Error) -> Status;
+    fn ropeway_value_free(library: Library, type_index: u32, value: *mut c_void);
+    fn ropeway_string_free(string: *mut ropeway_string);
+    fn ropeway_bytes_free(bytes: *mut ropeway_bytes);
+}
+
+#[cfg(not(target_os = "ios"))]
+export! { jni, "system";
+    fn Java_ropeway_Jni_send(env: *mut JNIEnv, class: jclass, waist: jlong, op: jint,
+        selector: jint, endpoint: jlong, a: jlong, b: jlong, frame: jlong, length: jint,
+        capacity: jint) -> jlong;
+    fn Java_ropeway_Jni_address(env: *mut JNIEnv, class: jclass, buffer: jobject) -> jlong;
+    fn Java_ropeway_Jni_find(env: *mut JNIEnv, class: jclass, buffer: jobject, length: jint,
+        version: jint) -> jlong;
+}

@@ -1,0 +1,272 @@
+//! Endpoints: opening, closing, bindings, events and snapshots.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr;
+
+use ropeway_core::{Error, ErrorKind, Reader, Result, Value};
+use ropeway_waist::abi::*;
+use ropeway_waist::{Waist, wire};
+
+use super::errors::{Report, guard, required, ropeway_error, ropeway_status, status};
+use super::frame::{Encoder, Outgoing};
+use super::host::{Crossing, Role};
+use super::lane::Port;
+use super::layout::{ropeway_library, text};
+use super::service::ropeway_ref;
+use super::values::ropeway_string;
+use crate::waist::check_version;
+
+/// One connection to a library.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct ropeway_endpoint {
+    /// Private.
+    pub library: *const ropeway_library,
+    /// Private.
+    pub id: u64,
+    /// Private.
+    pub root: u64,
+}
+
+impl ropeway_endpoint {
+    /// # Safety
+    ///
+    /// It is zeroed, or Ropeway made it.
+    pub unsafe fn port(&self) -> Result<Port> {
+        // SAFETY: the caller vouches for it.
+        unsafe { Port::of(self.library, self.id, "endpoint") }
+    }
+}
+
+/// The settings of an endpoint. A field that is zero has its default.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct ropeway_options {
+    /// How many items a flow's producer may run ahead of its consumer: 64 by default.
+    pub flow_window: u32,
+}
+
+/// For generated code: opens an endpoint. `options` may be NULL.
+pub unsafe extern "C" fn ropeway_endpoint_open(
+    library: *const ropeway_library,
+    options: *const ropeway_options,
+    endpoint: *mut ropeway_endpoint,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module. The version is the first field of the tables and of a waist.
+    unsafe {
+        guard(error, || {
+            required(endpoint, "the output")?;
+            let port = Port::of(library, 0, "library")?;
+            let mismatch = |reason| Error::new(ErrorKind::Mismatch, reason);
+            check_version(port.library.version, WAIST_VERSION).map_err(mismatch)?;
+            check_version((*(port.library.entry)().cast::<Waist>()).version, WAIST_VERSION)
+                .map_err(mismatch)?;
+
+            let fingerprints: Vec<_> =
+                (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
+            let frame = Outgoing::new(port, |encoder| encoder.text(Ok(&fingerprints.join(" "))))?;
+            let window = match options.as_ref().copied().unwrap_or_default().flow_window {
+                0 => ropeway_core::DEFAULT_WINDOW,
+                window => window,
+            };
+            let reply = frame.send(port, OP_OPEN, 0, window.into(), 0)?;
+            let (id, root) =
+                reply.read(|reader| Ok((u64::decode(reader)?, u64::decode(reader)?)))?;
+            endpoint.write(ropeway_endpoint { library, id, root });
+            Ok(())
+        })
+    }
+}
+
+/// Ends every job, and closes every scope, handle and binding of both sides.
+pub unsafe extern "C" fn ropeway_endpoint_close(endpoint: ropeway_endpoint) -> ropeway_status {
+    status(|| {
+        // SAFETY: see the module.
+        unsafe { endpoint.port() }?.tell(OP_CLOSE, endpoint.root);
+        Ok(())
+    })
+}
+
+impl Encoder<'_, '_> {
+    pub fn text(&mut self, text: Result<&str>) {
+        let result = text.and_then(|text| self.writer.bytes(text.as_bytes()));
+        self.note(result);
+    }
+}
+
+/// The name of a binding.
+///
+/// # Safety
+///
+/// `name` is NULL, or ends with a NUL and lives for `'a`.
+pub unsafe fn name<'a>(name: *const c_char) -> Result<&'a str> {
+    required(name, "the name")?;
+    // SAFETY: the caller vouches for it.
+    unsafe { CStr::from_ptr(name) }.to_str().map_err(Reader::not_utf8)
+}
+
+/// For generated code: offers a service under a name.
+pub unsafe extern "C" fn ropeway_endpoint_bind(
+    library: *const ropeway_library,
+    endpoint: ropeway_endpoint,
+    service: u32,
+    name: *const c_char,
+    object: ropeway_ref,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            let port = Port::of(library, endpoint.id, "library")?;
+            let frame = Outgoing::new(port, |encoder| {
+                encoder.note(endpoint.port().and_then(|it| it.check_library(&port)));
+                encoder.text(self::name(name));
+                let result = encoder.reference(&object, service, Role::Service);
+                encoder.note(result);
+            })?;
+            frame.send(port, OP_BIND, 0, 0, 0)?;
+            Ok(())
+        })
+    }
+}
+
+/// Withdraws a name. Handles that were taken from it stay open.
+pub unsafe extern "C" fn ropeway_endpoint_unbind(
+    endpoint: ropeway_endpoint,
+    name: *const c_char,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            let port = endpoint.port()?;
+            Outgoing::new(port, |encoder| encoder.text(self::name(name)))?
+                .send(port, OP_UNBIND, 0, 0, 0)?;
+            Ok(())
+        })
+    }
+}
+
+/// What an endpoint holds at one moment.
+#[repr(C)]
+pub struct ropeway_snapshot {
+    /// The count of open handles, on both sides. Bindings are not counted.
+    pub handles: u64,
+    /// The count of async calls and collections in progress.
+    pub jobs: u64,
+    /// The tree of scopes, to print.
+    pub tree: ropeway_string,
+}
+
+/// Says what the endpoint holds now. Free it with `ropeway_snapshot_free`.
+pub unsafe extern "C" fn ropeway_endpoint_snapshot(
+    endpoint: ropeway_endpoint,
+    snapshot: *mut ropeway_snapshot,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            required(snapshot, "the output")?;
+            snapshot.write(endpoint.port()?.ask(OP_SNAPSHOT, 0, 0)?.read(|reader| {
+                let (handles, jobs) = (u64::decode(reader)?, u64::decode(reader)?);
+                Ok(ropeway_snapshot { handles, jobs, tree: ropeway_string::copy(reader.bytes()?)? })
+            })?);
+            Ok(())
+        })
+    }
+}
+
+/// Frees a snapshot's text. NULL is allowed.
+pub unsafe extern "C" fn ropeway_snapshot_free(snapshot: *mut ropeway_snapshot) {
+    if !snapshot.is_null() {
+        // SAFETY: see the module.
+        unsafe { super::values::ropeway_string_free(&raw mut (*snapshot).tree) };
+    }
+}
+
+/// What an event reports: one of the `ROPEWAY_EVENT_` numbers.
+pub type ropeway_event_kind = u8;
+
+/// A service was bound to a name.
+pub const ROPEWAY_EVENT_BIND: ropeway_event_kind = 0;
+/// A service was taken by name.
+pub const ROPEWAY_EVENT_TAKE: ropeway_event_kind = 1;
+/// A call or collection started.
+pub const ROPEWAY_EVENT_CALL_START: ropeway_event_kind = 2;
+/// The implementer of a call or collection stopped.
+pub const ROPEWAY_EVENT_CALL_END: ropeway_event_kind = 3;
+/// A job was cancelled.
+pub const ROPEWAY_EVENT_CANCEL: ropeway_event_kind = 4;
+/// A handle was closed.
+pub const ROPEWAY_EVENT_CLOSE: ropeway_event_kind = 5;
+/// A hook, destructor or cancelled job failed, and there was no caller to tell.
+pub const ROPEWAY_EVENT_FAILURE: ropeway_event_kind = 7;
+
+/// Something that happened at an endpoint. It is borrowed for the length of the callback.
+#[repr(C)]
+pub struct ropeway_event {
+    /// What happened.
+    pub kind: ropeway_event_kind,
+    /// The name of the service type, or `Flow`.
+    pub service: *const c_char,
+    /// The name of the method concerned, or NULL.
+    pub method: *const c_char,
+    /// With `ROPEWAY_EVENT_FAILURE`, the error; else NULL.
+    pub error: *const ropeway_error,
+}
+
+/// A C listener for an endpoint's events.
+#[repr(C)]
+pub struct ropeway_event_listener {
+    /// Optional. Runs after the last event.
+    pub on_close: Option<unsafe extern "C" fn(user_data: *mut c_void)>,
+    /// Runs on the thread where the event happens.
+    pub on_event: Option<unsafe extern "C" fn(user_data: *mut c_void, event: *const ropeway_event)>,
+}
+
+/// Adds a listener, until the endpoint closes. Its table must live as long.
+pub unsafe extern "C" fn ropeway_endpoint_on_event(
+    endpoint: ropeway_endpoint,
+    listener: *const ropeway_event_listener,
+    user_data: *mut c_void,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            required(listener, "the listener")?;
+            let port = endpoint
+                .port()
+                .inspect_err(|_| (*listener).on_close.into_iter().for_each(|it| it(user_data)))?;
+            let crossing = Crossing::new(port, Role::Events, listener.cast(), user_data);
+            port.ask(OP_LISTEN, crossing.into_number(), 0)?;
+            Ok(())
+        })
+    }
+}
+
+/// # Safety
+///
+/// `listener` and `user_data` are those given to `ropeway_endpoint_on_event`.
+pub unsafe fn tell_event(
+    listener: *const ropeway_event_listener,
+    user_data: *mut c_void,
+    frame: &[u8],
+) -> Result<()> {
+    let reader = &mut Reader::new(None, wire::split(frame)?.0, &[]);
+    let (kind, service) = (u8::decode(reader)?, String::decode(reader)? + "\0");
+    let method = Option::<String>::decode(reader)?.map(|name| name + "\0");
+    let error = bool::decode(reader)?.then(|| wire::read_fault(reader)).transpose()?;
+    let report = error.map(|error| Report::new(error.into()));
+    let event = ropeway_event {
+        kind,
+        service: service.as_ptr().cast(),
+        method: method.as_ref().map_or(ptr::null(), |name| name.as_ptr().cast()),
+        error: report.as_ref().map_or(ptr::null(), |report| &report.error),
+    };
+    // SAFETY: the caller vouches for the listener, and the event outlives the call.
+    unsafe { (*listener).on_event.into_iter().for_each(|tell| tell(user_data, &event)) };
+    Ok(())
+}

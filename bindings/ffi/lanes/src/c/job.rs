@@ -1,0 +1,305 @@
+//! C's end of a job that it consumes: pulls steps from the library, and hands them to callbacks.
+
+use std::ffi::c_void;
+use std::sync::Arc;
+use std::task::Poll;
+use std::thread::{self, ThreadId};
+use std::{mem, ptr};
+
+use ropeway_core::{Error, ErrorKind, Result, Value};
+use ropeway_waist::abi::*;
+
+use super::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
+use super::frame::{Decoder, abandon};
+use super::lane::{Port, Reply};
+use super::layout::ROPEWAY_NO_TYPE;
+use super::registry::{Monitor, Registry, deadline, fresh_number};
+use super::values::Owned;
+
+/// An async call or a subscription. It needs no freeing, and is harmless once it has ended.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct ropeway_job {
+    /// Private.
+    pub id: u64,
+}
+
+/// For generated code: a callback, cast from its real type.
+pub type ropeway_function = Option<unsafe extern "C" fn()>;
+
+type ItemCallback = unsafe extern "C" fn(*mut c_void, *const c_void);
+type ResultCallback = unsafe extern "C" fn(*mut c_void, *const c_void, *const ropeway_error);
+type EndCallback = unsafe extern "C" fn(*mut c_void, *const ropeway_error);
+
+/// The callbacks of an async call, which has no `item`, or of a subscription.
+pub struct Sink {
+    pub item: ropeway_function,
+    pub end: ropeway_function,
+    pub user_data: *mut c_void,
+}
+
+// SAFETY: C is told that its callbacks run on any thread.
+unsafe impl Send for Sink {}
+// SAFETY: as above, and one thread at a time runs them.
+unsafe impl Sync for Sink {}
+
+pub static JOBS: Registry<Arc<Job>> = Registry::new();
+
+pub struct Job {
+    port: Port,
+    /// The library's number for it, or 0 if it was ready at once.
+    number: u64,
+    /// Ours.
+    pub token: u64,
+    /// The types of the result or the items, and of the declared error.
+    types: (u32, u32),
+    /// A reader has none.
+    pub sink: Option<Sink>,
+    pub state: Monitor<State>,
+}
+
+#[derive(Default)]
+pub struct State {
+    /// Whoever is reading has taken it, so that no lock is held around callbacks.
+    pub cursor: Option<Cursor>,
+    /// There is news since the last look.
+    pub signalled: bool,
+    cancelled: bool,
+    demand: u64,
+    delivering: Option<ThreadId>,
+    finished: bool,
+}
+
+#[derive(Default)]
+pub struct Cursor {
+    /// The step in hand, and how much of it has been read.
+    step: Option<(Reply, usize)>,
+    /// How the job ended. A reader repeats it.
+    ending: Option<Result<()>>,
+}
+
+pub enum Next {
+    Item(Owned),
+    End(Result<Option<Owned>, Failure>),
+}
+
+impl Job {
+    /// Takes over what `OP_START` replied.
+    pub fn register(
+        port: Port,
+        reply: Result<Reply>,
+        types: (u32, u32),
+        sink: Option<Sink>,
+    ) -> Arc<Self> {
+        let started = reply.and_then(|reply| match reply.status {
+            STATUS_PENDING => Ok((reply.read(u64::decode)?, Cursor::default())),
+            _ => Ok((0, Cursor { step: Some((reply, 0)), ending: None })),
+        });
+        let (number, cursor) =
+            started.unwrap_or_else(|error| (0, Cursor { step: None, ending: Some(Err(error)) }));
+        let job = Arc::new(Self {
+            port,
+            number,
+            token: fresh_number(),
+            types,
+            sink,
+            state: Monitor::default(),
+        });
+        job.state.lock().cursor = Some(cursor);
+        JOBS.insert(job.token, job.clone());
+        job
+    }
+
+    /// Registers a job with callbacks, writes it to `output`, and only then lets them run.
+    ///
+    /// # Safety
+    ///
+    /// `output` is NULL or writable, and the callbacks fit `types`.
+    pub unsafe fn launch(
+        port: Port,
+        reply: Result<Reply>,
+        types: (u32, u32),
+        sink: Sink,
+        output: *mut ropeway_job,
+    ) {
+        let job = Self::register(port, reply, types, Some(sink));
+        if !output.is_null() {
+            // SAFETY: the caller vouches for it.
+            unsafe { output.write(ropeway_job { id: job.token }) };
+        }
+        job.deliver();
+    }
+
+    /// The next item, if one is `wanted`, or the end.
+    pub fn next(&self, cursor: &mut Cursor, wanted: bool) -> Poll<Next> {
+        if cursor.ending.is_none() {
+            match self.advance(cursor, wanted) {
+                Ok(Poll::Ready(Next::End(end))) => {
+                    cursor.ending = Some(Ok(()));
+                    return Poll::Ready(Next::End(end));
+                }
+                Ok(next) => return next,
+                Err(error) => {
+                    self.port.tell(OP_CANCEL, self.number);
+                    cursor.ending = Some(Err(error));
+                }
+            }
+        }
+        let ending = cursor.ending.clone().unwrap_or(Ok(()));
+        Poll::Ready(Next::End(ending.map(|()| None).map_err(Failure::from)))
+    }
+
+    fn advance(&self, cursor: &mut Cursor, wanted: bool) -> Result<Poll<Next>> {
+        let (reply, offset) = match cursor.step.take() {
+            Some((reply, _)) if reply.status == STATUS_ITEMS && self.state.lock().cancelled => {
+                abandon(self.port, &reply.frame.payload);
+                return Err(Error::new(ErrorKind::Cancelled, "the job was cancelled"));
+            }
+            Some(step) => step,
+            None => (self.port.ask(OP_POLL, self.number, self.token)?, 0),
+        };
+        Ok(match reply.status {
+            STATUS_PENDING => Poll::Pending,
+            STATUS_ITEMS if !wanted => {
+                cursor.step = Some((reply, offset));
+                Poll::Pending
+            }
+            STATUS_ITEMS => {
+                let (item, read, left) =
+                    Decoder::read(self.port, &reply.frame.payload, offset, |decoder| {
+                        let before = decoder.reader.remaining();
+                        let item = decoder.owned(self.types.0)?;
+                        Ok((item, before - decoder.reader.remaining(), decoder.reader.remaining()))
+                    })?;
+                cursor.step = (left > 0).then_some((reply, offset + read));
+                Poll::Ready(Next::Item(item))
+            }
+            _ => Poll::Ready(Next::End(Decoder::reply(
+                self.port,
+                &reply,
+                self.result_type(),
+                self.types.1,
+            ))),
+        })
+    }
+
+    fn result_type(&self) -> u32 {
+        let is_call = self.sink.as_ref().is_some_and(|sink| sink.item.is_none());
+        if is_call { self.types.0 } else { ROPEWAY_NO_TYPE }
+    }
+
+    /// Runs the callbacks that are due, unless another call of this is at it already.
+    fn deliver(&self) {
+        let Some(sink) = &self.sink else { return };
+        let mut state = self.state.lock();
+        let Some(mut cursor) = state.cursor.take() else { return };
+        state.delivering = Some(thread::current().id());
+        let end = loop {
+            state.signalled = false;
+            let wanted = state.demand > 0;
+            drop(state);
+            let next = self.next(&mut cursor, wanted);
+            let is_item = next.is_ready();
+            match next {
+                // SAFETY: generated code cast the callback from this type, but for the item's.
+                Poll::Ready(Next::Item(item)) => unsafe {
+                    let callback =
+                        mem::transmute::<ropeway_function, Option<ItemCallback>>(sink.item);
+                    callback.into_iter().for_each(|it| it(sink.user_data, item.as_ptr()));
+                },
+                Poll::Ready(Next::End(end)) => break end,
+                Poll::Pending => {}
+            }
+            state = self.state.lock();
+            state.demand -= u64::from(is_item);
+            if !is_item && !state.signalled {
+                (state.cursor, state.delivering) = (Some(cursor), None);
+                return;
+            }
+        };
+        self.conclude(sink, end);
+    }
+
+    fn conclude(&self, sink: &Sink, end: Result<Option<Owned>, Failure>) {
+        let (value, report) = match end {
+            Ok(value) => (value, None),
+            Err(failure) => (None, Some(Report::new(failure))),
+        };
+        let error = report.as_ref().map_or(ptr::null(), |report| &report.error);
+        // SAFETY: generated code cast the callback from the one of these types that fits the result.
+        unsafe {
+            if self.result_type() == ROPEWAY_NO_TYPE {
+                let callback = mem::transmute::<ropeway_function, Option<EndCallback>>(sink.end);
+                callback.into_iter().for_each(|it| it(sink.user_data, error));
+            } else {
+                let callback = mem::transmute::<ropeway_function, Option<ResultCallback>>(sink.end);
+                let value = value.as_ref().map_or(ptr::null(), |value| value.as_ptr());
+                callback.into_iter().for_each(|it| it(sink.user_data, value, error));
+            }
+        }
+        drop((value, report));
+        JOBS.remove(self.token);
+        self.state.change(|state| state.finished = true);
+    }
+
+    pub fn cancel(&self) {
+        self.port.tell(OP_CANCEL, self.number);
+        self.signal(true);
+    }
+
+    fn signal(&self, cancelled: bool) {
+        self.state.change(|state| {
+            state.signalled = true;
+            state.cancelled |= cancelled;
+        });
+        self.deliver();
+    }
+}
+
+/// The library has news for this token, if it is a job's.
+pub(super) fn signal(token: u64, cancelled: bool) {
+    if let Some(job) = JOBS.get(token) {
+        job.signal(cancelled);
+    }
+}
+
+/// Runs `body` with a job that has not ended.
+fn with_running(
+    job: ropeway_job,
+    body: impl FnOnce(&Job) -> Result<(), Failure>,
+) -> ropeway_status {
+    status(|| match JOBS.get(job.id) {
+        Some(job) => body(&job),
+        None if job.id == 0 => Err(Error::invalid("the job is zeroed").into()),
+        None => Ok(()),
+    })
+}
+
+/// Cancels a job. Its last callback gets `ROPEWAY_CANCELLED`, unless the job had ended by then.
+pub extern "C" fn ropeway_job_cancel(job: ropeway_job) -> ropeway_status {
+    with_running(job, |job| {
+        job.cancel();
+        Ok(())
+    })
+}
+
+/// Asks a subscription for `count` more items. It starts with no demand.
+pub extern "C" fn ropeway_job_request(job: ropeway_job, count: u64) -> ropeway_status {
+    with_running(job, |job| {
+        job.state.change(|state| state.demand = state.demand.saturating_add(count));
+        job.signal(false);
+        Ok(())
+    })
+}
+
+/// Waits until the job's last callback has returned, or gives `ROPEWAY_TIMEOUT`. From one of the
+/// job's own callbacks it gives `ROPEWAY_INVALID`.
+pub extern "C" fn ropeway_job_wait(job: ropeway_job, timeout_ms: i64) -> ropeway_status {
+    with_running(job, |job| {
+        if job.state.lock().delivering == Some(thread::current().id()) {
+            return Err(Error::invalid("a job's callback cannot wait for that job").into());
+        }
+        let finished = job.state.wait(deadline(timeout_ms), |state| state.finished);
+        finished.then_some(()).ok_or(Failure::Status(ROPEWAY_TIMEOUT))
+    })
+}

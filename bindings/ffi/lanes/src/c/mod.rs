@@ -1,0 +1,39 @@
+//! The C host runtime, from which cbindgen writes `c-headers/ropeway.h`.
+//!
+//! Like the Kotlin and Swift runtimes it reaches a library only through its waist. It is written
+//! in Rust because portable C has no locks or threads. A generated header describes its structs in
+//! tables (`layout`), which `frame` walks, so generated code holds no encoding at all.
+//!
+//! # Safety
+//!
+//! Every exported function trusts C for the same things, which `docs/c.md` states: a pointer is
+//! NULL or valid for its type, a handle is zeroed or was made by Ropeway, and the tables are those
+//! of a generated header. All else is checked.
+
+#![expect(non_camel_case_types, reason = "these types have one name, in Rust and in C")]
+
+mod call;
+mod endpoint;
+mod errors;
+mod flow;
+mod frame;
+mod host;
+mod job;
+mod lane;
+mod layout;
+mod registry;
+mod scope;
+mod service;
+mod values;
+
+pub use call::*;
+pub use endpoint::*;
+pub use errors::*;
+pub use flow::*;
+pub use host::ropeway_producer;
+pub use job::*;
+pub use layout::*;
+pub use registry::ROPEWAY_FOREVER;
+pub use scope::*;
+pub use service::*;
+pub use values::*;

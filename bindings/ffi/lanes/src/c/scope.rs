@@ -1,0 +1,122 @@
+//! Scopes, and the taking of services into them.
+
+use std::ffi::c_char;
+
+use ropeway_core::{Result, Value};
+use ropeway_waist::abi::*;
+
+use super::endpoint::ropeway_endpoint;
+use super::errors::{guard, required, ropeway_error, ropeway_status, status};
+use super::frame::{Decoder, Outgoing};
+use super::host::Role;
+use super::lane::Port;
+use super::layout::ropeway_library;
+use super::service::ropeway_ref;
+
+/// Handles, jobs and child scopes that close together.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct ropeway_scope {
+    /// Private.
+    pub library: *const ropeway_library,
+    /// Private.
+    pub endpoint: u64,
+    /// Private.
+    pub id: u64,
+}
+
+impl ropeway_scope {
+    /// # Safety
+    ///
+    /// It is zeroed, or Ropeway made it.
+    unsafe fn port(&self) -> Result<Port> {
+        // SAFETY: the caller vouches for it.
+        unsafe { Port::of(self.library, self.endpoint, "scope") }
+    }
+}
+
+/// Opens a scope. On a closed endpoint it is born closed.
+pub unsafe extern "C" fn ropeway_endpoint_scope(
+    endpoint: ropeway_endpoint,
+    scope: *mut ropeway_scope,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    let root =
+        ropeway_scope { library: endpoint.library, endpoint: endpoint.id, id: endpoint.root };
+    // SAFETY: see the module.
+    unsafe { ropeway_scope_child(root, scope, error) }
+}
+
+/// Opens a scope inside another. The child of a closed scope is born closed.
+pub unsafe extern "C" fn ropeway_scope_child(
+    scope: ropeway_scope,
+    child: *mut ropeway_scope,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            required(child, "the output")?;
+            let id = scope.port()?.ask(OP_SCOPE, scope.id, 0)?.read(u64::decode)?;
+            child.write(ropeway_scope { id, ..scope });
+            Ok(())
+        })
+    }
+}
+
+/// Cancels the scope's jobs, then closes its children and members, newest first.
+pub unsafe extern "C" fn ropeway_scope_close(scope: ropeway_scope) -> ropeway_status {
+    status(|| {
+        // SAFETY: see the module.
+        unsafe { scope.port() }?.tell(OP_CLOSE, scope.id);
+        Ok(())
+    })
+}
+
+/// For generated code: takes a service into a scope.
+pub unsafe extern "C" fn ropeway_scope_take(
+    library: *const ropeway_library,
+    scope: ropeway_scope,
+    service: u32,
+    name: *const c_char,
+    output: *mut ropeway_ref,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            required(output, "the output")?;
+            let port = scope.port()?;
+            port.check_library(&Port::of(library, 0, "library")?)?;
+            let frame = Outgoing::new(port, |encoder| encoder.text(super::endpoint::name(name)))?;
+            let reply = frame.send(port, OP_TAKE, service, scope.id, 0)?;
+            output.write(Decoder::read(port, &reply.frame.payload, 0, Decoder::reference)?);
+            Ok(())
+        })
+    }
+}
+
+/// For generated code: opens a second handle of one object, in a scope.
+pub unsafe extern "C" fn ropeway_scope_alias(
+    scope: ropeway_scope,
+    service: u32,
+    handle: ropeway_ref,
+    output: *mut ropeway_ref,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            required(output, "the output")?;
+            let port = scope.port()?;
+            let frame = Outgoing::new(port, |encoder| {
+                let result =
+                    handle.port().and_then(|_| encoder.reference(&handle, service, Role::Service));
+                encoder.note(result);
+            })?;
+            let reply = frame.send(port, OP_ALIAS, 0, scope.id, 0)?;
+            output.write(Decoder::read(port, &reply.frame.payload, 0, Decoder::reference)?);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! C as the caller.
+
+use std::ffi::c_void;
+
+use ropeway_core::{Error, Result};
+use ropeway_waist::abi::*;
+
+use super::errors::{guard, required, ropeway_error, ropeway_status, status};
+use super::frame::{Decoder, Outgoing};
+use super::job::{Job, Sink, ropeway_function, ropeway_job};
+use super::lane::Port;
+use super::layout::{ROPEWAY_NO_TYPE, ropeway_library};
+
+/// A service or a flow: a handle, or an implementation in C. Each has a generated type around it.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct ropeway_ref {
+    /// Private.
+    pub library: *const ropeway_library,
+    /// Private.
+    pub endpoint: u64,
+    /// Private.
+    pub id: u64,
+    /// Private.
+    pub origin: u64,
+    /// The table of an object that this program implements, also when it comes back; else NULL.
+    pub methods: *const c_void,
+    /// That object's data.
+    pub user_data: *mut c_void,
+}
+
+impl ropeway_ref {
+    /// # Safety
+    ///
+    /// It is zeroed, an implementation, or a handle that Ropeway made.
+    pub unsafe fn port(&self) -> Result<Port> {
+        if self.library.is_null() && !self.methods.is_null() {
+            return Err(Error::invalid(
+                "this is your own implementation, not a handle: use its functions directly",
+            ));
+        }
+        // SAFETY: the caller vouches for it.
+        unsafe { Port::of(self.library, self.endpoint, "handle") }
+    }
+}
+
+/// For generated code: closes a handle. It does nothing to one that is closed already, or to an
+/// implementation.
+pub unsafe extern "C" fn ropeway_ref_close(handle: ropeway_ref) -> ropeway_status {
+    status(|| {
+        if !handle.library.is_null() || handle.methods.is_null() {
+            // SAFETY: see the module.
+            unsafe { handle.port() }?.tell(OP_CLOSE, handle.id);
+        }
+        Ok(())
+    })
+}
+
+/// Encodes the arguments. They are walked even when the call cannot go, as
+/// `precondition` may say, so that the C objects in them are closed.
+///
+/// # Safety
+///
+/// `arguments` has a pointer for each of the method's parameters.
+unsafe fn encode(
+    port: Port,
+    handle: &ropeway_ref,
+    selector: u32,
+    arguments: *const *const c_void,
+    precondition: Result<()>,
+) -> Result<Outgoing> {
+    let method = port.library.method(selector);
+    // SAFETY: the caller vouches for the arguments and the handle.
+    let frame = Outgoing::new(port, |encoder| unsafe {
+        encoder.note(handle.port().and_then(|it| it.check_library(&port)).and(precondition));
+        for (position, param) in port.library.members(method.first, method.count).iter().enumerate()
+        {
+            encoder.param(position, param.type_index, arguments.add(position).read().cast());
+        }
+    });
+    let explain =
+        |it: Error| Error::new(it.kind(), format!("cannot call `{}`: {it}", method.name()));
+    frame.map_err(explain)
+}
+
+/// For generated code: calls a synchronous method.
+pub unsafe extern "C" fn ropeway_ref_call(
+    library: *const ropeway_library,
+    handle: *const ropeway_ref,
+    selector: u32,
+    arguments: *const *const c_void,
+    output: *mut c_void,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            let port = Port::of(library, (*handle).endpoint, "library")?;
+            let method = port.library.method(selector);
+            let has_output = if method.result == ROPEWAY_NO_TYPE {
+                Ok(())
+            } else {
+                required(output, "the output")
+            };
+            let frame = encode(port, &*handle, selector, arguments, has_output)?;
+            let reply = frame.send(port, OP_CALL, selector, (*handle).id, (*handle).origin)?;
+            if let Some(value) = Decoder::reply(port, &reply, method.result, method.error)? {
+                value.give(output);
+            }
+            Ok(())
+        })
+    }
+}
+
+/// For generated code: starts an async method.
+pub unsafe extern "C" fn ropeway_ref_start(
+    library: *const ropeway_library,
+    handle: *const ropeway_ref,
+    selector: u32,
+    arguments: *const *const c_void,
+    done: ropeway_function,
+    user_data: *mut c_void,
+    job: *mut ropeway_job,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            let port = Port::of(library, (*handle).endpoint, "library")?;
+            let method = port.library.method(selector);
+            let has_callback = done.map(drop).ok_or_else(|| Error::invalid("the callback is NULL"));
+            let frame = encode(port, &*handle, selector, arguments, has_callback)?;
+            // However soon the call fails, it is the callback that hears of it.
+            let reply = frame.send(port, OP_START, selector, (*handle).id, (*handle).origin);
+            let sink = Sink { item: None, end: done, user_data };
+            Job::launch(port, reply, (method.result, method.error), sink, job);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,211 @@
+//! The standard values as C sees them, and the memory of outputs.
+
+use std::ffi::{c_char, c_void};
+use std::ptr;
+
+use ropeway_core::{Error, ErrorKind, Result};
+
+use super::layout::ropeway_kind::*;
+use super::layout::{Library, ropeway_library, ropeway_type};
+
+/// UTF-8 text. One that Ropeway gives out also has a NUL after its `length` bytes.
+#[repr(C)]
+pub struct ropeway_string {
+    /// The bytes. It may be NULL if there are none.
+    pub data: *const c_char,
+    /// How many there are.
+    pub length: usize,
+}
+
+/// Bytes.
+#[repr(C)]
+pub struct ropeway_bytes {
+    /// The bytes. It may be NULL if there are none.
+    pub data: *const u8,
+    /// How many there are.
+    pub length: usize,
+}
+
+/// A length of time.
+#[repr(C)]
+pub struct ropeway_duration {
+    /// Whole seconds.
+    pub seconds: u64,
+    /// The rest, under 1000000000.
+    pub nanos: u32,
+}
+
+/// A point in time.
+#[repr(C)]
+pub struct ropeway_time {
+    /// Whole seconds since 1970, rounded down.
+    pub seconds: i64,
+    /// The rest, under 1000000000.
+    pub nanos: u32,
+}
+
+/// The layout that strings, bytes and lists share.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub data: *mut u8,
+    pub count: usize,
+}
+
+/// Zeroed memory from `calloc`, so that whichever copy of this runtime a program calls can free it.
+pub fn allocate(count: usize, size: usize) -> Result<*mut u8> {
+    // SAFETY: `calloc` takes any sizes.
+    let memory = unsafe { libc::calloc(count.max(1), size.max(1)) };
+    if memory.is_null() {
+        return Err(Error::new(ErrorKind::Limit, "there is not enough memory for a value"));
+    }
+    Ok(memory.cast())
+}
+
+impl ropeway_string {
+    pub fn copy(text: &[u8]) -> Result<Self> {
+        let data = allocate(text.len() + 1, 1)?;
+        // SAFETY: it was just allocated, with room to spare for the NUL.
+        unsafe { ptr::copy_nonoverlapping(text.as_ptr(), data, text.len()) };
+        Ok(Self { data: data.cast(), length: text.len() })
+    }
+}
+
+/// A C value that we made, and free unless it is given away. It starts zeroed.
+pub struct Owned {
+    library: Library,
+    index: u32,
+    memory: *mut u8,
+}
+
+impl Owned {
+    pub fn zeroed(library: Library, index: u32) -> Result<Self> {
+        Ok(Self { library, index, memory: allocate(1, library.ty(index).size)? })
+    }
+
+    pub fn ty(&self) -> &ropeway_type {
+        self.library.ty(self.index)
+    }
+
+    pub fn as_ptr(&self) -> *mut c_void {
+        self.memory.cast()
+    }
+
+    /// # Safety
+    ///
+    /// `output` is writable, and of this value's type.
+    pub unsafe fn give(self, output: *mut c_void) {
+        // SAFETY: the caller vouches for `output`. Zeroed, ours has nothing left to free.
+        unsafe {
+            ptr::copy_nonoverlapping(self.memory, output.cast(), self.ty().size);
+            self.memory.write_bytes(0, self.ty().size);
+        }
+    }
+}
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        // SAFETY: it is a value of this type, whole or zeroed in part, in memory from `allocate`.
+        unsafe {
+            free_parts(self.library, self.index, self.memory);
+            libc::free(self.memory.cast());
+        }
+    }
+}
+
+/// Reads an enum, whose size is the C compiler's choice.
+///
+/// # Safety
+///
+/// `place` is a readable integer of `size` bytes.
+pub unsafe fn read_tag(place: *const u8, size: usize) -> u32 {
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        match size {
+            1 => place.read().into(),
+            2 => place.cast::<u16>().read().into(),
+            _ => place.cast::<u32>().read(),
+        }
+    }
+}
+
+/// Frees what a value points to.
+///
+/// # Safety
+///
+/// `place` is a value of this type that this runtime made, whole or zeroed in part.
+unsafe fn free_parts(library: Library, index: u32, place: *mut u8) {
+    let ty = library.ty(index);
+    let members = || library.members(ty.first, ty.count);
+    // SAFETY: the tables say what lies at each offset, and every pointer is NULL or from `allocate`.
+    unsafe {
+        match ty.kind {
+            ROPEWAY_KIND_STRING => libc::free(place.cast::<Span>().read().data.cast()),
+            ROPEWAY_KIND_LIST => {
+                let (Span { data, count }, item) = (place.cast::<Span>().read(), library.inner(ty));
+                if library.ty(item).kind != ROPEWAY_KIND_NUMBER {
+                    (0..count).for_each(|i| {
+                        free_parts(library, item, data.add(i * library.ty(item).size))
+                    });
+                }
+                libc::free(data.cast());
+            }
+            ROPEWAY_KIND_POINTER | ROPEWAY_KIND_NULLABLE => {
+                let target = place.cast::<*mut u8>().read();
+                if !target.is_null() {
+                    free_parts(library, library.inner(ty), target);
+                    libc::free(target.cast());
+                }
+            }
+            ROPEWAY_KIND_RECORD | ROPEWAY_KIND_OPTIONAL => {
+                members()
+                    .iter()
+                    .for_each(|it| free_parts(library, it.type_index, place.add(it.offset)));
+            }
+            ROPEWAY_KIND_UNION => {
+                let tag = read_tag(place, library.ty(library.inner(ty)).size);
+                if let Some(variant) = members()[1..].get(tag as usize) {
+                    free_parts(library, variant.type_index, place);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// For generated code: frees what an output points to, and zeroes it. NULL is allowed.
+pub unsafe extern "C" fn ropeway_value_free(
+    library: *const ropeway_library,
+    type_index: u32,
+    value: *mut c_void,
+) {
+    // SAFETY: generated code passes its own tables, and an output of that type.
+    unsafe {
+        if let Some(library) = library.as_ref().filter(|_| !value.is_null()) {
+            free_parts(library, type_index, value.cast());
+            value.cast::<u8>().write_bytes(0, library.ty(type_index).size);
+        }
+    }
+}
+
+/// Frees a string that a function gave out, and zeroes it. NULL is allowed.
+pub unsafe extern "C" fn ropeway_string_free(string: *mut ropeway_string) {
+    // SAFETY: a string has the layout of bytes.
+    unsafe { ropeway_bytes_free(string.cast()) }
+}
+
+/// Frees bytes that a function gave out, and zeroes them. NULL is allowed.
+pub unsafe extern "C" fn ropeway_bytes_free(bytes: *mut ropeway_bytes) {
+    if !bytes.is_null() {
+        // SAFETY: an output's data is NULL or from `allocate`.
+        unsafe {
+            libc::free(
+                bytes
+                    .replace(ropeway_bytes { data: ptr::null(), length: 0 })
+                    .data
+                    .cast_mut()
+                    .cast(),
+            )
+        };
+    }
+}

@@ -1,0 +1,51 @@
+//! What the lanes share: finding a library's waist, and sending through it.
+
+use std::ptr;
+
+use ropeway_waist::Waist;
+pub use ropeway_waist::abi::Message;
+use ropeway_waist::abi::Receive;
+
+/// The address of the waist that `symbol` returns, in the library at `path`, if it has this
+/// `version`. The library stays loaded for good.
+///
+/// # Safety
+///
+/// `symbol` names the entry of a Ropeway library, if the file has it.
+pub unsafe fn find(path: &str, symbol: &str, version: u32) -> Result<u64, String> {
+    // SAFETY: the host has loaded this file already, so no initialiser runs.
+    let library = unsafe { libloading::Library::new(path) }.map_err(|error| error.to_string())?;
+    // SAFETY: the caller vouches for the symbol's type.
+    let entry = unsafe { library.get::<extern "C" fn() -> *const Waist>(symbol.as_bytes()) };
+    let waist = entry.map_err(|error| error.to_string())?();
+    std::mem::forget(library);
+    // SAFETY: an entry returns a static, whose first field is the version.
+    check_version(unsafe { (*waist).version }, version)?;
+    Ok(waist.expose_provenance() as u64)
+}
+
+/// Refuses a library and a runtime that speak different protocols.
+pub fn check_version(library: u32, runtime: u32) -> Result<(), String> {
+    if library == runtime {
+        return Ok(());
+    }
+    Err(format!(
+        "the library speaks version {library} of Ropeway's protocol, and this runtime version \
+         {runtime}: build and generate them with one release of Ropeway"
+    ))
+}
+
+/// The pointer for an address that a host holds as a number.
+#[inline]
+pub fn pointer<T>(address: u64) -> *mut T {
+    ptr::with_exposed_provenance_mut(address as usize)
+}
+
+/// # Safety
+///
+/// `waist` came from a library's entry, and the rest is as [`Waist::send`] requires.
+#[inline]
+pub unsafe fn send(waist: *const Waist, receive: Receive, message: &Message) -> i64 {
+    // SAFETY: the caller vouches for all of it.
+    unsafe { ((*waist).send)(waist, receive, message) }
+}

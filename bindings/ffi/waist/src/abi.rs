@@ -1,0 +1,116 @@
+//! The waist's types and numbers. The Swift runtime reads them from a header that cbindgen writes
+//! from this file, and the Kotlin runtime repeats them in `Waist.kt`.
+
+/// Changes whenever a library and a host runtime could no longer understand each other.
+pub const WAIST_VERSION: u32 = 1;
+
+/// What `<library>_ropeway_entry` returns.
+#[repr(C)]
+pub struct Waist {
+    /// The library's `WAIST_VERSION`. It stays the first field in every version.
+    pub version: u32,
+    /// Serves one message from the host. The reply overwrites the message's frame, and the answer
+    /// is its length shifted left by eight, plus a status.
+    pub send:
+        unsafe extern "C" fn(waist: *const Waist, receive: Receive, message: *const Message) -> i64,
+}
+
+/// Serves one message from the library. It must not unwind, and answers a negative number if it
+/// could not run.
+pub type Receive = unsafe extern "C" fn(message: *const Message) -> i64;
+
+/// One operation, in either direction.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Message {
+    /// An `OP_` number going to the library, or a `HOST_` number going to the host.
+    pub op: u32,
+    /// A method, a service or a status, as the operation says.
+    pub selector: u32,
+    /// The endpoint, going to the library.
+    pub endpoint: u64,
+    /// The first operand.
+    pub a: u64,
+    /// The second operand.
+    pub b: u64,
+    /// The frame.
+    pub frame: *mut u8,
+    /// The frame's length in bytes.
+    pub length: u32,
+    /// How many bytes of reply `frame` can take: at least 16, or else the reply is discarded.
+    pub capacity: u32,
+}
+
+/// Replies with the API, for the generator.
+pub const OP_DESCRIBE: u32 = 0;
+/// Opens an endpoint with the flow window `a`. The frame has the bindings' fingerprints.
+pub const OP_OPEN: u32 = 1;
+/// Opens a child of the scope `a`.
+pub const OP_SCOPE: u32 = 2;
+/// Closes the handle or scope `a`. `b` is 1 if a garbage collector found its proxy.
+pub const OP_CLOSE: u32 = 3;
+/// Binds the frame's service to the frame's name.
+pub const OP_BIND: u32 = 4;
+/// Withdraws the frame's name.
+pub const OP_UNBIND: u32 = 5;
+/// Takes the frame's name, as the service `selector`, into the scope `a`.
+pub const OP_TAKE: u32 = 6;
+/// Opens a second handle for the frame's service in the scope `a`.
+pub const OP_ALIAS: u32 = 7;
+/// Calls the method `selector` of the handle `a`, whose origin is `b`.
+pub const OP_CALL: u32 = 8;
+/// As `OP_CALL`, for an async method or a collection. A pending reply has the job.
+pub const OP_START: u32 = 9;
+/// Takes the next step of the job `a`, or has the token `b` signalled when there is one.
+pub const OP_POLL: u32 = 10;
+/// Cancels the job `a`, and forgets it.
+pub const OP_CANCEL: u32 = 11;
+/// Gives the job `a` the frame's item, if there is one, and asks for room for another. If that is
+/// pending, the token `b` will be signalled.
+pub const OP_EMIT: u32 = 12;
+/// Ends the job `a` that the host produces, with the status `selector`.
+pub const OP_FINISH: u32 = 13;
+/// Answers the host message whose slot is `a`, with the status `selector`.
+pub const OP_REPLY: u32 = 14;
+/// Replies with the counts of handles and jobs, and the tree as text.
+pub const OP_SNAPSHOT: u32 = 15;
+/// Makes the host's crossing `a` an event listener.
+pub const OP_LISTEN: u32 = 16;
+/// Replies with the `Display` text of the frame's error, of the type `selector`.
+pub const OP_ERROR_TEXT: u32 = 17;
+/// Fills the frame from the address `a`, for a host that cannot read native memory.
+pub const OP_COPY: u32 = 18;
+/// Frees the spilled reply `a`.
+pub const OP_FREE: u32 = 19;
+
+/// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
+pub const HOST_CALL: u32 = 0;
+/// As `HOST_CALL`, as the producer of the job `b`. It answers a token to signal, or 0.
+pub const HOST_START: u32 = 1;
+/// Wakes the token `a`. `b` is 1 if its job is cancelled.
+pub const HOST_SIGNAL: u32 = 2;
+/// Ends the crossing `a`. A close hook's failure goes to the slot `b`.
+pub const HOST_RELEASE: u32 = 3;
+
+/// The frame has the result.
+pub const STATUS_OK: u32 = 0;
+/// The frame has a declared error's text, then the error.
+pub const STATUS_DECLARED: u32 = 1;
+/// The frame has an error of the bridge.
+pub const STATUS_FAULT: u32 = 2;
+/// There is nothing yet.
+pub const STATUS_PENDING: u32 = 3;
+/// The frame has items of a flow.
+pub const STATUS_ITEMS: u32 = 4;
+
+/// The selector that collects a flow, and a flow's service number.
+pub const SELECTOR_FLOW: u32 = 0x7fff_ffff;
+/// The selector that tells a listener of an event.
+pub const SELECTOR_EVENT: u32 = 0x7fff_fffe;
+
+/// The size in bytes of one reference at the end of a frame.
+pub const REFERENCE_SIZE: u32 = 32;
+/// The reference is to one of the host's own objects.
+pub const REFERENCE_HOSTS: u16 = 1;
+/// The host must close the handle when its proxy goes.
+pub const REFERENCE_TRACKED: u16 = 2;

@@ -1,0 +1,82 @@
+//! The parts of a frame that are not user values: its references, and errors of the bridge.
+
+use ropeway_core::{Error, ErrorKind, Reader, Result, Value, Writer};
+
+use crate::abi::REFERENCE_SIZE;
+
+const SIZE: usize = REFERENCE_SIZE as usize;
+
+/// A service or flow, as it stands at the end of a frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reference {
+    /// `REFERENCE_` bits.
+    pub flags: u16,
+    /// From the host: the position of the parameter that it was encoded for.
+    pub param: u16,
+    /// From the host: the number of the service that it crosses as.
+    pub service: u32,
+    /// The handle, or from the host the crossing of its own object.
+    pub id: u64,
+    /// The handle's origin.
+    pub origin: u64,
+    /// The object's identity, or to the host the crossing of its own object.
+    pub identity: u64,
+}
+
+impl Reference {
+    #[inline]
+    fn read(bytes: &[u8; SIZE]) -> Self {
+        let (words, _) = bytes.as_chunks();
+        let [head, id, origin, identity] = [0, 1, 2, 3].map(|i| u64::from_le_bytes(words[i]));
+        let (flags, param, service) = (head as u16, (head >> 16) as u16, (head >> 32) as u32);
+        Self { flags, param, service, id, origin, identity }
+    }
+
+    #[inline]
+    fn write(&self, frame: &mut Vec<u8>) {
+        let head =
+            u64::from(self.flags) | u64::from(self.param) << 16 | u64::from(self.service) << 32;
+        frame.extend(
+            [head, self.id, self.origin, self.identity].map(u64::to_le_bytes).as_flattened(),
+        );
+    }
+}
+
+/// Ends a payload with its references and their count, which makes it a frame.
+#[inline]
+pub fn seal(payload: &mut Vec<u8>, references: impl ExactSizeIterator<Item = Reference>) {
+    let count = references.len() as u32;
+    references.for_each(|reference| reference.write(payload));
+    payload.extend_from_slice(&count.to_le_bytes());
+}
+
+/// The payload and the references of a frame. An empty frame has neither.
+#[inline]
+pub fn split(frame: &[u8]) -> Result<(&[u8], impl ExactSizeIterator<Item = Reference>)> {
+    let (rest, count) = frame.split_last_chunk().unwrap_or((&[], &[0; 4]));
+    let trailer = (u32::from_le_bytes(*count) as usize).saturating_mul(SIZE);
+    let Some(length) = rest.len().checked_sub(trailer) else {
+        return Err(Error::invalid("a frame is too short for its references"));
+    };
+    let (payload, references) = rest.split_at(length);
+    Ok((payload, references.as_chunks().0.iter().map(Reference::read)))
+}
+
+/// Writes an error of the bridge: its kind, message, type name and causes.
+pub fn write_fault(error: &Error, writer: &mut Writer<'_>) -> Result<()> {
+    (error.kind() as u8).encode(writer)?;
+    writer.bytes(error.message().as_bytes())?;
+    error.type_name().map(String::from).encode(writer)?;
+    error.causes().map(String::from).collect::<Vec<_>>().encode(writer)
+}
+
+/// Reads what [`write_fault`] wrote.
+pub fn read_fault(reader: &mut Reader<'_>) -> Result<Error> {
+    let error = Error::new(ErrorKind::from_code(u8::decode(reader)?), reader.str()?);
+    Ok(error.with_origin(Value::decode(reader)?, Value::decode(reader)?))
+}
+
+/// The error in the payload of a `STATUS_FAULT`, or the one met in reading it.
+pub fn fault(payload: &[u8]) -> Error {
+    Reader::new(None, payload, &[]).whole(read_fault).unwrap_or_else(|error| error)
+}

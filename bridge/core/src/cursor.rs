@@ -1,0 +1,227 @@
+//! The cursors that write and read frames. `docs/protocol.md` gives the encoding.
+
+use crate::{Arrival, Departure, Error, ErrorKind, Frame, Link, Object, Result};
+
+/// The most bytes that a frame may have.
+pub const MAX_FRAME: usize = 256 << 20;
+
+/// How deep records and enums may nest.
+const MAX_DEPTH: u32 = 128;
+
+/// Encodes values into a frame.
+pub struct Writer<'a> {
+    frame: Frame,
+    link: Option<Link<'a>>,
+    param: usize,
+    depth: u32,
+}
+
+impl<'a> Writer<'a> {
+    /// The frame that `write` fills. Without a link it can hold no service or flow.
+    #[inline]
+    pub fn frame(
+        link: Option<Link<'a>>,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Frame> {
+        let mut writer = Self { frame: Frame::default(), link, param: 0, depth: 0 };
+        write(&mut writer)?;
+        check_size(writer.frame.payload.len())?;
+        Ok(writer.frame)
+    }
+
+    /// Says that what follows belongs to the parameter at this position.
+    #[inline]
+    pub fn param(&mut self, position: usize) {
+        self.param = position;
+    }
+
+    /// Writes bytes as they are.
+    #[inline]
+    pub fn raw(&mut self, bytes: &[u8]) {
+        self.frame.payload.extend_from_slice(bytes);
+    }
+
+    /// Writes a length, a count or a tag.
+    #[inline]
+    pub fn count(&mut self, count: usize) -> Result<()> {
+        // Every element takes at least a byte, so this refuses a huge list before it is copied.
+        check_size(self.frame.payload.len().saturating_add(count))?;
+        self.raw(&(count as u32).to_le_bytes());
+        Ok(())
+    }
+
+    /// Writes a length and bytes.
+    #[inline]
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.count(bytes.len())?;
+        self.raw(bytes);
+        Ok(())
+    }
+
+    /// Writes a record or enum, one level deeper.
+    #[inline]
+    pub fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.depth = deeper(self.depth)?;
+        write(self)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    /// The error for a frame over [`MAX_FRAME`].
+    #[cold]
+    pub fn too_large() -> Error {
+        Error::new(ErrorKind::Limit, format!("a frame is over the limit of {MAX_FRAME} bytes"))
+    }
+
+    pub(crate) fn mark_as_error(&mut self) {
+        self.frame.is_error = true;
+    }
+
+    pub(crate) fn payload(&mut self) -> &mut Vec<u8> {
+        &mut self.frame.payload
+    }
+
+    pub(crate) fn link(&self) -> Result<Link<'a>> {
+        self.link.ok_or_else(no_endpoint)
+    }
+
+    pub(crate) fn object(&mut self, object: Object) -> Result<()> {
+        self.frame.departures.push(Departure { object, param: self.param });
+        self.count(self.frame.departures.len() - 1)
+    }
+}
+
+/// Decodes values from a frame.
+pub struct Reader<'a> {
+    rest: &'a [u8],
+    arrivals: &'a [Arrival],
+    link: Option<Link<'a>>,
+    depth: u32,
+}
+
+impl<'a> Reader<'a> {
+    /// Starts at the beginning of `payload`.
+    #[inline]
+    pub fn new(link: Option<Link<'a>>, payload: &'a [u8], arrivals: &'a [Arrival]) -> Self {
+        Self { rest: payload, arrivals, link, depth: 0 }
+    }
+
+    /// Reads the whole frame. If that fails, its services and flows are closed.
+    #[inline]
+    pub fn whole<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.part(|reader| {
+            let value = read(reader)?;
+            match reader.rest.len() {
+                0 => Ok(value),
+                extra => Err(Error::invalid(format!("a frame has {extra} bytes too many"))),
+            }
+        })
+    }
+
+    /// Reads some of the frame. If that fails, its services and flows are closed.
+    #[inline]
+    pub(crate) fn part<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let value = read(self);
+        if let (Err(_), Some(link)) = (&value, self.link) {
+            link.hub.abandon(self.arrivals);
+        }
+        value
+    }
+
+    /// How many bytes are left.
+    pub fn remaining(&self) -> usize {
+        self.rest.len()
+    }
+
+    /// Reads this many bytes.
+    #[inline]
+    pub fn raw(&mut self, length: usize) -> Result<&'a [u8]> {
+        self.rest.split_off(..length).ok_or_else(too_short)
+    }
+
+    /// Reads `N` bytes.
+    #[inline]
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let (head, rest) = self.rest.split_first_chunk().ok_or_else(too_short)?;
+        self.rest = rest;
+        Ok(*head)
+    }
+
+    /// Reads an enum's tag.
+    #[inline]
+    pub fn tag(&mut self) -> Result<usize> {
+        Ok(u32::from_le_bytes(self.array()?) as usize)
+    }
+
+    /// Reads a count of elements, which the bytes that are left must be able to hold.
+    #[inline]
+    pub fn count(&mut self) -> Result<usize> {
+        Some(self.tag()?).filter(|count| *count <= self.rest.len()).ok_or_else(too_short)
+    }
+
+    /// Reads a length and bytes, without a copy.
+    #[inline]
+    pub fn bytes(&mut self) -> Result<&'a [u8]> {
+        let length = self.tag()?;
+        self.raw(length)
+    }
+
+    /// Reads a string, without a copy.
+    #[inline]
+    pub fn str(&mut self) -> Result<&'a str> {
+        str::from_utf8(self.bytes()?).map_err(Self::not_utf8)
+    }
+
+    /// The error for a string that is not one.
+    #[cold]
+    pub fn not_utf8(error: std::str::Utf8Error) -> Error {
+        Error::invalid(format!("a string is not valid UTF-8: {error}"))
+    }
+
+    /// Reads a record or enum, one level deeper.
+    #[inline]
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.depth = deeper(self.depth)?;
+        let value = read(self)?;
+        self.depth -= 1;
+        Ok(value)
+    }
+
+    /// The error for a tag that `name` does not have.
+    #[cold]
+    pub fn unknown_tag(name: &str, tag: usize) -> Error {
+        Error::invalid(format!("`{name}` has no variant number {tag}"))
+    }
+
+    pub(crate) fn arrival(&mut self) -> Result<(Link<'a>, &'a Arrival)> {
+        let arrival = self.arrivals.get(self.tag()?);
+        let arrival = arrival.ok_or_else(|| Error::invalid("a frame lacks a service it names"))?;
+        Ok((self.link.ok_or_else(no_endpoint)?, arrival))
+    }
+}
+
+#[inline]
+fn check_size(bytes: usize) -> Result<()> {
+    if bytes > MAX_FRAME { Err(Writer::too_large()) } else { Ok(()) }
+}
+
+/// The depth inside one more record or enum.
+#[inline]
+pub fn deeper(depth: u32) -> Result<u32> {
+    #[cold]
+    fn too_deep() -> Error {
+        Error::new(
+            ErrorKind::Limit,
+            format!("a value is nested over the limit of {MAX_DEPTH} deep"),
+        )
+    }
+    if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(too_deep()) }
+}
+
+fn too_short() -> Error {
+    Error::invalid("a frame ends too soon")
+}
+
+fn no_endpoint() -> Error {
+    Error::invalid("a service or flow cannot cross without an endpoint")
+}

@@ -1,0 +1,136 @@
+use std::error::Error as StdError;
+use std::{fmt, iter};
+
+/// The result of a service method.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure of the bridge, or an error that the other side did not declare.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    type_name: Option<String>,
+    message: String,
+    cause: Option<Error>,
+}
+
+/// What went wrong. The numbers are those that cross to the hosts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The implementer failed with an error that the method does not declare.
+    Failed = 1,
+    /// The service, flow, scope or endpoint is closed.
+    Closed = 2,
+    /// The job was cancelled, or its scope closed.
+    Cancelled = 3,
+    /// Rust code panicked.
+    Panic = 4,
+    /// A name is not bound, is bound already, or is bound to another type.
+    Binding = 5,
+    /// A value or handle cannot cross as it is.
+    Invalid = 6,
+    /// A frame, a value's depth or the count of handles is over its limit.
+    Limit = 7,
+    /// The bindings were generated from another version of the library.
+    Mismatch = 8,
+}
+
+impl ErrorKind {
+    #[doc(hidden)]
+    pub fn from_code(code: u8) -> Self {
+        use ErrorKind::*;
+        let kinds = [Closed, Cancelled, Panic, Binding, Invalid, Limit, Mismatch];
+        kinds.into_iter().find(|kind| *kind as u8 == code).unwrap_or(Failed)
+    }
+}
+
+impl Error {
+    /// An error of kind [`ErrorKind::Failed`], for a method to return.
+    pub fn failed(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Failed, message)
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, type_name: None, message: message.into(), cause: None }))
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    #[doc(hidden)]
+    pub fn with_origin(mut self, type_name: Option<String>, causes: Vec<String>) -> Self {
+        self.0.type_name = type_name;
+        self.0.cause = causes.into_iter().rev().fold(None, |cause, message| {
+            let mut error = Self::failed(message);
+            error.0.cause = cause;
+            Some(error)
+        });
+        self
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the job was cancelled")
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The message, without the causes.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The name of the error's type where it was raised, such as `java.io.IOException`.
+    pub fn type_name(&self) -> Option<&str> {
+        self.0.type_name.as_deref()
+    }
+
+    /// The messages of its causes, outermost first.
+    pub fn causes(&self) -> impl Iterator<Item = &str> {
+        iter::successors(self.0.cause.as_ref(), |error| error.0.cause.as_ref()).map(Self::message)
+    }
+}
+
+impl From<anyhow::Error> for Error {
+    fn from(error: anyhow::Error) -> Self {
+        // A bridge error that only passed through `?` keeps its kind. One with context added is
+        // the method's own failure.
+        if let Some(own) = error.chain().next().and_then(|it| it.downcast_ref::<Self>()) {
+            return own.clone();
+        }
+        let causes = error.chain().skip(1).map(ToString::to_string).collect();
+        Self::failed(error.to_string()).with_origin(Some("anyhow::Error".into()), causes)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.message())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.kind())?;
+        if let Some(name) = self.type_name() {
+            write!(f, "({name})")?;
+        }
+        iter::once(self.message()).chain(self.causes()).try_for_each(|it| write!(f, ": {it}"))
+    }
+}
+
+impl StdError for Error {
+    fn source(&self) -> Option<&(dyn StdError + 'static)> {
+        self.0.cause.as_ref().map(|cause| cause as _)
+    }
+}

@@ -1,0 +1,117 @@
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{io, mem};
+
+use crate::{Error, ErrorKind, Hub, Lock, MethodInfo, ServiceInfo, run};
+
+/// Something that happened at an endpoint.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Event {
+    /// What happened.
+    pub kind: EventKind,
+    /// The name of the service type, or `Flow`.
+    pub service: &'static str,
+    /// The name of the method concerned.
+    pub method: Option<&'static str>,
+    /// For [`EventKind::Failure`], the error.
+    pub error: Option<Error>,
+}
+
+/// What an [`Event`] reports. The numbers are those that cross to the hosts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// A service was bound to a name.
+    Bind = 0,
+    /// A service was taken by name.
+    Take = 1,
+    /// A call or collection started.
+    CallStart = 2,
+    /// The implementer of a call or collection stopped.
+    CallEnd = 3,
+    /// A job was cancelled.
+    Cancel = 4,
+    /// A handle was closed.
+    Close = 5,
+    /// A garbage collector had to release a service that nobody closed.
+    Leak = 6,
+    /// A hook, destructor or cancelled job failed, and there was no caller to tell.
+    Failure = 7,
+}
+
+type Listener = Arc<dyn Fn(&Event) + Send + Sync>;
+
+#[derive(Default)]
+pub(crate) struct Events {
+    /// Lets a call skip the lock while nobody listens.
+    active: AtomicBool,
+    state: Lock<State>,
+}
+
+#[derive(Default)]
+struct State {
+    listeners: Vec<Listener>,
+    closed: bool,
+}
+
+impl Events {
+    #[inline]
+    pub(crate) fn emit(&self, kind: EventKind, service: &ServiceInfo, method: Option<&MethodInfo>) {
+        if self.active.load(Ordering::Relaxed) {
+            let method = method.map(|method| method.name);
+            self.tell(&Event { kind, service: service.name, method, error: None });
+        }
+    }
+
+    #[inline]
+    pub(crate) fn emit_call(&self, kind: EventKind, method: &MethodInfo) {
+        self.emit(kind, method.service, Some(method));
+    }
+
+    /// Says whether anyone heard.
+    #[cold]
+    fn tell(&self, event: &Event) -> bool {
+        let listeners = self.state.lock().listeners.clone();
+        let heard = !listeners.is_empty();
+        for listener in listeners {
+            shield(move || listener(event));
+        }
+        heard
+    }
+
+    pub(crate) fn close(&self) {
+        let state =
+            mem::replace(&mut *self.state.lock(), State { closed: true, ..State::default() });
+        state.listeners.into_iter().for_each(|listener| shield(|| drop(listener)));
+    }
+}
+
+/// A listener that panics has been printed by the panic hook, and must break nothing else.
+fn shield(body: impl FnOnce()) {
+    let _ = run(|| {
+        body();
+        Ok(())
+    });
+}
+
+impl Hub {
+    /// Adds a listener, until the endpoint closes.
+    pub fn listen(&self, listener: impl Fn(&Event) + Send + Sync + 'static) {
+        let mut state = self.events.state.lock();
+        if !state.closed {
+            state.listeners.push(Arc::new(listener));
+            self.events.active.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Reports a failure that has no caller: to the listeners, or else on standard error.
+    pub fn report(&self, service: &ServiceInfo, method: Option<&MethodInfo>, error: Error) {
+        let (service, method) = (service.name, method.map(|method| method.name));
+        let event = Event { kind: EventKind::Failure, service, method, error: Some(error.clone()) };
+        if !self.events.tell(&event) && error.kind() != ErrorKind::Panic {
+            let _ = writeln!(io::stderr(), "ropeway: closing a {service} failed: {error:?}");
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Rust as the consumer of a flow.
+
+use std::future;
+use std::task::{Poll, ready};
+
+use futures::stream::{self, StreamExt};
+use tokio::sync::mpsc;
+
+use super::produce::spawn_blocking;
+use super::{Blocking, Emitter, Items};
+use crate::{COLLECT, Error, Frame, Proxy, Reader, Step, Value};
+
+/// Ends `items`, and drops its producer, at the first error.
+pub(super) fn until_error<T: Value>(items: Items<T>) -> Items<T> {
+    let mut running = Some(items);
+    Box::pin(stream::poll_fn(move |context| {
+        let Some(items) = &mut running else { return Poll::Ready(None) };
+        let item = ready!(items.poll_next_unpin(context));
+        if !matches!(item, Some(Ok(_))) {
+            running = None;
+        }
+        Poll::Ready(item)
+    }))
+}
+
+/// Collects a flow that the other side produces.
+pub(super) fn remote<T: Value>(proxy: &Proxy, window: Option<u32>) -> Items<T> {
+    let job = match proxy.start_job(&COLLECT, window, |_| Ok(())) {
+        Ok(job) => job,
+        Err(error) => return stream::once(future::ready(Err(error))).boxed(),
+    };
+    let (mut batch, mut unread) = (Frame::default(), 0);
+    Box::pin(stream::poll_fn(move |context| {
+        if unread == 0 || job.is_cancelled() {
+            match ready!(job.poll(context.waker())) {
+                Step::Items(items) => (unread, batch) = (items.payload.len(), items),
+                Step::End(end) => return Poll::Ready(end.err().map(Err)),
+            }
+        }
+        let rest = &batch.payload[batch.payload.len() - unread..];
+        let mut reader = Reader::new(Some(job.link()), rest, &batch.arrivals);
+        let item = reader.part(T::decode);
+        unread = reader.remaining();
+        batch.arrivals.clear();
+        Poll::Ready(Some(item))
+    }))
+}
+
+/// Collects a blocking flow on its own side, where nothing is encoded.
+pub(super) fn blocking<T: Value>(body: Blocking<T>, window: u32) -> Items<T> {
+    let (items, mut receiver) = mpsc::unbounded_channel();
+    // Each item takes a place here until the consumer is done with it, and the one that finds no
+    // place keeps the producer waiting.
+    let (places, taken) = crossbeam_channel::bounded(window.min(1 << 16) as usize - 1);
+
+    let (sender, watcher) = (items.clone(), items.clone());
+    let emitter = Emitter {
+        send: Box::new(move |item| {
+            sender.send(Some(Ok(item))).map_err(|_| Error::cancelled())?;
+            places.send(()).map_err(|_| Error::cancelled())
+        }),
+        is_stopped: Box::new(move || watcher.is_closed()),
+    };
+    spawn_blocking(body, emitter, move |outcome| _ = items.send(outcome.err().map(Err)));
+
+    let mut owes_credit = false;
+    Box::pin(stream::poll_fn(move |context| {
+        if std::mem::take(&mut owes_credit) {
+            // The producer sends right after each item, so this wait is brief.
+            let _ = taken.recv();
+        }
+        let item = ready!(receiver.poll_recv(context)).flatten();
+        owes_credit = true;
+        Poll::Ready(item)
+    }))
+}

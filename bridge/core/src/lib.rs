@@ -1,0 +1,56 @@
+//! Ropeway's rules, written once: the handle table, scopes, closing at the end of a call,
+//! cancellation and flow credit.
+//!
+//! This crate knows no host language and has no `unsafe`. Depend on `ropeway`, which re-exports
+//! the part of it that is meant for users.
+//!
+//! A call in either direction goes [`Proxy`] or host → [`Hub`] → [`Target`]. The untyped half
+//! (`table`, `hub`, `call`, `job`) serves every side alike. The typed half (`value`, `reply`,
+//! `service`, `proxy`, `flow`) is to Rust what a host runtime is to its language.
+
+#![forbid(unsafe_code)]
+
+mod binding;
+mod call;
+mod catalog;
+mod cursor;
+mod endpoint;
+mod error;
+mod event;
+mod flow;
+mod frame;
+mod hub;
+mod job;
+mod lock;
+mod object;
+mod proxy;
+mod reply;
+mod runtime;
+mod service;
+mod snapshot;
+mod table;
+mod task;
+mod value;
+
+pub use catalog::{Catalog, Registry};
+pub use cursor::{MAX_FRAME, Reader, Writer, deeper};
+pub use endpoint::{Endpoint, Scope};
+pub use error::{Error, ErrorKind, Result};
+pub use event::{Event, EventKind};
+pub use flow::{Emitter, Flow};
+pub use frame::{Contents, Frame};
+pub use hub::{DEFAULT_WINDOW, Hub, Link};
+pub use job::{Consumer, Producer, Step};
+pub use lock::Lock;
+pub use object::{
+    Arrival, COLLECT, Departure, FLOW, Handle, MethodInfo, Object, Origin, ParamInfo, ServiceInfo,
+    Side, Target, Ticket,
+};
+pub use proxy::{Proxy, close, same};
+pub use reply::{ErrorField, Failure, Reply, Success};
+pub use runtime::{catch, run};
+pub use service::{Lent, Service};
+pub use snapshot::Snapshot;
+pub use table::Id;
+pub use task::Answer;
+pub use value::{NotOptional, Shape, Value};

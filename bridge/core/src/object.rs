@@ -1,0 +1,163 @@
+//! What crosses by reference, and the forms that it takes on the way.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use ropeway_schema::Mark;
+
+use crate::{Frame, Id, Link, Producer, Result};
+
+/// One of the parties to an endpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The Rust library.
+    Library,
+    /// The second Rust side of a pair.
+    Peer,
+    /// Kotlin, Swift or C.
+    Host,
+}
+
+/// What the rules need to know of a service type. It is compared by address.
+pub struct ServiceInfo {
+    /// The trait's name.
+    pub name: &'static str,
+    /// Its methods, as declared.
+    pub methods: &'static [MethodInfo],
+}
+
+/// What the rules need to know of a method.
+pub struct MethodInfo {
+    /// The service that declares it.
+    pub service: &'static ServiceInfo,
+    /// Its position in that service.
+    pub index: usize,
+    /// Its name.
+    pub name: &'static str,
+    /// Its parameters after `self`.
+    pub params: &'static [ParamInfo],
+}
+
+/// What the rules need to know of a parameter.
+pub struct ParamInfo {
+    /// Its name.
+    pub name: &'static str,
+    /// How long its services and flows stay open.
+    pub mark: Mark,
+}
+
+impl fmt::Display for MethodInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.service.name, self.name)
+    }
+}
+
+/// A flow is a service whose one method is [`COLLECT`].
+pub static FLOW: ServiceInfo = ServiceInfo { name: "Flow", methods: &[] };
+
+/// The job that collects a flow.
+pub static COLLECT: MethodInfo =
+    MethodInfo { service: &FLOW, index: 0, name: "collect", params: &[] };
+
+/// The implementer's end of one crossing.
+///
+/// Handles, bindings and running calls share it. Dropping it tells its owner that the crossing is
+/// over, so a close hook cannot run before the last call ends. Never drop one under a lock.
+pub trait Target: Any + Send + Sync {
+    /// The same for all open crossings of one object.
+    fn identity(&self) -> u64;
+
+    /// Runs a synchronous method.
+    fn call(
+        &self,
+        link: Link<'_>,
+        method: &'static MethodInfo,
+        payload: &[u8],
+        arrivals: &[Arrival],
+    ) -> Result<Frame>;
+
+    /// Starts an async method or a collection, which reports to `producer`.
+    fn start(
+        &self,
+        method: &'static MethodInfo,
+        payload: &[u8],
+        arrivals: &[Arrival],
+        producer: Producer,
+    );
+
+    /// The scope that collects this object's escaping arguments.
+    fn own_scope(&self, _link: Link<'_>) -> Result<Option<Id>> {
+        Ok(None)
+    }
+}
+
+/// A service or flow, whichever side implements it.
+#[derive(Clone)]
+pub struct Object {
+    /// Runs its methods.
+    pub target: Arc<dyn Target>,
+    /// The type that it crosses as.
+    pub service: &'static ServiceInfo,
+    /// The side that implements it.
+    pub owner: Side,
+}
+
+impl Object {
+    /// The target, if it is a `T`.
+    pub fn target_as<T: Target>(&self) -> Option<&T> {
+        (&*self.target as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn is_flow(&self) -> bool {
+        std::ptr::eq(self.service, &FLOW)
+    }
+}
+
+/// An object in a frame that is on its way. It has no handle yet, so a frame that is never
+/// delivered leaks nothing: dropping it closes all that it holds.
+pub struct Departure {
+    /// What is sent.
+    pub object: Object,
+    /// In a frame of arguments, the position of the parameter that it was encoded for.
+    pub param: usize,
+}
+
+/// An object in a frame that has been delivered.
+pub struct Arrival {
+    /// The handle that was opened for it. A Rust side gets none for an object of its own.
+    pub handle: Option<Handle>,
+    /// The object, if the receiver is its owner.
+    pub own: Option<Object>,
+}
+
+/// An open handle, as its holder learns of it.
+#[derive(Clone, Copy)]
+pub struct Handle {
+    /// What to present with a call.
+    pub ticket: Ticket,
+    /// See [`Target::identity`].
+    pub identity: u64,
+    /// Whether the holder must close it when the proxy is dropped or collected.
+    pub tracked: bool,
+}
+
+/// A handle's ID, with what it takes to say why it is closed.
+///
+/// The holder keeps the origin, so the table needs no tombstones however late the call comes.
+#[derive(Clone, Copy)]
+pub struct Ticket {
+    /// The key in the table.
+    pub id: Id,
+    /// What the handle's life was tied to.
+    pub origin: Origin,
+}
+
+/// What a handle's life is tied to.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    /// A call of this method, as the parameter at this position.
+    Lent(&'static MethodInfo, usize),
+    /// This scope.
+    Scope(Id),
+}

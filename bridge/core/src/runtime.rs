@@ -1,0 +1,68 @@
+//! What surrounds all user code that the bridge runs: a Tokio runtime, and a net for panics.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::mem;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use once_cell::sync::OnceCell;
+use tokio::runtime::{Builder, Handle, Runtime};
+
+use crate::{Error, ErrorKind, Result};
+
+thread_local! {
+    static ENTERED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The process's runtime, started on first use.
+pub(crate) fn handle() -> Result<&'static Handle> {
+    static RUNTIME: OnceCell<Runtime> = OnceCell::new();
+    let runtime = RUNTIME.get_or_try_init(|| {
+        catch(|| {
+            let runtime = Builder::new_multi_thread().thread_name("ropeway").enable_all().build();
+            runtime.map_err(|error| Error::failed(format!("cannot start Tokio: {error}")))
+        })
+    });
+    runtime.map(Runtime::handle)
+}
+
+/// Gives this thread a Tokio context, unless it has one.
+///
+/// The thread keeps it for good: entering and leaving for each call would cost more than the rest
+/// of a small call, on a reference count that all threads share.
+#[cold]
+fn enter() {
+    if Handle::try_current().is_err_and(|error| error.is_missing_context())
+        && let Ok(handle) = handle()
+    {
+        mem::forget(handle.enter());
+        ENTERED.set(true);
+    }
+}
+
+/// Runs user code with Tokio at hand. A panic becomes an error.
+#[inline]
+pub fn run<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    if !ENTERED.get() {
+        enter();
+    }
+    catch(body)
+}
+
+/// Runs `body`. A panic becomes an error.
+#[inline]
+pub fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| Err(panicked(payload)))
+}
+
+#[cold]
+fn panicked(payload: Box<dyn Any + Send>) -> Error {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
+    let message = format!("Rust panicked: {}", text.unwrap_or("(with no message)"));
+    // The payload is the user's value too, and its destructor may panic in turn.
+    if let Err(second) = catch_unwind(AssertUnwindSafe(|| drop(payload))) {
+        mem::forget(second);
+    }
+    Error::new(ErrorKind::Panic, message)
+}

@@ -1,0 +1,309 @@
+//! The [`Value`] trait, and its implementations for the standard types.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::hash::{BuildHasher, Hash};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use ropeway_schema::Type;
+
+use crate::{Error, Reader, Registry, Result, Writer};
+
+/// Data that crosses by copy. Derive it; its methods are not part of the public API.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot cross the bridge",
+    label = "not a Ropeway value",
+    note = "put `#[derive(ropeway::Value)]` on a struct or enum of your own",
+    note = "or use `bool`, `i8` to `u64`, `f32`, `f64`, `String`, `Duration`, `SystemTime`, \
+            `Option`, `Box`, `Vec`, a map, a set, `Flow` or `Arc<dyn Service>`"
+)]
+pub trait Value: Sized + Send + 'static {
+    #[doc(hidden)]
+    const SHAPE: Shape;
+
+    #[doc(hidden)]
+    fn describe(registry: &mut Registry) -> Type;
+
+    #[doc(hidden)]
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()>;
+
+    #[doc(hidden)]
+    fn decode(reader: &mut Reader<'_>) -> Result<Self>;
+
+    /// The elements of a list. Numbers override it, to be copied in bulk.
+    #[doc(hidden)]
+    fn encode_all(items: &[Self], writer: &mut Writer<'_>) -> Result<()> {
+        items.iter().try_for_each(|item| item.encode(writer))
+    }
+
+    #[doc(hidden)]
+    fn decode_all(count: usize, reader: &mut Reader<'_>) -> Result<Vec<Self>> {
+        // An element can be far larger in memory than in the frame.
+        let mut items = Vec::with_capacity(count.min((1 << 20) / size_of::<Self>().max(1)));
+        for _ in 0..count {
+            items.push(Self::decode(reader)?);
+        }
+        Ok(items)
+    }
+}
+
+/// A value that is not an `Option`, and so may stand inside one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot stand inside an `Option`",
+    note = "the hosts have one null, so `None` and `Some(None)` would arrive the same; use an \
+            enum that derives `ropeway::Value`"
+)]
+pub trait NotOptional {}
+
+/// What the macros can tell of a type at compile time, to check a parameter's mark.
+#[derive(Clone, Copy)]
+pub enum Shape {
+    /// It holds no service or flow.
+    Plain,
+    /// It may hold some.
+    Compound,
+    /// It is a service.
+    Service,
+    /// It is a flow.
+    Flow,
+}
+
+impl Shape {
+    const fn inside(self) -> Self {
+        if matches!(self, Shape::Plain) { Shape::Plain } else { Shape::Compound }
+    }
+}
+
+/// Implements [`Value`] for a type that has no parameters and holds no service.
+macro_rules! plain {
+    ($ty:ty: $variant:ident, $($methods:item)*) => {
+        impl NotOptional for $ty {}
+
+        impl Value for $ty {
+            const SHAPE: Shape = Shape::Plain;
+
+            fn describe(_: &mut Registry) -> Type {
+                Type::$variant
+            }
+
+            $(#[inline] $methods)*
+        }
+    };
+}
+
+macro_rules! numbers {
+    ($($ty:ty: $variant:ident),*) => {$(
+        plain! { $ty: $variant,
+            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+                writer.raw(&self.to_le_bytes());
+                Ok(())
+            }
+
+            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+                reader.array().map(Self::from_le_bytes)
+            }
+
+            fn encode_all(items: &[Self], writer: &mut Writer<'_>) -> Result<()> {
+                writer.payload().extend(items.iter().flat_map(|item| item.to_le_bytes()));
+                Ok(())
+            }
+
+            fn decode_all(count: usize, reader: &mut Reader<'_>) -> Result<Vec<Self>> {
+                let (chunks, _) = reader.raw(count.saturating_mul(size_of::<Self>()))?.as_chunks();
+                Ok(chunks.iter().copied().map(Self::from_le_bytes).collect())
+            }
+        }
+    )*};
+}
+
+numbers!(i8: I8, i16: I16, i32: I32, i64: I64, u8: U8, u16: U16, u32: U32, u64: U64);
+numbers!(f32: F32, f64: F64);
+
+plain! { bool: Bool,
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        u8::from(*self).encode(writer)
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        match u8::decode(reader)? {
+            byte @ 0..=1 => Ok(byte == 1),
+            byte => Err(Error::invalid(format!("{byte} is not a boolean"))),
+        }
+    }
+}
+
+plain! { String: String,
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        writer.bytes(self.as_bytes())
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        reader.str().map(String::from)
+    }
+}
+
+const NANOS_PER_SECOND: u32 = 1_000_000_000;
+
+fn decode_nanos(reader: &mut Reader<'_>) -> Result<u32> {
+    match u32::decode(reader)? {
+        nanos @ ..NANOS_PER_SECOND => Ok(nanos),
+        nanos => Err(Error::invalid(format!("{nanos} nanoseconds are a second or more"))),
+    }
+}
+
+plain! { Duration: Duration,
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        self.as_secs().encode(writer)?;
+        self.subsec_nanos().encode(writer)
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        Ok(Duration::new(u64::decode(reader)?, decode_nanos(reader)?))
+    }
+}
+
+plain! { SystemTime: Time,
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        let nanos = match self.duration_since(UNIX_EPOCH) {
+            Ok(after) => after.as_nanos() as i128,
+            Err(before) => -(before.duration().as_nanos() as i128),
+        };
+        let second = i128::from(NANOS_PER_SECOND);
+        let seconds = i64::try_from(nanos.div_euclid(second));
+        seconds.map_err(|_| Error::invalid("a time is out of range"))?.encode(writer)?;
+        (nanos.rem_euclid(second) as u32).encode(writer)
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        let (seconds, nanos) = (i64::decode(reader)?, decode_nanos(reader)?);
+        let distance = Duration::from_secs(seconds.unsigned_abs());
+        let whole =
+            if seconds < 0 { UNIX_EPOCH.checked_sub(distance) } else { UNIX_EPOCH.checked_add(distance) };
+        whole.and_then(|time| time.checked_add(Duration::from_nanos(nanos.into()))).ok_or_else(|| {
+            Error::invalid(format!("{seconds} seconds from 1970 is out of range for `SystemTime`"))
+        })
+    }
+}
+
+impl<T: Value + NotOptional> Value for Option<T> {
+    const SHAPE: Shape = T::SHAPE.inside();
+
+    fn describe(registry: &mut Registry) -> Type {
+        Type::Optional(T::describe(registry).into())
+    }
+
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        self.is_some().encode(writer)?;
+        self.iter().try_for_each(|value| value.encode(writer))
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        bool::decode(reader)?.then(|| T::decode(reader)).transpose()
+    }
+}
+
+impl<T: NotOptional> NotOptional for Box<T> {}
+
+impl<T: Value> Value for Box<T> {
+    const SHAPE: Shape = T::SHAPE;
+
+    fn describe(registry: &mut Registry) -> Type {
+        Type::Boxed(T::describe(registry).into())
+    }
+
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        T::encode(self, writer)
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        T::decode(reader).map(Box::new)
+    }
+}
+
+impl<T> NotOptional for Vec<T> {}
+
+impl<T: Value> Value for Vec<T> {
+    const SHAPE: Shape = T::SHAPE.inside();
+
+    fn describe(registry: &mut Registry) -> Type {
+        match T::describe(registry) {
+            Type::U8 => Type::Bytes,
+            item => Type::List(item.into()),
+        }
+    }
+
+    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        writer.count(self.len())?;
+        T::encode_all(self, writer)
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        T::decode_all(reader.count()?, reader)
+    }
+}
+
+/// Reads the entries of a map or set, and refuses keys that Rust would merge.
+fn decode_distinct<C: FromIterator<T>, T>(
+    reader: &mut Reader<'_>,
+    entry: impl Fn(&mut Reader<'_>) -> Result<T>,
+    len: impl Fn(&C) -> usize,
+) -> Result<C> {
+    let count = reader.count()?;
+    let collection: C = (0..count).map(|_| entry(reader)).collect::<Result<_>>()?;
+    if len(&collection) < count {
+        return Err(Error::invalid("a map or set has keys that are equal in Rust"));
+    }
+    Ok(collection)
+}
+
+macro_rules! keyed {
+    ($set:ident, $map:ident, [$($bound:tt)*] $(, $hasher:ident)?) => {
+        impl<T $(, $hasher)?> NotOptional for $set<T $(, $hasher)?> {}
+
+        impl<T: Value + $($bound)* $(, $hasher: BuildHasher + Default + Send + 'static)?> Value
+            for $set<T $(, $hasher)?>
+        {
+            const SHAPE: Shape = T::SHAPE.inside();
+
+            fn describe(registry: &mut Registry) -> Type {
+                Type::Set(T::describe(registry).into())
+            }
+
+            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+                writer.count(self.len())?;
+                self.iter().try_for_each(|item| item.encode(writer))
+            }
+
+            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+                decode_distinct(reader, T::decode, Self::len)
+            }
+        }
+
+        impl<K, V $(, $hasher)?> NotOptional for $map<K, V $(, $hasher)?> {}
+
+        impl<K: Value + $($bound)*, V: Value $(, $hasher: BuildHasher + Default + Send + 'static)?>
+            Value for $map<K, V $(, $hasher)?>
+        {
+            const SHAPE: Shape =
+                if matches!(K::SHAPE, Shape::Plain) { V::SHAPE.inside() } else { Shape::Compound };
+
+            fn describe(registry: &mut Registry) -> Type {
+                Type::Map(K::describe(registry).into(), V::describe(registry).into())
+            }
+
+            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+                writer.count(self.len())?;
+                self.iter().try_for_each(|(key, value)| {
+                    key.encode(writer)?;
+                    value.encode(writer)
+                })
+            }
+
+            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+                decode_distinct(reader, |it| Ok((K::decode(it)?, V::decode(it)?)), Self::len)
+            }
+        }
+    };
+}
+
+keyed!(HashSet, HashMap, [Eq + Hash], S);
+keyed!(BTreeSet, BTreeMap, [Ord]);

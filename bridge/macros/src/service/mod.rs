@@ -1,0 +1,76 @@
+//! `#[service]`, on a trait or on an impl: `parse` checks the trait, and `expand` bridges it.
+
+mod expand;
+mod parse;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Attribute, FnArg, ImplItem, Item, ItemTrait, Signature, TraitItem, parse_quote};
+
+pub fn expand(options: TokenStream, item: Item) -> TokenStream {
+    let refusal = (!options.is_empty()).then(|| {
+        let message = "this attribute takes no options: write `#[ropeway::service]`";
+        syn::Error::new_spanned(options, message).into_compile_error()
+    });
+    let expanded = match item {
+        Item::Trait(item) => of_trait(item),
+        Item::Impl(mut item) if item.trait_.is_some() => {
+            for member in &mut item.items {
+                if let ImplItem::Fn(method) = member {
+                    strip(&mut method.attrs, &mut method.sig);
+                }
+            }
+            quote!(#[::ropeway::__private::async_trait] #item)
+        }
+        item => {
+            let message =
+                "a service is a trait: put this attribute on a trait, or on an impl of one";
+            let error =
+                syn::Error::new(proc_macro2::Span::call_site(), message).into_compile_error();
+            quote!(#error #item)
+        }
+    };
+    quote!(#refusal #expanded)
+}
+
+/// The trait is emitted even when it has errors, so that they are the only ones.
+fn of_trait(mut item: ItemTrait) -> TokenStream {
+    let bridge = parse::service(&item).map(|service| expand::bridge(&service));
+    item.attrs.retain(|it| !it.path().is_ident("ropeway"));
+    for member in &mut item.items {
+        if let TraitItem::Fn(method) = member {
+            strip(&mut method.attrs, &mut method.sig);
+        }
+    }
+    item.colon_token.get_or_insert_default();
+    item.supertraits.push(parse_quote!(::core::any::Any));
+    item.supertraits.push(parse_quote!(::core::marker::Send));
+    item.supertraits.push(parse_quote!(::core::marker::Sync));
+    if bridge.is_ok() {
+        item.items.push(parse_quote! {
+            /// Runs when this object's last handle or binding has closed, and its last call has
+            /// ended. Only the bridge calls it.
+            fn on_close(&self) {}
+        });
+        item.items.push(parse_quote! {
+            /// The scope that collects this object's `#[escaping]` arguments, in place of the root
+            /// scope. Only the bridge calls it.
+            fn own_scope(&self) -> ::core::option::Option<&::ropeway::Scope> {
+                ::core::option::Option::None
+            }
+        });
+    }
+    let bridge = bridge.unwrap_or_else(syn::Error::into_compile_error);
+    quote!(#[::ropeway::__private::async_trait] #item #bridge)
+}
+
+/// Removes the attributes that only this macro knows.
+fn strip(attributes: &mut Vec<Attribute>, signature: &mut Signature) {
+    let is_rusts = |it: &Attribute| parse::mark(it).is_none() && !it.path().is_ident("ropeway");
+    attributes.retain(is_rusts);
+    for input in &mut signature.inputs {
+        if let FnArg::Typed(param) = input {
+            param.attrs.retain(is_rusts);
+        }
+    }
+}

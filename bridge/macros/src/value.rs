@@ -1,0 +1,87 @@
+//! `#[derive(Value)]`.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Data, DeriveInput};
+
+use crate::data::{self, Record, describe_value, value};
+use crate::syntax::{Errors, doc, name};
+
+pub fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
+    let mut errors = Errors::default();
+    data::check(item, &mut errors);
+    let (ident, name) = (&item.ident, name(&item.ident));
+    let (describe, encode, decode) = match &item.data {
+        Data::Struct(data) => {
+            if data.fields.is_empty() {
+                errors.add(
+                    ident,
+                    "a struct with no fields carries nothing: add a field, or use an enum",
+                );
+            }
+            of_struct(&name, &Record::of_struct(item, &data.fields, &mut errors))
+        }
+        Data::Enum(data) => of_enum(&name, item, &Record::of_enum(item, data, &mut errors)),
+        Data::Union(data) => {
+            errors.add(data.union_token, "a union cannot cross: use an enum");
+            Default::default()
+        }
+    };
+    errors.or(quote! {
+        #[automatically_derived]
+        impl ::ropeway::__private::NotOptional for #ident {}
+
+        #[automatically_derived]
+        impl ::ropeway::Value for #ident {
+            const SHAPE: ::ropeway::__private::Shape = ::ropeway::__private::Shape::Compound;
+
+            fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::ropeway::__private::schema::Type {
+                #describe
+            }
+
+            fn encode(&self, __writer: &mut ::ropeway::__private::Writer<'_>) -> ::ropeway::Result<()> {
+                __writer.nested(|__writer| {
+                    #encode
+                    ::ropeway::Result::Ok(())
+                })
+            }
+
+            fn decode(__reader: &mut ::ropeway::__private::Reader<'_>) -> ::ropeway::Result<Self> {
+                __reader.nested(|__reader| #decode)
+            }
+        }
+    })
+}
+
+type Bodies = (TokenStream, TokenStream, TokenStream);
+
+fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
+    let (describe, pattern) = (record.describe(describe_value), record.pattern());
+    let (encode, decode) = (record.encode(), record.decode(value));
+    (
+        quote!(__registry.record::<Self>(#name, |__registry| #describe)),
+        quote!(let #pattern = self; #encode),
+        quote!(::ropeway::Result::Ok(#decode)),
+    )
+}
+
+fn of_enum(name: &str, item: &DeriveInput, variants: &[Record<'_>]) -> Bodies {
+    let doc = doc(&item.attrs);
+    let tags: Vec<_> = (0..variants.len()).collect();
+    let describe = variants.iter().map(|it| it.describe(describe_value));
+    let patterns = variants.iter().map(Record::pattern);
+    let encode = variants.iter().map(Record::encode);
+    let decode = variants.iter().map(|it| it.decode(value));
+    (
+        quote!(__registry.variants::<Self>(#name, |__registry| ::ropeway::__private::schema::Enum {
+            name: #name.into(),
+            doc: #doc,
+            variants: ::std::vec![#(#describe),*],
+        })),
+        quote!(match self { #(#patterns => { __writer.count(#tags)?; #encode })* }),
+        quote!(match __reader.tag()? {
+            #(#tags => ::ropeway::Result::Ok(#decode),)*
+            __tag => ::ropeway::Result::Err(::ropeway::__private::Reader::unknown_tag(#name, __tag)),
+        }),
+    )
+}

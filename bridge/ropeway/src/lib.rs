@@ -1,0 +1,100 @@
+//! Write your logic once in Rust, and use it from Swift, Kotlin and C as *services*: objects
+//! passed by reference, in both directions, whose lifetimes nobody has to track by hand.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use ropeway::{Endpoint, Lent, Result};
+//!
+//! #[ropeway::service]
+//! pub trait Listener {
+//!     fn heard(&self, word: String) -> Result<()>;
+//! }
+//!
+//! #[ropeway::service]
+//! pub trait Splitter {
+//!     /// `listener` is closed when this returns.
+//!     fn split(&self, text: &str, listener: Lent<'_, dyn Listener>) -> Result<u32>;
+//! }
+//!
+//! struct Spaces;
+//!
+//! impl Splitter for Spaces {
+//!     fn split(&self, text: &str, listener: Lent<'_, dyn Listener>) -> Result<u32> {
+//!         text.split(' ').try_fold(0, |count, word| listener.heard(word.into()).map(|()| count + 1))
+//!     }
+//! }
+//!
+//! #[ropeway::library(services(Splitter))]
+//! fn open(endpoint: &Endpoint) -> anyhow::Result<()> {
+//!     endpoint.bind::<dyn Splitter>("splitter", Arc::new(Spaces))?;
+//!     Ok(())
+//! }
+//!
+//! // A host is usually the other side. In a test, it is Rust.
+//! struct Printer;
+//!
+//! impl Listener for Printer {
+//!     fn heard(&self, word: String) -> Result<()> {
+//!         Ok(println!("{word}"))
+//!     }
+//! }
+//!
+//! # fn main() -> anyhow::Result<()> {
+//! let (library, app) = Endpoint::pair();
+//! open(&library)?;
+//! let scope = app.scope();
+//! let splitter = scope.take::<dyn Splitter>("splitter")?;
+//! let printer: Arc<dyn Listener> = Arc::new(Printer);
+//! assert_eq!(splitter.split("over the river", Lent::new(&printer))?, 3);
+//! scope.close();
+//! assert_eq!(app.snapshot().handles(), 0);
+//! # Ok(())
+//! # }
+//! ```
+
+#![forbid(unsafe_code)]
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use ropeway_core::{
+    Emitter, Endpoint, Error, ErrorKind, Event, EventKind, Flow, Lent, Result, Scope, Service,
+    Snapshot, Value, close, same,
+};
+// Nothing in Rust calls this crate. Naming it puts its symbols in the user's library.
+use ropeway_exports as _;
+/// Makes an enum the declared error of a method: hosts get it typed, with its fields and text.
+///
+/// It must implement `Display` and `From<ropeway::Error>`. A variant whose only field is a
+/// `ropeway::Error` or an `anyhow::Error` is Rust's alone: hosts get their own Ropeway error.
+///
+/// ```
+/// #[derive(Debug, thiserror::Error, ropeway::Error)]
+/// pub enum PriceError {
+///     #[error("no such symbol: {symbol}")]
+///     UnknownSymbol { symbol: String },
+///     #[error(transparent)]
+///     Bridge(#[from] ropeway::Error),
+/// }
+/// ```
+pub use ropeway_macros::Error;
+/// Lets a struct or enum cross by copy. Each field must be a [`Value`](trait@Value).
+pub use ropeway_macros::Value;
+/// Marks the function that runs for each endpoint that a host opens. A library has one.
+///
+/// `services(...)` lists the roots of the API, which is all that they reach.
+pub use ropeway_macros::library;
+/// Declares a service. It also goes on an impl that has async methods.
+///
+/// Each method takes `&self` and returns a `Result`. A service parameter says how long it lives:
+///
+/// | parameter | closed |
+/// |---|---|
+/// | `listener: Lent<'_, dyn T>` | when the call completes |
+/// | `#[scoped] listener: Arc<dyn T>` | by the receiver, or with the caller's scope |
+/// | `#[escaping] listener: Arc<dyn T>` | by the receiver |
+///
+/// Flows, and services inside a value, are lent unless their parameter has one of the marks. The
+/// trait gains `Send + Sync + 'static`, and the hooks `on_close` and `own_scope`.
+pub use ropeway_macros::service;

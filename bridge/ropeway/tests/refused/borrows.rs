@@ -1,0 +1,19 @@
+use ropeway::{Lent, Result};
+
+#[ropeway::service]
+trait Listener {
+    fn hear(&self) -> Result<()>;
+}
+
+#[ropeway::service]
+trait Feed {
+    fn by_reference(&self, listener: &dyn Listener) -> Result<()>;
+    fn slice(&self, numbers: &[u32]) -> Result<()>;
+    fn mutable(&self, bytes: &mut [u8]) -> Result<()>;
+    fn borrowed_result(&self) -> Result<&str>;
+    fn lent_inside(&self, listeners: Vec<Lent<'_, dyn Listener>>) -> Result<()>;
+    fn opaque(&self) -> Result<impl Iterator<Item = u32>>;
+    fn itself(&self) -> Result<Box<Self>>;
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[ropeway::service]
+trait Disk {
+    fn flush(&self) -> std::io::Result<()>;
+}
+
+fn main() {}

@@ -1,0 +1,21 @@
+use ropeway::Result;
+
+#[ropeway::service]
+trait Counter {
+    fn mutable(&mut self) -> Result<()>;
+    fn owned(self: Box<Self>) -> Result<()>;
+    fn no_receiver() -> Result<()>;
+    fn no_result(&self);
+    fn generic<T>(&self, value: T) -> Result<()>;
+    fn bounded(&self) -> Result<()> where Self: Sized;
+    unsafe fn risky(&self) -> Result<()>;
+    extern "C" fn exported(&self) -> Result<()>;
+    fn unnamed(&self, _: u32) -> Result<()>;
+    fn on_close(&self);
+    #[cfg(unix)]
+    fn sometimes(&self) -> Result<()>;
+    #[ropeway(fast)]
+    fn tuned(&self) -> Result<()>;
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[derive(ropeway::Value)]
+struct Patch {
+    name: Option<Option<String>>,
+}
+
+fn main() {}

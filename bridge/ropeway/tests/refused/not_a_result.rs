@@ -1,0 +1,6 @@
+#[ropeway::service]
+trait Counter {
+    fn count(&self) -> u32;
+}
+
+fn main() {}

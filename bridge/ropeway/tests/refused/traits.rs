@@ -1,0 +1,26 @@
+use ropeway::Result;
+
+#[ropeway::service]
+trait Generic<T> {
+    fn get(&self) -> Result<T>;
+}
+
+#[ropeway::service]
+unsafe trait Unsafe {}
+
+#[ropeway::service]
+trait Members {
+    const SIZE: u32;
+    type Item;
+}
+
+#[ropeway::service]
+trait Printable: std::fmt::Debug {}
+
+#[ropeway::service(name = "Other")]
+trait Options {}
+
+#[ropeway::service]
+struct NotATrait;
+
+fn main() {}

@@ -1,0 +1,37 @@
+//! The checks that need the whole API, which no single macro sees.
+
+use crate::{Api, Mark, Type};
+
+impl Api {
+    /// What is wrong with this API, one sentence for each problem.
+    pub fn problems(&self) -> Vec<String> {
+        let mut problems = Vec::new();
+        if self.services.is_empty() {
+            problems.push(format!(
+                "`{}` has no services: list them in `#[ropeway::library(services(...))]`",
+                self.name
+            ));
+        }
+        for service in &self.services {
+            for method in &service.methods {
+                for param in &method.params {
+                    if param.mark != Mark::Lent && !self.reaches(&param.ty, Type::is_reference) {
+                        problems.push(format!(
+                            "`{}` of `{}.{}` holds no service or flow: remove its mark",
+                            param.name, service.name, method.name
+                        ));
+                    }
+                }
+            }
+        }
+        for error in &self.errors {
+            for field in error.fields().filter(|it| self.reaches(&it.ty, Type::is_reference)) {
+                problems.push(format!(
+                    "`{}` of the error `{}` holds a service or flow: return it in a value instead",
+                    field.name, error.name
+                ));
+            }
+        }
+        problems
+    }
+}

@@ -1,0 +1,56 @@
+// Flows, with Kotlin as the consumer and as the producer.
+
+package ropeway
+
+import kotlinx.coroutines.CoroutineStart
+import kotlinx.coroutines.flow.Flow
+import kotlinx.coroutines.flow.flow
+
+/** A flow that Rust produces. One in the root scope can be closed without waiting for the garbage collector. */
+private class RemoteFlow<T>(val handle: Handle, read: Frame.() -> T) :
+    Flow<T> by remote(handle, read),
+    AutoCloseable {
+    override fun close() {
+        handle.close()
+    }
+}
+
+private fun <T> remote(handle: Handle, read: Frame.() -> T): Flow<T> = flow {
+    val readBatch: Frame.() -> suspend (Waiter) -> Unit = {
+        val items = ArrayList<T>()
+        val failure = runCatching { while (hasMore) items.add(read()) }.onFailure { closeArrivals() }
+        val deliver: suspend (Waiter) -> Unit = { waiter ->
+            for (item in items) {
+                waiter.ensureNotCancelled()
+                emit(item)
+            }
+            failure.getOrThrow()
+        }
+        deliver
+    }
+    runJob(handle, Waist.SELECTOR_FLOW, write = {}, readBatch) {}
+}
+
+@InternalRopewayApi
+fun <T> Frame.readFlow(read: Frame.() -> T): Flow<T> = readReference { RemoteFlow(it, read) }
+
+@InternalRopewayApi
+fun <T> Frame.writeFlow(flow: Flow<T>, write: Frame.(T) -> Unit) {
+    writeReference(Waist.SELECTOR_FLOW, (flow as? RemoteFlow)?.handle) {
+        Host.export(endpoint, flow, hook = null) { _ -> emitAll(flow, write) }
+    }
+}
+
+private fun <T> Frame.emitAll(flow: Flow<T>, write: Frame.(T) -> Unit) {
+    val endpoint = endpoint
+    val job = caller
+    produce(CoroutineStart.DEFAULT, errors = null, write = {}) { waiter ->
+        flow.collect { item ->
+            var status = endpoint.exchange(Waist.OP_EMIT, a = job, b = waiter.token, write = { write(item) }) { it }
+            while (status == Waist.STATUS_PENDING) {
+                waiter.await()
+                status = endpoint.exchange(Waist.OP_EMIT, a = job, b = waiter.token) { it }
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+package ropeway
+
+import com.sun.jna.Native
+import com.sun.jna.Pointer
+import ropeway.uniffi.DoorException
+import ropeway.uniffi.DoorHost
+import ropeway.uniffi.doorConnect
+import ropeway.uniffi.doorFind
+import ropeway.uniffi.doorSend
+import java.nio.ByteBuffer
+
+/** A way for frames to cross. Every feature works on both. */
+enum class Lane {
+    /** JNI: the fastest. */
+    DIRECT,
+
+    /** UniFFI's generated glue, over JNA. */
+    UNIFFI,
+    ;
+
+    internal companion object {
+        fun fromEnvironment(): Lane = when (val name = System.getenv("ROPEWAY_LANE")) {
+            null, "", "direct" -> DIRECT
+            "uniffi" -> UNIFFI
+            else -> throw RopewayException.Invalid("ROPEWAY_LANE is \"$name\": set it to direct or uniffi")
+        }
+    }
+}
+
+/** One library's waist, through one lane. */
+internal abstract class Port(val lane: Lane) {
+    abstract fun send(
+        op: Int,
+        selector: Int,
+        endpoint: Long,
+        a: Long,
+        b: Long,
+        frame: Long,
+        length: Int,
+        capacity: Int,
+    ): Long
+
+    abstract fun address(buffer: ByteBuffer): Long
+}
+
+internal class JniPort(file: NativeFile, entry: String) : Port(Lane.DIRECT) {
+    private val waist: Long
+
+    init {
+        file.load()
+        val request = "${file.path}\u0000$entry".toByteArray()
+        val buffer = ByteBuffer.allocateDirect(2 * request.size + 1024).put(request)
+        waist = Jni.find(buffer, request.size, Waist.WAIST_VERSION)
+        // An address may be negative too, where pointers are tagged, but never this close to zero.
+        if (waist in -buffer.capacity()..0) {
+            throw file.unusable(String(ByteArray(-waist.toInt()) { buffer.get(it) }))
+        }
+    }
+
+    override fun send(
+        op: Int,
+        selector: Int,
+        endpoint: Long,
+        a: Long,
+        b: Long,
+        frame: Long,
+        length: Int,
+        capacity: Int,
+    ): Long = Jni.send(waist, op, selector, endpoint, a, b, frame, length, capacity)
+
+    override fun address(buffer: ByteBuffer): Long = Jni.address(buffer)
+}
+
+/** The natives of `bindings/ffi/lanes/src/jni.rs`. */
+internal object Jni {
+    @JvmStatic external fun send(
+        waist: Long,
+        op: Int,
+        selector: Int,
+        endpoint: Long,
+        a: Long,
+        b: Long,
+        frame: Long,
+        length: Int,
+        capacity: Int,
+    ): Long
+
+    @JvmStatic external fun address(buffer: ByteBuffer): Long
+
+    @JvmStatic external fun find(buffer: ByteBuffer, length: Int, version: Int): Long
+
+    @JvmStatic fun receive(op: Int, selector: Int, a: Long, b: Long, frame: Long, length: Int): Long =
+        Host.receive(op, selector, a, b, frame, length)
+}
+
+internal class DoorPort(file: NativeFile, entry: String) : Port(Lane.UNIFFI) {
+    private val waist: ULong =
+        try {
+            // The glue loads in a static initialiser, which cannot be tried again: fail here instead.
+            file.load()
+            Door.connect(file)
+            doorFind(file.path, entry, Waist.WAIST_VERSION.toUInt())
+        } catch (error: DoorException.Broken) {
+            throw file.unusable(error.reason)
+        }
+
+    override fun send(
+        op: Int,
+        selector: Int,
+        endpoint: Long,
+        a: Long,
+        b: Long,
+        frame: Long,
+        length: Int,
+        capacity: Int,
+    ): Long = doorSend(
+        waist, op.toUInt(), selector.toUInt(), endpoint.toULong(),
+        a.toULong(), b.toULong(), frame.toULong(), length.toUInt(), capacity.toUInt(),
+    )
+
+    override fun address(buffer: ByteBuffer): Long = Pointer.nativeValue(Native.getDirectBufferPointer(buffer))
+}
+
+/** UniFFI's glue binds to the first library that is opened. That copy of the door serves all. */
+private object Door : DoorHost {
+    private var connected: Boolean = false
+
+    @Synchronized
+    fun connect(file: NativeFile) {
+        if (connected) return
+        System.setProperty("uniffi.component.ropeway_exports.libraryOverride", file.path)
+        doorConnect(this)
+        connected = true
+    }
+
+    override fun receive(op: UInt, selector: UInt, a: ULong, b: ULong, frame: ULong, length: UInt): Long =
+        Host.receive(op.toInt(), selector.toInt(), a.toLong(), b.toLong(), frame.toLong(), length.toInt())
+}

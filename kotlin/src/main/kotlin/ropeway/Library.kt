@@ -1,0 +1,48 @@
+package ropeway
+
+import java.util.EnumMap
+
+/** Marks what is public only for generated code to call. It may change in any release. */
+@RequiresOptIn("This is for Ropeway's generated code.")
+@Retention(AnnotationRetention.BINARY)
+annotation class InternalRopewayApi
+
+/** A Rust library. The generator writes one object of this class. */
+abstract class Library
+@InternalRopewayApi
+constructor(
+    private val name: String,
+    private val version: Int,
+    private vararg val fingerprints: String,
+) {
+    private val file: NativeFile by lazy { NativeFile(name, javaClass.classLoader) }
+    private val ports: MutableMap<Lane, Port> = EnumMap(Lane::class.java)
+
+    /**
+     * Opens an endpoint, loading the native library the first time.
+     *
+     * @param lane by default [Lane.DIRECT], unless the variable `ROPEWAY_LANE` is `uniffi`.
+     * @param flowWindow how many items a flow's producer may run ahead of its consumer.
+     */
+    @JvmOverloads
+    fun open(lane: Lane = Lane.fromEnvironment(), flowWindow: Int = 64): Endpoint {
+        if (version != Waist.WAIST_VERSION) {
+            throw RopewayException.Mismatch(
+                "the bindings of `$name` need version $version of Ropeway's protocol, and this runtime " +
+                    "speaks version ${Waist.WAIST_VERSION}: use the runtime that was generated with them",
+            )
+        }
+        val unopened = Endpoint(this, port(lane), id = 0, rootId = 0)
+        return unopened.exchange(Waist.OP_OPEN, a = flowWindow.toLong(), write = {
+            writeString(fingerprints.joinToString(" "))
+        }) {
+            Endpoint(this@Library, unopened.port, id = readLong(), rootId = readLong())
+        }
+    }
+
+    @Synchronized
+    private fun port(lane: Lane): Port = ports.getOrPut(lane) {
+        val entry = "${name}_ropeway_entry"
+        if (lane == Lane.DIRECT) JniPort(file, entry) else DoorPort(file, entry)
+    }
+}

@@ -1,0 +1,47 @@
+package ropeway
+
+/** An object passed by reference. Each generated service interface extends it. */
+interface Service : AutoCloseable {
+    /**
+     * On a proxy, closes it. In an implementation, this is the hook that the bridge calls when the
+     * object's last handle or binding has closed and its last call has ended.
+     */
+    override fun close() {}
+}
+
+/** Names a service's type with no reflection. Each service's companion is one. */
+abstract class ServiceType<T : Service>
+@InternalRopewayApi
+constructor(internal val adapter: Adapter<T>)
+
+/** What generated code knows of a service. */
+@InternalRopewayApi
+abstract class Adapter<T : Service>(private val library: Library, private val number: Int, internal val name: String) {
+    /** Puts [handle] behind the service's interface. */
+    abstract fun proxy(handle: Handle): T
+
+    /** Reads the arguments of the method [selector], and has [service] answer. */
+    abstract fun Frame.dispatch(service: T, selector: Int)
+
+    internal fun numberAt(endpoint: Endpoint): Int = if (endpoint.library ===
+        library
+    ) {
+        number
+    } else {
+        throw RopewayException.Invalid("`$name` is a service of another library")
+    }
+}
+
+/** The base of generated proxies. Two proxies of one object are equal. */
+@InternalRopewayApi
+abstract class Proxy(internal val type: ServiceType<*>, @JvmField val handle: Handle) : Service {
+    final override fun close() {
+        handle.close()
+    }
+
+    final override fun equals(other: Any?): Boolean = other is Proxy && handle.isSameObject(other.handle)
+
+    final override fun hashCode(): Int = handle.identity.hashCode()
+
+    final override fun toString(): String = "${type.adapter.name}#${handle.identity}"
+}

@@ -1,0 +1,44 @@
+package ropeway
+
+/** The protocol's numbers. `bindings/ffi/waist/src/abi.rs` says what each means. */
+internal object Waist {
+    const val WAIST_VERSION: Int = 1
+
+    const val OP_OPEN: Int = 1
+    const val OP_SCOPE: Int = 2
+    const val OP_CLOSE: Int = 3
+    const val OP_BIND: Int = 4
+    const val OP_UNBIND: Int = 5
+    const val OP_TAKE: Int = 6
+    const val OP_ALIAS: Int = 7
+    const val OP_CALL: Int = 8
+    const val OP_START: Int = 9
+    const val OP_POLL: Int = 10
+    const val OP_CANCEL: Int = 11
+    const val OP_EMIT: Int = 12
+    const val OP_FINISH: Int = 13
+    const val OP_REPLY: Int = 14
+    const val OP_SNAPSHOT: Int = 15
+    const val OP_LISTEN: Int = 16
+    const val OP_COPY: Int = 18
+    const val OP_FREE: Int = 19
+
+    const val HOST_START: Int = 1
+    const val HOST_SIGNAL: Int = 2
+    const val HOST_RELEASE: Int = 3
+
+    const val STATUS_OK: Int = 0
+    const val STATUS_DECLARED: Int = 1
+    const val STATUS_FAULT: Int = 2
+    const val STATUS_PENDING: Int = 3
+    const val STATUS_ITEMS: Int = 4
+
+    const val SELECTOR_FLOW: Int = 0x7fff_ffff
+
+    const val REFERENCE_SIZE: Int = 32
+    const val REFERENCE_HOSTS: Int = 1
+    const val REFERENCE_TRACKED: Int = 2
+
+    const val MAX_FRAME: Int = 256 shl 20
+    const val MAX_DEPTH: Int = 128
+}

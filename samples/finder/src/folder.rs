@@ -1,0 +1,59 @@
+use std::sync::{Arc, Mutex};
+
+use futures::TryStreamExt;
+use ropeway::{Flow, Lent, Result};
+
+use crate::tree::Tree;
+use crate::watch::Watch;
+use crate::{ChangeListener, Folder, Match, ProgressListener, Size, search};
+
+pub struct DiskFolder {
+    tree: Tree,
+    watches: Mutex<Vec<Watch>>,
+}
+
+impl DiskFolder {
+    pub fn new(tree: Tree) -> Self {
+        Self { tree, watches: Mutex::default() }
+    }
+
+    /// The length of each file, read on a thread so that no async worker waits for the disk.
+    fn lengths(&self) -> Flow<u64> {
+        let tree = self.tree.clone();
+        Flow::blocking(move |emitter| {
+            for file in tree.files() {
+                match file.metadata() {
+                    Ok(metadata) => emitter.emit(metadata.len())?,
+                    Err(error) => tree.report(file.path(), error),
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+#[ropeway::service]
+impl Folder for DiskFolder {
+    fn search(&self, text: &str) -> Result<Flow<Match>> {
+        Ok(search::flow(self.tree.clone(), text)?)
+    }
+
+    // To cancel it, Ropeway drops this future, and with it the stream and so the walk.
+    async fn measure(&self, progress: Lent<'_, dyn ProgressListener>) -> Result<Size> {
+        let (mut size, mut lengths) = (Size::default(), self.lengths().stream());
+        progress.progressed(size)?;
+        while let Some(length) = lengths.try_next().await? {
+            size = Size { files: size.files + 1, bytes: size.bytes + length };
+            if size.files % 100 == 0 {
+                progress.progressed(size)?;
+            }
+        }
+        Ok(size)
+    }
+
+    fn watch(&self, listener: Arc<dyn ChangeListener>) -> anyhow::Result<()> {
+        let watch = Watch::start(self.tree.clone(), listener)?;
+        self.watches.lock().unwrap().push(watch);
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+// Prints the lines under FOLDER that have TEXT, then shows on standard error how things close.
+
+import FinderKit
+import Foundation
+
+func say(_ line: String) {
+  FileHandle.standardError.write(Data("swift: \(line)\n".utf8))
+}
+
+func fail(_ message: String) -> Never {
+  say(message)
+  exit(2)
+}
+
+final class QuietProgress: ProgressListener {
+  func progressed(soFar: Size) {}
+
+  func close() { say("lent listener closed, as its call ended") }
+}
+
+func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
+  let count = try await folder.search(text: text).prefix(1).reduce(0) { count, _ in count + 1 }
+  say("search stopped early, after \(count) match")
+
+  // A screen has a scope of its own. Leaving the screen cancels the work that it started.
+  let screen = scope.child()
+  do {
+    _ = try await screen.alias(folder).measure { _ in screen.close() }
+  } catch is CancellationError {
+    say("measure cancelled")
+  }
+
+  let size = try await folder.measure(progress: QuietProgress())
+  say("measured \(size.files) files, \(size.bytes) bytes")
+
+  // This listener is scoped: there is nothing to unsubscribe.
+  try folder.watch { file in say("changed: \(file)") }
+}
+
+guard CommandLine.arguments.count == 3 else { fail("usage: finder TEXT FOLDER") }
+let text: String = CommandLine.arguments[1]
+let path: String = CommandLine.arguments[2]
+
+do {
+  let endpoint = try FinderLibrary.open()
+  // All that is taken or returned in this scope closes with it.
+  try await endpoint.withScope { scope in
+    let finder = try scope.take(Finder.self, "finder")
+    try finder.reportProblems { file, reason in say("skipped \(file): \(reason)") }
+    let folder = try finder.open(path: path)
+
+    for try await match in try folder.search(text: text) {
+      print("\(match.path):\(match.line):\(match.text)")
+    }
+    fflush(nil)
+    try await tour(scope, folder, text)
+  }
+  let kept = try endpoint.snapshot().handles
+  say("scope closed; the escaping problem listener stays: \(kept) handle open")
+
+  endpoint.close()
+  say("endpoint closed: \(try endpoint.snapshot().handles) handles left open")
+} catch {
+  fail(error.localizedDescription)
+}

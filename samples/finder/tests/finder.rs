@@ -1,0 +1,156 @@
+//! The finder, called through a pair of endpoints as an app would call it.
+
+use std::fs;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use anyhow::Result;
+use finder::{
+    ChangeListener, Finder, FinderError, Folder, Match, ProblemListener, ProgressListener, Size,
+};
+use futures::executor::{block_on, block_on_stream};
+use ropeway::{Endpoint, ErrorKind, EventKind, Lent, Scope};
+use tempfile::TempDir;
+
+struct App {
+    disk: TempDir,
+    endpoint: Endpoint,
+    scope: Scope,
+    finder: Arc<dyn Finder>,
+    folder: Arc<dyn Folder>,
+}
+
+fn open(files: &[(&str, &[u8])]) -> Result<App> {
+    let disk = tempfile::tempdir()?;
+    for (path, content) in files {
+        let path = disk.path().join(path);
+        fs::create_dir_all(path.parent().unwrap())?;
+        fs::write(path, content)?;
+    }
+    let (library, endpoint) = Endpoint::pair();
+    finder::open(&library)?;
+    let scope = endpoint.scope();
+    let finder = scope.take::<dyn Finder>("finder")?;
+    let folder = finder.open(disk.path().to_str().unwrap())?;
+    Ok(App { disk, endpoint, scope, finder, folder })
+}
+
+/// Any of the listeners: it sends on what it hears.
+struct Recorder(mpsc::Sender<String>);
+
+fn recorder() -> (Arc<Recorder>, mpsc::Receiver<String>) {
+    let (sender, receiver) = mpsc::channel();
+    (Arc::new(Recorder(sender)), receiver)
+}
+
+impl Recorder {
+    fn record(&self, text: String) -> ropeway::Result<()> {
+        self.0.send(text).map_err(|_| ropeway::Error::failed("nobody listens"))
+    }
+}
+
+impl ProblemListener for Recorder {
+    fn skipped(&self, path: String, reason: String) -> ropeway::Result<()> {
+        self.record(format!("{path}: {reason}"))
+    }
+}
+
+impl ProgressListener for Recorder {
+    fn progressed(&self, so_far: Size) -> ropeway::Result<()> {
+        self.record(so_far.files.to_string())
+    }
+}
+
+impl ChangeListener for Recorder {
+    fn changed(&self, path: String) -> ropeway::Result<()> {
+        self.record(path)
+    }
+
+    fn on_close(&self) {
+        let _ = self.record("closed".into());
+    }
+}
+
+#[test]
+fn a_missing_path_or_a_file_is_a_typed_error() -> Result<()> {
+    let app = open(&[("file", b"")])?;
+    assert!(
+        matches!(app.finder.open("/no/such"), Err(FinderError::NotFound { path }) if path == "/no/such")
+    );
+    let file = app.disk.path().join("file");
+    assert!(matches!(app.finder.open(file.to_str().unwrap()), Err(FinderError::Unreadable { .. })));
+    Ok(())
+}
+
+#[test]
+fn a_search_leaves_out_what_is_ignored_or_binary_and_reports_what_it_cannot_read() -> Result<()> {
+    let app = open(&[
+        ("a/.hidden", b"no\na.b\r\n"),
+        ("a/other", b"axb"),
+        (".ignore", b"built"),
+        ("built", b"a.b"),
+        ("binary", b"a.b\0"),
+        ("latin", b"a.b \xe9"),
+    ])?;
+    let (listener, problems) = recorder();
+    app.finder.report_problems(listener)?;
+    let found: Vec<_> = block_on_stream(app.folder.search("a.b")?.stream()).collect();
+    assert_eq!(found, [Ok(Match { path: "a/.hidden".into(), line: 2, text: "a.b\r".into() })]);
+    assert_eq!(Vec::from_iter(problems.try_iter()), ["latin: line 1 is not UTF-8"]);
+    Ok(())
+}
+
+#[test]
+fn stopping_a_search_stops_the_walk() -> Result<()> {
+    // The last line is reported only if the search gets that far.
+    let app = open(&[("long", &["x\n".repeat(1000).as_bytes(), b"x\xff"].concat())])?;
+    let (listener, problems) = recorder();
+    app.finder.report_problems(listener)?;
+    let flow = app.folder.search("x")?;
+    let (sender, walk_ended) = mpsc::channel();
+    app.endpoint.on_event(move |event| {
+        if event.kind == EventKind::CallEnd && event.service == "Flow" {
+            let _ = sender.send(());
+        }
+    });
+    assert_eq!(block_on_stream(flow.stream()).next().unwrap()?.line, 1);
+    walk_ended.recv_timeout(Duration::from_secs(30))?;
+    assert_eq!(problems.try_iter().count(), 0);
+
+    assert_eq!(block_on_stream(flow.stream()).count(), 1000);
+    assert_eq!(problems.try_iter().count(), 1);
+    Ok(())
+}
+
+#[test]
+fn a_measure_reports_its_progress() -> Result<()> {
+    let names: Vec<_> = (0..250).map(|number| number.to_string()).collect();
+    let app = open(&Vec::from_iter(names.iter().map(|name| (&**name, &b"abc"[..]))))?;
+    let (listener, progress) = recorder();
+    let listener: Arc<dyn ProgressListener> = listener;
+    assert_eq!(
+        block_on(app.folder.measure(Lent::new(&listener)))?,
+        Size { files: 250, bytes: 750 }
+    );
+    assert_eq!(Vec::from_iter(progress.try_iter()), ["0", "100", "200"]);
+    Ok(())
+}
+
+#[test]
+fn a_watch_tells_of_changes_until_the_scope_closes() -> Result<()> {
+    let app = open(&[("old/file", b"")])?;
+    let (listener, changes) = recorder();
+    app.folder.watch(listener)?;
+    let await_change =
+        |wanted: &str| while changes.recv_timeout(Duration::from_secs(30)).unwrap() != wanted {};
+
+    fs::write(app.disk.path().join("old/file"), "new")?;
+    await_change("old/file");
+    fs::create_dir(app.disk.path().join("new"))?;
+    fs::write(app.disk.path().join("new/file"), "")?;
+    await_change("new/file");
+    app.scope.close();
+    await_change("closed");
+    assert_eq!(app.folder.search("x").unwrap_err().kind(), ErrorKind::Closed);
+    Ok(())
+}

@@ -1,0 +1,106 @@
+import Foundation
+internal import RopewayWaist
+
+/// A failure of the bridge, or an error that the other side did not declare.
+public struct RopewayError: Error, Hashable {
+  /// What went wrong. A cancelled job throws `CancellationError` instead.
+  public enum Kind: UInt8, Sendable {
+    /// The implementer failed with an error that the method does not declare.
+    case failed = 1
+    /// The service, flow, scope or endpoint is closed.
+    case closed = 2
+    /// Rust code panicked.
+    case panic = 4
+    /// A name is not bound, is bound already, or is bound to another type.
+    case binding = 5
+    /// A value or proxy cannot cross as it is.
+    case invalid = 6
+    /// A frame, a value's depth or the count of handles is over its limit.
+    case limit = 7
+    /// The bindings, the runtime and the library do not belong together.
+    case mismatch = 8
+  }
+
+  /// What went wrong.
+  public let kind: Kind
+  /// The message, without the causes.
+  public let message: String
+  /// The name of the error's type where it was raised, such as `anyhow::Error`.
+  public let typeName: String?
+  /// The messages of its causes, outermost first.
+  public let causes: [String]
+
+  /// Makes an error, as for a test double to throw.
+  public init(_ kind: Kind, _ message: String, typeName: String? = nil, causes: [String] = []) {
+    self.kind = kind
+    self.message = message
+    self.typeName = typeName
+    self.causes = causes
+  }
+}
+
+extension RopewayError: CustomStringConvertible, LocalizedError {
+  /// The message, then the causes.
+  public var description: String { ([message] + causes).joined(separator: ": ") }
+
+  /// The same as `description`.
+  public var errorDescription: String? { description }
+}
+
+/// What generated code knows of a declared error.
+@_spi(Generated)
+public final class ErrorType: Sendable {
+  let read: @Sendable (inout Frame) throws -> any Error
+  /// How to write an error, if it is of this type.
+  let writer: @Sendable (any Error) -> ((inout Frame) throws -> Void)?
+
+  public init<Declared: Error>(
+    write: @escaping @Sendable (inout Frame, Declared) throws -> Void,
+    read: @escaping @Sendable (inout Frame) throws -> Declared
+  ) {
+    self.read = read
+    writer = { error in (error as? Declared).map { declared in { try write(&$0, declared) } } }
+  }
+}
+
+extension Frame {
+  private static let cancelledCode: UInt8 = 3
+  /// Causes may form a cycle.
+  private static let maxCauses: Int = 32
+
+  mutating func throwIfDeclared(_ status: Int32, _ errors: ErrorType?) throws {
+    guard status == RW_STATUS_DECLARED else { return }
+    let text = try readString()
+    throw try errors?.read(&self) ?? RopewayError(.failed, text)
+  }
+
+  mutating func readFault() throws -> any Error {
+    let code = try readUInt8()
+    if code == Frame.cancelledCode { return CancellationError() }
+    return RopewayError(
+      RopewayError.Kind(rawValue: code) ?? .failed, try readString(),
+      typeName: try readOptional { try $0.readString() },
+      causes: try readArray { try $0.readString() })
+  }
+
+  mutating func writeFault(_ error: any Error) throws {
+    let fault = error as? RopewayError ?? Frame.undeclared(error)
+    try writeUInt8(error is CancellationError ? Frame.cancelledCode : fault.kind.rawValue)
+    try writeString(fault.message)
+    try writeOptional(fault.typeName) { try $0.writeString($1) }
+    try writeAll(fault.causes) { try $0.writeString($1) }
+  }
+
+  /// Swift has no chain of causes but Foundation's underlying errors.
+  private static func undeclared(_ error: any Error) -> RopewayError {
+    let chain = sequence(first: error) {
+      ($0 as NSError).userInfo[NSUnderlyingErrorKey] as? any Error
+    }
+    let messages = chain.prefix(maxCauses).map {
+      ($0 as? any LocalizedError)?.errorDescription ?? "\($0)"
+    }
+    return RopewayError(
+      .failed, messages[0], typeName: String(reflecting: type(of: error)),
+      causes: Array(messages.dropFirst()))
+  }
+}

@@ -1,0 +1,68 @@
+import Foundation
+internal import RopewayDoor
+internal import RopewayWaist
+
+/// A way for frames to cross. Every feature works on both.
+public enum Lane: Sendable {
+  /// The C ABI: the fastest.
+  case direct
+  /// UniFFI's generated glue.
+  case uniffi
+
+  static func fromEnvironment() throws -> Lane {
+    switch getenv("ROPEWAY_LANE").map({ String(cString: $0) }) ?? "" {
+    case "", "direct": return .direct
+    case "uniffi": return .uniffi
+    case let name:
+      throw RopewayError(.invalid, "ROPEWAY_LANE is \"\(name)\": set it to direct or uniffi")
+    }
+  }
+}
+
+/// One library's waist, through one lane.
+struct Port: Sendable {
+  private let waist: UInt
+  let lane: Lane
+
+  init(waist: UnsafeRawPointer, lane: Lane) throws {
+    self.waist = UInt(bitPattern: waist)
+    self.lane = lane
+    if lane == .uniffi { try Door.connection.get() }
+  }
+
+  func send(
+    _ op: Int32, _ selector: Int32, endpoint: UInt64, a: UInt64, b: UInt64,
+    frame: UnsafeMutableRawPointer?, length: Int, capacity: Int
+  ) throws -> Int64 {
+    let (op, selector) = (UInt32(bitPattern: op), UInt32(bitPattern: selector))
+    let (length, capacity) = (UInt32(clamping: length), UInt32(clamping: capacity))
+    guard lane == .direct, let table = UnsafePointer<RW_Waist>(bitPattern: waist) else {
+      return try doorSend(
+        waist: UInt64(waist), op: op, selector: selector, endpoint: endpoint, a: a, b: b,
+        frame: UInt64(UInt(bitPattern: frame)), length: length, capacity: capacity)
+    }
+    var message = RW_Message(
+      op: op, selector: selector, endpoint: endpoint, a: a, b: b,
+      frame: frame?.assumingMemoryBound(to: UInt8.self), length: length, capacity: capacity)
+    return table.pointee.send(table, receiveDirect, &message)
+  }
+}
+
+private func receiveDirect(_ message: UnsafePointer<RW_Message>?) -> Int64 {
+  guard let message = message?.pointee else { return -1 }
+  return Host.receive(
+    op: message.op, selector: message.selector, a: message.a, b: message.b,
+    frame: UnsafeMutableRawPointer(message.frame), length: message.length)
+}
+
+/// Whichever library's copy of the door the linker picked serves all.
+private final class Door: DoorHost {
+  static let connection: Result<Void, any Error> = Result { try doorConnect(host: Door()) }
+
+  func receive(op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UInt64, length: UInt32)
+    -> Int64
+  {
+    let frame = UnsafeMutableRawPointer(bitPattern: UInt(truncatingIfNeeded: frame))
+    return Host.receive(op: op, selector: selector, a: a, b: b, frame: frame, length: length)
+  }
+}

@@ -1,0 +1,57 @@
+internal import RopewayWaist
+
+/// Handles, jobs and child scopes that close together. Copies are the same scope.
+public struct Scope: Sendable {
+  let endpoint: Endpoint
+  let id: UInt64
+
+  /// Takes a service into this scope. What it returns or emits joins the scope too.
+  public func take<T: Sendable>(_ type: T.Type, _ name: String) throws -> T {
+    let type = try endpoint.library.type(of: type)
+    return try endpoint.exchange(RW_OP_TAKE, type.number, a: id) {
+      try $0.writeString(name)
+    } read: { frame, _ in
+      try frame.readService(type)
+    }
+  }
+
+  /// A second proxy of the same object, which lives in this scope, as its results do.
+  public func alias<T>(_ proxy: T) throws -> T {
+    guard let original = proxy as? Proxy, original._handle.endpoint === endpoint else {
+      throw RopewayError(.invalid, "cannot alias \(proxy): it is not a proxy of this endpoint")
+    }
+    return try endpoint.exchange(RW_OP_ALIAS, a: id) {
+      try $0.writeReference(original._handle, as: original.number)
+    } read: { frame, _ in
+      try frame.readReference { type(of: original).init(number: original.number, handle: $0) as? T }
+    }
+  }
+
+  /// Opens a scope inside this one. The child of a closed scope is born closed.
+  public func child() -> Scope {
+    let child = try? endpoint.ask(RW_OP_SCOPE, a: id) { frame, _ in
+      try frame.readUInt64()
+    }
+    return Scope(endpoint: endpoint, id: child ?? 0)
+  }
+
+  /// Cancels the scope's jobs, then closes its children and members, newest first.
+  public func close() {
+    endpoint.tell(RW_OP_CLOSE, id)
+  }
+}
+
+/// Closes a scope when it is deinitialised. Keep one in a view model.
+public final class ScopeOwner: Sendable {
+  /// The scope.
+  public let scope: Scope
+
+  /// Takes charge of `scope`.
+  public init(_ scope: Scope) {
+    self.scope = scope
+  }
+
+  deinit {
+    scope.close()
+  }
+}

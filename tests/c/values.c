@@ -1,0 +1,112 @@
+#include <float.h>
+#include <math.h>
+
+#include "harness.h"
+
+static void check_extremes(const app *it, fixture_list_of_everything values) {
+  bool same = false;
+  OK(fixture_workshop_are_extremes(it->workshop, values, &same, NULL));
+  CHECK(same);
+}
+
+static void v1_the_extremes_mean_the_same_on_both_sides(app *it) {
+  const fixture_serial none = {0}, most = {UINT64_MAX};
+  const int64_t list[] = {INT64_MIN, 0, INT64_MAX};
+  const fixture_optional_string inner[] = {{.present = false}, {true, {"x", 1}}};
+  const fixture_list_of_optional_string nested[] = {{NULL, 0}, {inner, 2}};
+  const fixture_map_of_string_to_colour_entry sky = {{"sky", 3}, FIXTURE_COLOUR_DEEP_BLUE};
+  const fixture_map_of_serial_to_bytes_entry serials[] = {{{1}, {NULL, 0}},
+                                                          {most, {(const uint8_t[]){9}, 1}}};
+  const fixture_colour colours[] = {FIXTURE_COLOUR_RED, FIXTURE_COLOUR_DEEP_BLUE};
+  const fixture_tree twigs[] = {{.tag = FIXTURE_TREE_BARE}, {FIXTURE_TREE_LEAF, .as.leaf = {2}}};
+  const fixture_tree leaf = {FIXTURE_TREE_LEAF, .as.leaf = {1}};
+  const fixture_tree branch = {FIXTURE_TREE_BRANCH, .as.branch = {{"top", 3}, {twigs, 2}}};
+  const fixture_everything extremes[] = {
+      {
+          .numbers = {INT8_MIN, INT16_MIN, INT32_MIN, INT64_MIN, 0, 0, 0, 0, -FLT_MAX, -INFINITY},
+          .boxed = &none,
+          .time = {-2, 750000000},
+      },
+      {
+          .flag = true,
+          .numbers = {INT8_MAX, INT16_MAX, INT32_MAX, INT64_MAX, UINT8_MAX, UINT16_MAX, UINT32_MAX,
+                      UINT64_MAX, INFINITY, DBL_MAX},
+          .text = {"\xef\xbb\xbf"
+                   "a\0\xc3\xa9\xf4\x8f\xbf\xbf",
+                   11},
+          .bytes = {(const uint8_t[]){0, 127, 128, 255}, 4},
+          .maybe = {true, -1},
+          .list = {list, 3},
+          .nested = {nested, 2},
+          .hash_map = {&sky, 1},
+          .tree_map = {serials, 2},
+          .hash_set = {colours, 2},
+          .tree_set = {(const int8_t[]){INT8_MIN, INT8_MAX}, 2},
+          .boxed = &most,
+          .tree = {FIXTURE_TREE_PAIR, .as.pair = {&leaf, &branch}},
+          .chain = {1, &(const fixture_chain){2, NULL}},
+          .duration = {1ULL << 40, 500000000},
+          .time = {1LL << 33, 750000000},
+      },
+  };
+  check_extremes(it, (fixture_list_of_everything){extremes, 2});
+
+  /* What was written by hand is right, so what Rust sends is too if it reads back as the same. */
+  fixture_list_of_everything received;
+  OK(fixture_workshop_extremes(it->workshop, &received, NULL));
+  check_extremes(it, received);
+  CHECK(received.items[1].text.data[11] == '\0' && received.items[1].chain.next->link == 2);
+  fixture_list_of_everything_free(&received);
+  CHECK(received.items == NULL);
+}
+
+static void v1_times_and_floats_keep_every_bit(app *it) {
+  ropeway_duration duration;
+  ropeway_time time;
+  OK(fixture_workshop_echo_duration(it->workshop, (ropeway_duration){UINT64_MAX, 999999999},
+                                    &duration, NULL));
+  CHECK(duration.seconds == UINT64_MAX && duration.nanos == 999999999);
+  OK(fixture_workshop_echo_time(it->workshop, (ropeway_time){INT64_MIN, 1}, &time, NULL));
+  CHECK(time.seconds == INT64_MIN && time.nanos == 1);
+  const double floats[] = {-0.0, DBL_TRUE_MIN, NAN};
+  fixture_list_of_f64 echoed;
+  OK(fixture_workshop_echo_floats(it->workshop, (fixture_list_of_f64){floats, 3}, &echoed, NULL));
+  CHECK(echoed.count == 3 && !memcmp(echoed.items, floats, sizeof floats));
+  fixture_list_of_f64_free(&echoed);
+}
+
+static void v1_large_and_borrowed_arguments_cross(app *it) {
+  static uint8_t large[5000000];
+  for (size_t i = 0; i < sizeof large; i++) large[i] = (uint8_t)(i % 251);
+  ropeway_bytes echoed;
+  OK(fixture_workshop_echo_bytes(it->workshop, (ropeway_bytes){large, sizeof large}, &echoed,
+                                 NULL));
+  CHECK(echoed.length == sizeof large && !memcmp(echoed.data, large, sizeof large));
+  ropeway_bytes_free(&echoed);
+  uint64_t size;
+  OK(fixture_subject_measure(it->subject, ropeway_str("n\xc3\xa9"), (ropeway_bytes){large, 2},
+                             &size, NULL));
+  CHECK(size == 5);
+}
+
+AS_IMPLEMENTER(v1)
+
+static void what_rust_cannot_hold_is_refused(app *it) {
+  fixture_chain ring = {0, &ring}, chain;
+  ropeway_duration duration;
+  ropeway_bytes bytes, huge = {(const uint8_t *)"", SIZE_MAX};
+  FAILS(fixture_workshop_echo_chain(it->workshop, &ring, &chain, &error), ROPEWAY_LIMIT, "128");
+  FAILS(fixture_workshop_echo_bytes(it->workshop, huge, &bytes, &error), ROPEWAY_LIMIT, "bytes");
+  const ropeway_duration odd = {0, 1000000000};
+  FAILS(fixture_workshop_echo_duration(it->workshop, odd, &duration, &error), ROPEWAY_INVALID,
+        "nanoseconds");
+}
+
+const test value_tests[] = {
+    TEST(v1_the_extremes_mean_the_same_on_both_sides),
+    TEST(v1_times_and_floats_keep_every_bit),
+    TEST(v1_large_and_borrowed_arguments_cross),
+    TEST(v1_with_c_as_the_implementer),
+    TEST(what_rust_cannot_hold_is_refused),
+    {NULL, NULL},
+};

@@ -1,0 +1,96 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>ropeway</groupId>
+  <artifactId>contract</artifactId>
+  <version>0</version>
+
+  <properties>
+    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <kotlin.version>2.4.21</kotlin.version>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>fixture</groupId>
+      <artifactId>fixture</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
+      <groupId>example.neighbour</groupId>
+      <artifactId>neighbour</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-test-junit5</artifactId>
+      <version>${kotlin.version}</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <sourceDirectory>src/main/kotlin</sourceDirectory>
+    <testSourceDirectory>src/test/kotlin</testSourceDirectory>
+    <testResources>
+      <!-- The neighbour is found as a jar's would be, and the fixture on java.library.path. -->
+      <testResource>
+        <directory>../generated/resources</directory>
+      </testResource>
+    </testResources>
+    <plugins>
+      <plugin>
+        <groupId>org.jetbrains.kotlin</groupId>
+        <artifactId>kotlin-maven-plugin</artifactId>
+        <version>${kotlin.version}</version>
+        <configuration>
+          <jvmTarget>17</jvmTarget>
+          <args>
+            <arg>-Werror</arg>
+          </args>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>compile</goal>
+              <goal>test-compile</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <version>3.5.4</version>
+        <configuration>
+          <argLine>-Xcheck:jni -Djava.library.path=../generated/native</argLine>
+          <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
+        </configuration>
+        <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <environmentVariables>
+                <ROPEWAY_LANE>direct</ROPEWAY_LANE>
+              </environmentVariables>
+              <reportsDirectory>target/reports/direct</reportsDirectory>
+            </configuration>
+          </execution>
+          <execution>
+            <id>uniffi</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <!-- JNA does not pass the JVM's checks of JNI use. -->
+              <argLine>-Djava.library.path=../generated/native</argLine>
+              <environmentVariables>
+                <ROPEWAY_LANE>uniffi</ROPEWAY_LANE>
+              </environmentVariables>
+              <reportsDirectory>target/reports/uniffi</reportsDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>

@@ -1,0 +1,51 @@
+import fixture.Ending
+import fixture.FixtureLibrary
+import fixture.Subject
+import fixture.Workshop
+import kotlinx.coroutines.CoroutineScope
+import kotlinx.coroutines.runBlocking
+import kotlinx.coroutines.withTimeout
+import ropeway.Endpoint
+import kotlin.test.assertContains
+import kotlin.test.assertEquals
+import kotlin.test.assertFailsWith
+
+/** What a test starts with. */
+class App(val endpoint: Endpoint, coroutines: CoroutineScope) : CoroutineScope by coroutines {
+    val outer = endpoint.scope()
+
+    /** The scope that [subject] is in. A test may close it. */
+    val scope = outer.child()
+    val subject = scope.take(Subject, "subject")
+
+    /** The same object, in a scope that stays open. */
+    val witness = outer.take(Subject, "subject")
+    val workshop = outer.take(Workshop, "workshop")
+    val tag = Journal.tag()
+
+    fun ours(word: String) = Journal.count("$tag $word")
+
+    fun theirs(word: String) = witness.count("$tag $word").toInt()
+
+    fun awaitTheirs(word: String, times: Int = 1) = witness.awaitNote("$tag $word", times.toUInt())
+
+    fun numbers(count: Int, ending: Ending = Ending.COMPLETE) = subject.numbers(tag, count.toUInt(), ending)
+}
+
+/** Runs a test on an endpoint of its own, and checks that it leaves nothing open. */
+fun app(flowWindow: Int = 64, body: suspend App.() -> Unit) {
+    FixtureLibrary.open(flowWindow = flowWindow).use { endpoint ->
+        runBlocking { withTimeout(60_000) { App(endpoint, this).apply { body() } } }.outer.close()
+        val snapshot = endpoint.snapshot()
+        assertEquals(0, snapshot.handles + snapshot.jobs, snapshot.toString())
+    }
+}
+
+/** Has Rust run its checks of [rule] against Kotlin's subject. */
+fun withKotlinAsImplementer(rule: String) = app {
+    endpoint.bind(Subject, "theirs", KotlinSubject())
+    workshop.check(rule)
+}
+
+inline fun <reified T : Throwable> assertError(vararg parts: String, body: () -> Unit): T =
+    assertFailsWith<T>(block = body).also { error -> parts.forEach { assertContains(error.message.orEmpty(), it) } }

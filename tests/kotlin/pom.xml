@@ -1,0 +1,14 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Run it with `cargo xtask test kotlin`, which fills `generated` first. -->
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>ropeway</groupId>
+  <artifactId>tests</artifactId>
+  <version>0</version>
+  <packaging>pom</packaging>
+  <modules>
+    <module>generated/fixture</module>
+    <module>generated/neighbour</module>
+    <module>contract</module>
+  </modules>
+</project>

@@ -1,0 +1,72 @@
+import FixtureKit
+import Foundation
+import Testing
+
+@Suite(.timeLimit(.minutes(2)))
+struct ErrorTests {
+
+  @Test func e1ADeclaredErrorCrossesTypedWithItsText() async throws {
+    try await withApp { app in
+      #expect(throws: Refusal.notToday) { try app.subject.refuse(code: 0) }
+      let error = await thrown { try app.subject.refuse(code: 1) }
+      #expect(error as? Refusal == .tooDear(item: "tea", cents: 250))
+      #expect(error?.localizedDescription == "tea costs 250 cents")
+      await #expect(throws: Refusal.numbered(7)) { try await app.subject.refuseLater(code: 7) }
+      app.scope.close()
+      await expectError(.closed) { try app.subject.refuse(code: 0) }
+    }
+  }
+
+  @Test func e1WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("E1")
+  }
+
+  @Test func e2AnAnyhowErrorKeepsItsTypeMessageAndCauses() async throws {
+    try await withApp { app in
+      let error = await thrown(by: app.subject.fail) as? RopewayError
+      #expect(error == RopewayError(.failed, "outer", typeName: "anyhow::Error", causes: ["inner"]))
+    }
+  }
+
+  @Test func e2AnUndeclaredErrorComesBackThroughRust() async throws {
+    try await withApp { app in
+      let error = await thrown {
+        try app.subject.lend(listener: { _ in throw OuterError() }, ending: .complete)
+      }
+      #expect(
+        error as? RopewayError
+          == RopewayError(.failed, "outer", typeName: "ContractTests.OuterError", causes: ["inner"])
+      )
+    }
+  }
+
+  @Test func e2WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("E2")
+  }
+
+  @Test func e3APanicIsAnErrorForTheCaller() async throws {
+    try await withApp { app in
+      await expectError(.panic, "crashed as asked") {
+        try app.subject.lend(listener: { _ in }, ending: .crash)
+      }
+      await expectError(.panic, "the future blew up") { try await app.workshop.panicLater() }
+      await expectError(.panic, "crashed as asked") { try await app.numbers(0, .crash).all() }
+      let sum = try app.subject.add(a: 1, b: 2)
+      #expect(sum == 3)
+    }
+  }
+
+  @Test func e3APanicWithNoCallerIsAnEvent() async throws {
+    try await withApp { app in
+      app.endpoint.onEvent { event in
+        guard let error = event.error as? RopewayError, error.kind == .panic else { return }
+        Journal.note("\(app.tag) \(event.service) \(error)")
+      }
+      for inHook in [true, false] { try app.workshop.bomb(inHook: inHook).close() }
+      let expected = ["hook", "destructor"].map { "Listener Rust panicked: the \($0) blew up" }
+      #expect(Journal.starting("\(app.tag) ") == expected)
+      let sum = try app.subject.add(a: 1, b: 2)
+      #expect(sum == 3)
+    }
+  }
+}

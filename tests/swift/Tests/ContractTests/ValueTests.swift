@@ -1,0 +1,82 @@
+import FixtureKit
+import Foundation
+import Testing
+
+@Suite(.timeLimit(.minutes(2)))
+struct ValueTests {
+  private let low = Everything(
+    flag: false,
+    numbers: Numbers(
+      tiny: .min, small: .min, medium: .min, large: .min, tinyUnsigned: 0, smallUnsigned: 0,
+      mediumUnsigned: 0, largeUnsigned: 0, single: -.greatestFiniteMagnitude, wide: -.infinity),
+    text: "", bytes: Data(), maybe: nil, list: [], nested: [], hashMap: [:], treeMap: [:],
+    hashSet: [], treeSet: [],
+    boxed: Serial(0), tree: .bare, chain: Chain(link: 0, next: nil), duration: 0,
+    time: Date(timeIntervalSince1970: -1.25))
+  private let high = Everything(
+    flag: true,
+    numbers: Numbers(
+      tiny: .max, small: .max, medium: .max, large: .max, tinyUnsigned: .max, smallUnsigned: .max,
+      mediumUnsigned: .max, largeUnsigned: .max, single: .infinity, wide: .greatestFiniteMagnitude),
+    text: "\u{feff}a\0\u{e9}\u{10ffff}", bytes: Data([0, 127, 128, 255]), maybe: -1,
+    list: [.min, 0, .max],
+    nested: [[], [nil, "x"]], hashMap: ["sky": .deepBlue],
+    treeMap: [Serial(1): Data(), Serial(.max): Data([9])],
+    hashSet: [.red, .deepBlue], treeSet: [.min, .max], boxed: Serial(.max),
+    tree: .pair(.leaf(1), .branch(label: "top", twigs: [.bare, .leaf(2)])),
+    chain: Chain(link: 1, next: Chain(link: 2, next: nil)), duration: 0x1p40 + 0.5,
+    time: Date(timeIntervalSince1970: 0x1p33 + 0.75))
+
+  @Test func v1TheExtremesMeanTheSameOnBothSides() async throws {
+    try await withApp { app in
+      let extremes = try app.workshop.extremes()
+      #expect(extremes == [low, high])
+      #expect(try app.workshop.areExtremes(values: [low, high]))
+    }
+  }
+
+  @Test func v1TimesKeepADoublesPrecisionAndFloatsEveryBit() async throws {
+    try await withApp { app in
+      for time in [Date.distantPast, .distantFuture] {
+        #expect(try app.workshop.echoTime(value: time) == time)
+      }
+      for duration in [1e-9, 0.1, Double(UInt64.max)] {
+        #expect(try app.workshop.echoDuration(value: duration) == duration)
+      }
+      let bits: [UInt64] = [1 << 63, 1, 0x7ff8_0000_0000_1234]
+      let floats = try app.workshop.echoFloats(values: bits.map(Double.init(bitPattern:)))
+      #expect(floats.map(\.bitPattern) == bits)
+    }
+  }
+
+  @Test func v1LargeAndBorrowedArgumentsCross() async throws {
+    try await withApp { app in
+      let bytes = Data((0..<5_000_000).lazy.map { UInt8($0 % 251) })
+      let echoed = try app.workshop.echoBytes(value: bytes)
+      #expect(echoed == bytes)
+      #expect(try app.subject.measure(text: "n\u{e9}", bytes: Data([1, 2])) == 5)
+    }
+  }
+
+  @Test func v1WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("V1")
+  }
+
+  @Test func whatRustCannotHoldIsRefused() async throws {
+    try await withApp { app in
+      let deepest = (1..<128).reduce(Chain(link: 0, next: nil)) { next, _ in
+        Chain(link: 0, next: next)
+      }
+      let echoed = try app.workshop.echoChain(value: deepest)
+      #expect(echoed == deepest)
+      await expectError(.limit, "128") {
+        try app.workshop.echoChain(value: Chain(link: 0, next: deepest))
+      }
+      for duration in [-1, Double.nan, .infinity, 1e30] {
+        await expectError(.invalid, "out of range") {
+          try app.workshop.echoDuration(value: duration)
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,82 @@
+//! Writes the files that UniFFI and cbindgen generate for the runtimes, or checks that they are
+//! current. It is apart from `xtask` because these generators take minutes to compile.
+//!
+//! Usage, in the checkout: `glue write|check LIBRARY`, where LIBRARY is any Ropeway library.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use uniffi_bindgen::bindings::{GenerateOptions, TargetLanguage, generate};
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let [mode, library] = &arguments[..] else { bail!("usage: glue write|check LIBRARY") };
+
+    let scratch = tempfile::tempdir()?;
+    generate(GenerateOptions {
+        languages: vec![TargetLanguage::Kotlin, TargetLanguage::Swift],
+        source: library.into(),
+        out_dir: scratch.path().to_path_buf().try_into()?,
+        metadata_no_deps: true,
+        ..GenerateOptions::default()
+    })?;
+    let door = |name| {
+        fs::read(scratch.path().join(name)).with_context(|| format!("UniFFI wrote no {name}"))
+    };
+    let files = [
+        (
+            "kotlin/src/main/kotlin/ropeway/uniffi/Door.kt",
+            door("ropeway/uniffi/ropeway_exports.kt")?,
+        ),
+        ("swift/Sources/RopewayDoor/Door.swift", door("RopewayDoor.swift")?),
+        ("swift/Sources/RopewayDoorFFI/include/RopewayDoorFFI.h", door("RopewayDoorFFI.h")?),
+        ("c-headers/ropeway.h", header("c-headers/cbindgen.toml", exported(scratch.path())?)?),
+        (
+            "swift/Sources/RopewayWaist/include/waist.h",
+            header("bindings/ffi/waist/cbindgen.toml", "bindings/ffi/waist/src/abi.rs")?,
+        ),
+    ];
+    for (path, content) in files {
+        if mode == "write" {
+            fs::create_dir_all(Path::new(path).parent().context("no folder")?)?;
+            fs::write(path, content)?;
+        } else {
+            ensure!(
+                fs::read(path).is_ok_and(|it| it == content),
+                "{path} is stale: run `cargo xtask glue`"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn header(config: &str, source: impl AsRef<Path>) -> Result<Vec<u8>> {
+    let config = cbindgen::Config::from_file(config).map_err(|error| anyhow!(error))?;
+    let mut header = Vec::new();
+    cbindgen::Builder::new().with_config(config).with_src(source).generate()?.write(&mut header);
+    Ok(header)
+}
+
+/// A copy of the C runtime in which its functions are marked as exported, which is how cbindgen
+/// knows them. In the build it is `ropeway-exports` that exports them.
+fn exported(scratch: &Path) -> Result<PathBuf> {
+    let forwarders = fs::read_to_string("bindings/ffi/exports/src/forward.rs")?;
+    for entry in fs::read_dir("bindings/ffi/lanes/src/c")? {
+        let (entry, mut copy) = (entry?, String::new());
+        for line in fs::read_to_string(entry.path())?.lines() {
+            let function =
+                line.strip_prefix("pub ").and_then(|it| it.split_once("extern \"C\" fn "));
+            if let Some((name, _)) = function.and_then(|(_, it)| it.split_once('(')) {
+                ensure!(
+                    forwarders.contains(&format!("fn {name}(")),
+                    "`{name}` is not in forward.rs"
+                );
+                copy += "#[no_mangle] ";
+            }
+            copy.extend([line, "\n"]);
+        }
+        fs::write(scratch.join(entry.file_name()), copy)?;
+    }
+    Ok(scratch.join("mod.rs"))
+}

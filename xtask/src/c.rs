@@ -1,0 +1,35 @@
+//! The C and C++ compilers.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::shell::command;
+use crate::system::require;
+
+const STRICT: [&str; 4] = ["-Wall", "-Wextra", "-Werror", "-pedantic"];
+
+/// What a Rust static library needs of the system.
+pub const SYSTEM_LIBRARIES: [&str; 3] = ["-pthread", "-ldl", "-lm"];
+
+pub fn c11() -> Result<Command> {
+    require("cc", "build-essential", "a C compiler")?;
+    let mut cc = command("cc");
+    cc.args(["-std=c11", "-D_POSIX_C_SOURCE=200809L", "-g"]).args(STRICT);
+    Ok(cc)
+}
+
+pub fn cpp17() -> Result<Command> {
+    require("c++", "g++", "a C++ compiler")?;
+    let mut cc = command("c++");
+    cc.args(["-std=c++17", "-xc++"]).args(STRICT);
+    Ok(cc)
+}
+
+/// Has a program find shared libraries in `folder`, as it is linked and as it runs. Swift's
+/// compiler takes the same words.
+pub fn search_in(command: &mut Command, folder: &Path) {
+    command.args(["-Xlinker", "-L", "-Xlinker"]).arg(folder);
+    command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
+}

@@ -1,0 +1,97 @@
+//! Maven, the JVM and ktlint.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::Result;
+
+use crate::shell::{Run, command, files, step};
+use crate::system::require;
+use crate::workspace::Workspace;
+
+const DEPENDENCY_PLUGIN: &str = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1";
+const KTLINT_VERSION: &str = "1.8.0";
+
+pub fn maven(project: &Path) -> Result<Command> {
+    require("javac", "default-jdk-headless", "a JDK, 17 or newer")?;
+    require("mvn", "maven", "Maven")?;
+    let mut maven = command("mvn");
+    maven.current_dir(project).args(["--batch-mode", "--no-transfer-progress"]);
+    Ok(maven)
+}
+
+/// Compiles a project if its sources have changed, and gives the class path of one of its modules.
+pub fn compile(project: &Path, module: &str) -> Result<OsString> {
+    let list = project.join(module).join("target/classpath");
+    let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
+    if files(project, &[".kt", "pom.xml"], &["target"])?
+        .iter()
+        .any(|source| modified(source) > modified(&list))
+    {
+        step("compiling Kotlin");
+        // The plugin leaves alone a list that has not changed.
+        let _ = fs::remove_file(&list);
+        let goal = format!("{DEPENDENCY_PLUGIN}:build-classpath");
+        maven(project)?
+            .args(["--quiet", "compile", &goal, "-Dmdep.outputFile=target/classpath"])
+            .run()?;
+    }
+    let mut path = project.join(module).join("target/classes").into_os_string();
+    path.push(format!(":{}", fs::read_to_string(list)?));
+    Ok(path)
+}
+
+/// Runs the class `main`, with native libraries in the folder `native`.
+pub fn java(class_path: &OsString, native: &Path, main: &str) -> Command {
+    let mut java = java_command();
+    let mut property = OsString::from("-Djava.library.path=");
+    property.push(native);
+    java.arg(property)
+        .arg("--enable-native-access=ALL-UNNAMED")
+        .arg("-cp")
+        .arg(class_path)
+        .arg(main);
+    java
+}
+
+fn java_command() -> Command {
+    let mut java = command(
+        env::var_os("JAVA_HOME").map_or("java".into(), |home| Path::new(&home).join("bin/java")),
+    );
+    // In another locale the JVM spoils arguments that are not ASCII.
+    if cfg!(target_os = "linux") {
+        java.env("LC_ALL", "C.UTF-8");
+    }
+    java
+}
+
+pub fn lint(workspace: &Workspace) -> Result<()> {
+    step("ktlint");
+    let tools = workspace.target.join("tools");
+    let jar = tools.join(format!("ktlint-cli-{KTLINT_VERSION}-all.jar"));
+    if !jar.exists() {
+        fs::create_dir_all(&tools)?;
+        let artifact =
+            format!("-Dartifact=com.pinterest.ktlint:ktlint-cli:{KTLINT_VERSION}:jar:all");
+        maven(&tools)?
+            .args([
+                "--quiet",
+                &format!("{DEPENDENCY_PLUGIN}:copy"),
+                &artifact,
+                "-DoutputDirectory=.",
+            ])
+            .run()?;
+    }
+    let sources =
+        files(&workspace.root, &[".kt"], &["generated", "target", "uniffi", ".build", ".git"])?;
+    let relative = sources.iter().filter_map(|it| it.strip_prefix(&workspace.root).ok());
+    java_command()
+        .current_dir(&workspace.root)
+        .arg("-jar")
+        .arg(jar)
+        .arg("--relative")
+        .args(relative)
+        .run()
+}

@@ -1,0 +1,86 @@
+//! `cargo xtask`: the project's own commands. Each sets up what it needs.
+
+mod bench;
+mod c;
+mod demo;
+mod kotlin;
+mod shell;
+mod swift;
+mod system;
+mod test;
+mod workspace;
+
+use std::env;
+use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use workspace::{Host, Workspace};
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Task {
+    /// Searches FOLDER for TEXT with the finder sample, from each language
+    Demo {
+        /// Runs only this language's program
+        #[arg(long)]
+        lang: Option<Host>,
+        /// What to search for
+        #[arg(default_value = "escaping", allow_hyphen_values = true)]
+        text: String,
+        /// Where to search [default: this repository]
+        folder: Option<PathBuf>,
+    },
+    /// Runs the formatters, the linters and the tests, and prints the conformance matrix
+    Test {
+        /// Runs only this language's
+        language: Option<test::Language>,
+    },
+    /// Times a two-integer call from Kotlin and from Swift, on each lane
+    Bench,
+    /// Runs a program with the Swift toolchain
+    #[command(disable_help_flag = true)]
+    Swift {
+        /// `swift`, `swiftc` or a built binary, then its arguments
+        #[arg(
+            required = true,
+            trailing_var_arg = true,
+            allow_hyphen_values = true,
+            value_name = "PROGRAM"
+        )]
+        words: Vec<OsString>,
+    },
+    /// Rewrites the files that UniFFI and cbindgen generate
+    Glue,
+}
+
+fn main() -> ExitCode {
+    let task = Task::parse();
+    match Workspace::find().and_then(|workspace| run(&workspace, task)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(workspace: &Workspace, task: Task) -> Result<()> {
+    match task {
+        Task::Demo { lang, text, folder } => {
+            demo::run(workspace, lang, &text, &folder.unwrap_or(workspace.root.clone()))
+        }
+        Task::Test { language } => test::run(workspace, language),
+        Task::Bench => bench::run(workspace),
+        Task::Glue => workspace.glue("write"),
+        Task::Swift { words } => {
+            let mut command =
+                swift::Toolchain::find(workspace)?.command(&env::current_dir()?, &words[0])?;
+            Err(command.args(&words[1..]).exec())
+                .with_context(|| format!("cannot run {}", words[0].display()))
+        }
+    }
+}

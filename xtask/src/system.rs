@@ -1,0 +1,49 @@
+//! The machine's own packages.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use crate::shell::{Run, command, is_on_path, step};
+
+/// A value of `/etc/os-release`.
+pub fn release(key: &str) -> Option<String> {
+    let text = fs::read_to_string("/etc/os-release").ok()?;
+    let value = text.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix('='))?;
+    Some(value.trim_matches('"').into())
+}
+
+pub fn is_debian() -> bool {
+    release("ID").is_some_and(|id| id == "debian")
+}
+
+pub fn user_id() -> Result<String> {
+    Ok(command("id").arg("-u").read()?.trim().into())
+}
+
+/// A command that runs as root, through `sudo` if need be.
+pub fn as_root(program: impl AsRef<OsStr>) -> Result<Command> {
+    let is_root = user_id()? == "0";
+    ensure!(
+        is_root || is_on_path("sudo"),
+        "the set-up needs root: install sudo, or run this once as root"
+    );
+    let mut command = command(if is_root { "env" } else { "sudo" });
+    command
+        .args(["DEBIAN_FRONTEND=noninteractive", "PATH=/usr/sbin:/usr/bin:/sbin:/bin"])
+        .arg(program);
+    Ok(command)
+}
+
+/// Makes sure of `program`: on Debian by installing `package`, elsewhere by asking for `what`.
+pub fn require(program: &str, package: &str, what: &str) -> Result<()> {
+    if is_on_path(program) || fs::exists(format!("/usr/sbin/{program}"))? {
+        return Ok(());
+    }
+    ensure!(is_debian(), "`{program}` is not on PATH: install {what}");
+    step(&format!("`{program}` is missing: installing Debian's package {package} on this machine"));
+    as_root("apt-get")?.args(["update", "-qq"]).run()?;
+    as_root("apt-get")?.args(["install", "-y", "-qq", "--no-install-recommends", package]).run()
+}

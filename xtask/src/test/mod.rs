@@ -1,0 +1,91 @@
+//! `cargo xtask test`: each language's linters and tests, and the matrix that their results make.
+
+mod c;
+mod kotlin;
+mod matrix;
+mod rust;
+mod sample;
+mod swift;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+use matrix::{Matrix, Results};
+
+use crate::shell::{Run, gather};
+use crate::workspace::{FIXTURE, Host, NEIGHBOUR, Workspace};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Language {
+    Rust,
+    Kotlin,
+    Swift,
+    C,
+}
+
+impl Language {
+    const ALL: [Self; 4] = [Self::Rust, Self::Kotlin, Self::Swift, Self::C];
+
+    fn name(self) -> &'static str {
+        ["rust", "kotlin", "swift", "c"][self as usize]
+    }
+}
+
+pub fn run(workspace: &Workspace, only: Option<Language>) -> Result<()> {
+    let languages = only.map_or(Language::ALL.into(), |language| vec![language]);
+    let mut matrix = Matrix::read(&workspace.root.join("docs/contract.md"))?;
+    let mut problems = Vec::new();
+    for language in &languages {
+        let test = [rust::test, kotlin::test, swift::test, c::test][*language as usize];
+        if let Err(error) = test(workspace, matrix.results(*language)) {
+            problems.push(format!("{}: {error:#}", language.name()));
+        }
+    }
+    matrix.write(&workspace.target.join("conformance.json"))?;
+    matrix.print(&languages);
+    problems.extend(matrix.problems(&languages));
+    ensure!(problems.is_empty(), "{}", problems.join("\n       "));
+    Ok(())
+}
+
+/// Generates the bindings of both test libraries, over one runtime, and gives the tests' folder.
+pub fn generate(workspace: &Workspace, host: Host) -> Result<PathBuf> {
+    let folder = format!("tests/{}", host.name());
+    workspace.generate(FIXTURE, host, &format!("{folder}/generated/fixture"), None)?;
+    let runtime = if host == Host::Swift {
+        format!("{folder}/generated/fixture/Ropeway")
+    } else {
+        "none".into()
+    };
+    workspace.generate(
+        NEIGHBOUR,
+        host,
+        &format!("{folder}/generated/neighbour"),
+        Some(&runtime),
+    )?;
+    Ok(workspace.root.join(folder))
+}
+
+/// The ways to link the two test libraries into one program: a name, and a folder that has them.
+fn linkings(workspace: &Workspace) -> Result<Vec<(&'static str, PathBuf)>> {
+    let mut linkings = Vec::new();
+    let mut add = |name, libraries: [PathBuf; 2]| {
+        let folder = workspace.target.join("tests/native").join(name);
+        gather(&folder, &libraries).map(|()| linkings.push((name, folder)))
+    };
+    add("shared", [FIXTURE, NEIGHBOUR].map(|it| workspace.shared(it)))?;
+    add("static", [FIXTURE, NEIGHBOUR].map(|it| workspace.archive(it)))?;
+
+    // Built apart, the two have Ropeway with different features, and unoptimised code is the most
+    // likely to pull in both copies. Built together they have one copy, and share its statics.
+    let unoptimised = [FIXTURE, NEIGHBOUR.in_release(false)];
+    workspace.build(unoptimised[1])?;
+    add("static-unoptimised", unoptimised.map(|it| workspace.archive(it)))?;
+    workspace
+        .cargo()
+        .args(["build", "--package", FIXTURE.name, "--package", NEIGHBOUR.name])
+        .run()?;
+    add("static-twins", unoptimised.map(|it| workspace.archive(it)))?;
+    Ok(linkings)
+}

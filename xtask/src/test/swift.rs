@@ -1,0 +1,38 @@
+use std::fs;
+
+use anyhow::Result;
+
+use super::{Results, generate, linkings, sample};
+use crate::shell::{Run, files, step};
+use crate::swift::Toolchain;
+use crate::workspace::{Host, Workspace};
+
+pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
+    let toolchain = Toolchain::find(workspace)?;
+    step("swift format");
+    let sources = files(
+        &workspace.root,
+        &[".swift"],
+        &["generated", "target", "RopewayDoor", ".build", ".git"],
+    )?;
+    toolchain
+        .command(&workspace.root, "swift")?
+        .args(["format", "lint", "--strict"])
+        .args(sources)
+        .run()?;
+
+    let package = generate(workspace, Host::Swift)?;
+    for (linking, native) in linkings(workspace)? {
+        // SwiftPM does not see that a static library has changed.
+        let _ = fs::remove_file(package.join(".build/debug/ContractPackageTests.xctest"));
+        for lane in Host::Swift.lanes() {
+            step(&format!("Swift tests, linked {linking}, on the {lane} lane"));
+            let mut swift = toolchain.package(&package, "test", &native)?;
+            swift
+                .env("ROPEWAY_LANE", lane)
+                .env("RUST_BACKTRACE", "0")
+                .watch(|line| results.read_swift_testing(line))?;
+        }
+    }
+    sample::test(workspace, Host::Swift, results)
+}
