@@ -70,6 +70,10 @@ typedef enum ropeway_kind {
    * A `ropeway_ref` to a flow of its one member's type.
    */
   ROPEWAY_KIND_FLOW,
+  /**
+   * The same, for a state flow or a shared flow.
+   */
+  ROPEWAY_KIND_HOT_FLOW,
 } ropeway_kind;
 
 /**
@@ -138,6 +142,10 @@ typedef struct ropeway_method {
    */
   uint32_t error;
   /**
+   * Whether it must not run on its caller's thread.
+   */
+  bool background;
+  /**
    * Its service's name and its own.
    */
   const char *name;
@@ -184,7 +192,8 @@ typedef struct ropeway_library {
   /**
    * Calls a function of a C implementer's table.
    */
-  ropeway_status (*invoke)(uint32_t selector,
+  ropeway_status (*invoke)(uint32_t service,
+                           uint32_t selector,
                            const void *methods,
                            void *user_data,
                            const void *const *arguments,
@@ -222,6 +231,16 @@ typedef struct ropeway_error {
 } ropeway_error;
 
 /**
+ * Holds callbacks until `ropeway_queue_dispatch` runs them. Give it to `_open` in the options.
+ */
+typedef struct ropeway_queue {
+  /**
+   * Private.
+   */
+  uint64_t id;
+} ropeway_queue;
+
+/**
  * The settings of an endpoint. A field that is zero has its default.
  */
 typedef struct ropeway_options {
@@ -229,6 +248,23 @@ typedef struct ropeway_options {
    * How many items a flow's producer may run ahead of its consumer: 64 by default.
    */
   uint32_t flow_window;
+  /**
+   * The most bytes in one call's arguments, one result or one item: 256 MiB by default.
+   */
+  uint32_t max_frame_bytes;
+  /**
+   * How deep structs and enums may nest: 128 by default.
+   */
+  uint32_t max_depth;
+  /**
+   * The most handles open at once: 16 million by default.
+   */
+  uint32_t max_handles;
+  /**
+   * Where the callbacks of async calls and subscriptions wait. By default they run at once, on
+   * any thread.
+   */
+  struct ropeway_queue queue;
 } ropeway_options;
 
 /**
@@ -269,6 +305,10 @@ typedef struct ropeway_ref {
    * Private.
    */
   uint64_t origin;
+  /**
+   * Private.
+   */
+  uint64_t identity;
   /**
    * The table of an object that this program implements, also when it comes back; else NULL.
    */
@@ -376,6 +416,11 @@ typedef struct ropeway_job {
    */
   uint64_t id;
 } ropeway_job;
+
+/**
+ * What a shared flow does when a collector's buffer is full: one of the `ROPEWAY_OVERFLOW_` numbers.
+ */
+typedef uint32_t ropeway_overflow;
 
 /**
  * Handles, jobs and child scopes that close together.
@@ -552,6 +597,16 @@ typedef struct ropeway_producer {
  */
 #define ROPEWAY_TIMEOUT 11
 
+/**
+ * `_emit` waits.
+ */
+#define ROPEWAY_OVERFLOW_SUSPEND 0
+
+/**
+ * That collector loses its oldest item.
+ */
+#define ROPEWAY_OVERFLOW_DROP_OLDEST 1
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -601,6 +656,12 @@ ropeway_status ropeway_endpoint_open(const struct ropeway_library *library,
 ropeway_status ropeway_endpoint_close(struct ropeway_endpoint endpoint);
 
 /**
+ * Closes the endpoint, and waits as `ropeway_scope_close_wait` does.
+ */
+ropeway_status ropeway_endpoint_close_wait(struct ropeway_endpoint endpoint,
+                                           struct ropeway_error **error);
+
+/**
  * For generated code: offers a service under a name.
  */
 ropeway_status ropeway_endpoint_bind(const struct ropeway_library *library,
@@ -646,7 +707,7 @@ void ropeway_error_free(struct ropeway_error *error);
  * For generated code: starts a collection that is read by blocking.
  */
 ropeway_status ropeway_flow_read(struct ropeway_ref flow,
-                                 uint32_t item_type,
+                                 uint32_t flow_type,
                                  struct ropeway_reader *reader,
                                  struct ropeway_error **error);
 
@@ -667,12 +728,49 @@ ropeway_status ropeway_reader_close(struct ropeway_reader reader);
  * For generated code: starts a collection that delivers items as `ropeway_job_request` asks.
  */
 ropeway_status ropeway_flow_subscribe(struct ropeway_ref flow,
-                                      uint32_t item_type,
+                                      uint32_t flow_type,
                                       ropeway_function on_item,
                                       ropeway_function on_end,
                                       void *user_data,
                                       struct ropeway_job *job,
                                       struct ropeway_error **error);
+
+/**
+ * For generated code: makes a state flow.
+ */
+ropeway_status ropeway_state_new(const struct ropeway_library *library,
+                                 uint32_t type_index,
+                                 const void *value,
+                                 struct ropeway_ref *flow,
+                                 struct ropeway_error **error);
+
+/**
+ * For generated code: makes a shared flow.
+ */
+ropeway_status ropeway_shared_new(size_t replay,
+                                  size_t extra_buffer,
+                                  ropeway_overflow overflow,
+                                  struct ropeway_ref *flow,
+                                  struct ropeway_error **error);
+
+/**
+ * For generated code: sets a state flow's value, or emits into a shared flow.
+ */
+ropeway_status ropeway_hot_emit(const struct ropeway_library *library,
+                                struct ropeway_ref flow,
+                                uint32_t type_index,
+                                const void *value,
+                                struct ropeway_error **error);
+
+/**
+ * For generated code: reads a shared flow's replay cache, as the list at `type_index`; or replaces
+ * `output` with a state flow's value, which is of that type.
+ */
+ropeway_status ropeway_hot_current(struct ropeway_ref flow,
+                                   bool is_state,
+                                   uint32_t type_index,
+                                   void *output,
+                                   struct ropeway_error **error);
 
 /**
  * Cancels a job. Its last callback gets `ROPEWAY_CANCELLED`, unless the job had ended by then.
@@ -689,6 +787,23 @@ ropeway_status ropeway_job_request(struct ropeway_job job, uint64_t count);
  * job's own callbacks it gives `ROPEWAY_INVALID`.
  */
 ropeway_status ropeway_job_wait(struct ropeway_job job, int64_t timeout_ms);
+
+/**
+ * Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.
+ */
+ropeway_status ropeway_queue_open(struct ropeway_queue *queue,
+                                  int *descriptor,
+                                  struct ropeway_error **error);
+
+/**
+ * Runs the callbacks that are due, on this thread. It does not wait for any.
+ */
+ropeway_status ropeway_queue_dispatch(struct ropeway_queue queue);
+
+/**
+ * Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none.
+ */
+ropeway_status ropeway_queue_close(struct ropeway_queue queue);
 
 /**
  * Opens a scope. On a closed endpoint it is born closed.
@@ -708,6 +823,12 @@ ropeway_status ropeway_scope_child(struct ropeway_scope scope,
  * Cancels the scope's jobs, then closes its children and members, newest first.
  */
 ropeway_status ropeway_scope_close(struct ropeway_scope scope);
+
+/**
+ * Closes the scope, and waits until none of its calls, callbacks or hooks is running. From inside
+ * one of them it closes and gives `ROPEWAY_INVALID`. It does not wait for what is in a queue.
+ */
+ropeway_status ropeway_scope_close_wait(struct ropeway_scope scope, struct ropeway_error **error);
 
 /**
  * For generated code: takes a service into a scope.
@@ -730,9 +851,14 @@ ropeway_status ropeway_scope_alias(struct ropeway_scope scope,
 
 /**
  * For generated code: closes a handle. It does nothing to one that is closed already, or to an
- * implementation.
+ * implementation; but a hot flow that C made is finished.
  */
 ropeway_status ropeway_ref_close(struct ropeway_ref handle);
+
+/**
+ * Whether two services or flows are one object: `ropeway_same(a.ref, b.ref)`.
+ */
+bool ropeway_same(struct ropeway_ref a, struct ropeway_ref b);
 
 /**
  * For generated code: calls a synchronous method.

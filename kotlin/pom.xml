@@ -15,7 +15,7 @@
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-stdlib</artifactId>
-      <version>${kotlin.version}</version>
+      <version>2.0.21</version>
     </dependency>
     <dependency>
       <groupId>org.jetbrains.kotlinx</groupId>
@@ -38,8 +38,12 @@
         <version>${kotlin.version}</version>
         <configuration>
           <jvmTarget>1.8</jvmTarget>
+          <languageVersion>2.0</languageVersion>
+          <apiVersion>2.0</apiVersion>
           <args>
             <arg>-Werror</arg>
+            <arg>-Xsuppress-version-warnings</arg>
+            <arg>-jvm-default=no-compatibility</arg>
             <arg>-Xjdk-release=1.8</arg>
             <arg>-opt-in=ropeway.InternalRopewayApi</arg>
           </args>

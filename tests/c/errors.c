@@ -71,14 +71,14 @@ static void e3_a_panic_with_no_caller_is_an_event(app *it) {
   OK(fixture_subject_forget(it->subject, NULL));
 }
 
-static void misuse_by_a_caller_is_a_status_and_closes_what_was_passed(app *it) {
+static void e6_misuse_by_a_caller_is_a_status_and_closes_what_was_passed(app *it) {
   int32_t sum = 7;
   uint64_t size;
   const ropeway_bytes none = {NULL, 0}, missing = {NULL, 3};
   const fixture_subject zeroed = {0};
   FAILS(fixture_subject_add(it->subject, 1, 1, NULL, &error), ROPEWAY_INVALID, "output is NULL");
   FAILS(fixture_subject_add(zeroed, 1, 1, &sum, &error), ROPEWAY_INVALID, "zeroed");
-  FAILS(fixture_subject_add(c_subject(), 1, 1, &sum, &error), ROPEWAY_INVALID, "not a handle");
+  FAILS(fixture_subject_add(c_subject(it), 1, 1, &sum, &error), ROPEWAY_INVALID, "not a handle");
   CHECK(sum == 7);
   FAILS(fixture_subject_measure(it->subject, ropeway_str("\xff"), none, &size, &error),
         ROPEWAY_INVALID, "UTF-8");
@@ -98,7 +98,7 @@ static void misuse_by_a_caller_is_a_status_and_closes_what_was_passed(app *it) {
   CHECK(ropeway_job_cancel((ropeway_job){0}) == ROPEWAY_INVALID);
 }
 
-static void misuse_by_an_implementer_fails_the_call(app *it) {
+static void e6_misuse_by_an_implementer_fails_the_call(app *it) {
   static const fixture_subject_methods methods = {.add = never_answers};
   fixture_subject own;
   int32_t sum;
@@ -109,6 +109,52 @@ static void misuse_by_an_implementer_fails_the_call(app *it) {
   FAILS(fixture_subject_forget(own, &error), ROPEWAY_FAILED, "NULL in its table");
 }
 
+static void e6_a_stale_or_foreign_handle_is_a_status(app *it) {
+  fixture_listener stale, fresh;
+  fixture_flow_of_u32 flow;
+  fixture_flow_of_u32_reader reader;
+  uint32_t item;
+  OK(fixture_subject_child(it->subject, TAG, &stale, NULL));
+  for (int i = 0; i < 2; i++) OK(fixture_listener_close(stale));
+  OK(fixture_subject_child(it->subject, TAG, &fresh, NULL));
+  OK(fixture_listener_close(stale));
+  CHECK(fixture_listener_hear(stale, TAG, NULL) == ROPEWAY_CLOSED);
+  OK(fixture_listener_hear(fresh, TAG, NULL));
+  CHECK(fixture_subject_forget((fixture_subject){fresh.ref}, NULL) == ROPEWAY_INVALID);
+  CHECK(fixture_flow_of_u32_read((fixture_flow_of_u32){fresh.ref}, &reader, NULL) != ROPEWAY_OK);
+
+  OK(fixture_subject_numbers(it->subject, TAG, 1, FIXTURE_ENDING_COMPLETE, &flow, NULL));
+  OK(fixture_flow_of_u32_read(flow, &reader, NULL));
+  OK(fixture_flow_of_u32_reader_close(reader));
+  fixture_flow_of_u32_reader_close(reader);
+  CHECK(fixture_flow_of_u32_next(reader, 0, &item, NULL) == ROPEWAY_CLOSED);
+  CHECK(ropeway_call_fail((ropeway_call){0}, "no call") == ROPEWAY_INVALID);
+  CHECK(fixture_state_flow_of_i32_set((fixture_state_flow_of_i32){0}, 1, NULL) == ROPEWAY_INVALID);
+  CHECK(ropeway_queue_open(NULL, NULL, NULL) == ROPEWAY_INVALID);
+}
+
+static void e5_each_limit_can_be_set(app *it) {
+  static const uint8_t large[501];
+  app small =
+      open_app(&(ropeway_options){.max_frame_bytes = 500, .max_depth = 2, .max_handles = 4});
+  fixture_chain third = {0, NULL}, second = {0, &third}, chain;
+  ropeway_bytes bytes;
+  ropeway_string text;
+  fixture_listener child;
+  FAILS(fixture_workshop_echo_bytes(small.workshop, (ropeway_bytes){large, 501}, &bytes, &error),
+        ROPEWAY_LIMIT, "500 bytes");
+  FAILS(fixture_workshop_repeat(small.workshop, ropeway_str("long"), 200, &text, &error),
+        ROPEWAY_LIMIT, "500 bytes");
+  FAILS(fixture_workshop_echo_chain(small.workshop, &(fixture_chain){0, &second}, &chain, &error),
+        ROPEWAY_LIMIT, "2 deep");
+  OK(fixture_subject_child(small.subject, TAG, &child, NULL));
+  FAILS(fixture_subject_child(small.subject, TAG, &child, &error), ROPEWAY_LIMIT, "4 open handles");
+  FAILS(fixture_subject_keep_scoped(small.subject, noting("c"), &error), ROPEWAY_LIMIT,
+        "4 open handles");
+  CHECK(theirs(it, "c closed") == 1 && ours("c closed") == 1);
+  OK(ropeway_endpoint_close(small.endpoint));
+}
+
 const test error_tests[] = {
     TEST(e1_a_declared_error_crosses_typed_with_its_text),
     TEST(e1_with_c_as_the_implementer),
@@ -116,7 +162,9 @@ const test error_tests[] = {
     TEST(e2_with_c_as_the_implementer),
     TEST(e3_a_panic_is_an_error_for_the_caller),
     TEST(e3_a_panic_with_no_caller_is_an_event),
-    TEST(misuse_by_a_caller_is_a_status_and_closes_what_was_passed),
-    TEST(misuse_by_an_implementer_fails_the_call),
+    TEST(e6_misuse_by_a_caller_is_a_status_and_closes_what_was_passed),
+    TEST(e6_misuse_by_an_implementer_fails_the_call),
+    TEST(e6_a_stale_or_foreign_handle_is_a_status),
+    TEST(e5_each_limit_can_be_set),
     {NULL, NULL},
 };

@@ -102,7 +102,7 @@ static void f3_a_producer_stays_within_64_items(app *it) {
 }
 
 static void f3_the_endpoints_window_can_be_one(app *it) {
-  app narrow = open_app(1);
+  app narrow = open_app(&(ropeway_options){.flow_window = 1});
   check_window(it, numbers(&narrow, 1000, FIXTURE_ENDING_COMPLETE), 1);
   OK(ropeway_endpoint_close(narrow.endpoint));
 }
@@ -184,6 +184,31 @@ static void f5_closing_the_scope_cancels_a_collection(app *it) {
 
 AS_IMPLEMENTER(f5)
 
+static void f3_a_burst_of_10000_meets_a_slow_collector(app *it) {
+  fixture_flow_of_u32_reader reader = read_items(numbers(it, 10000, FIXTURE_ENDING_COMPLETE), 0, 0);
+  for (uint32_t next = 0; next < 10000; next++) {
+    if (next % 500 == 0) pause_for(5);
+    check_next(reader, next);
+    CHECK(theirs(it, "c item") <= next + 64);
+  }
+  check_ending(reader, ROPEWAY_DONE);
+}
+
+static void f6_a_flow_that_is_never_collected_goes_when_closed_or_with_its_scope(app *it) {
+  fixture_flow_of_u32 closed, kept;
+  OK(fixture_workshop_spawning_flow(it->workshop, TAG, &closed, NULL));
+  OK(fixture_workshop_spawning_flow(it->workshop, ropeway_str("kept"), &kept, NULL));
+  OK(fixture_flow_of_u32_close(closed));
+  await_theirs(it, "c flow freed", 1);
+  CHECK(theirs(it, "kept flow freed") == 0);
+  OK(ropeway_scope_close(it->outer));
+  app other = open_app(NULL);
+  await_theirs(&other, "kept flow freed", 1);
+  OK(ropeway_endpoint_close(other.endpoint));
+}
+
+AS_IMPLEMENTER(f6)
+
 const test flow_tests[] = {
     TEST(f1_a_flow_is_a_result_with_nulls),
     TEST(f1_a_flow_is_an_argument_and_part_of_a_value),
@@ -202,5 +227,8 @@ const test flow_tests[] = {
     TEST(f5_cancelling_a_subscription_closes_the_item_that_waits_for_demand),
     TEST(f5_closing_the_scope_cancels_a_collection),
     TEST(f5_with_c_as_the_implementer),
+    TEST(f3_a_burst_of_10000_meets_a_slow_collector),
+    TEST(f6_a_flow_that_is_never_collected_goes_when_closed_or_with_its_scope),
+    TEST(f6_with_c_as_the_implementer),
     {NULL, NULL},
 };

@@ -1,7 +1,6 @@
 /* Runs each test in a process of its own, and prints one line for each. */
 #include "harness.h"
 
-#include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -78,6 +77,12 @@ void done_with_u64(void *user_data, const uint64_t *result, const ropeway_error 
   done(user_data, error);
 }
 
+void done_with_string(void *user_data, const ropeway_string *result, const ropeway_error *error) {
+  outcome *call = user_data;
+  done(call, error);
+  if (result) snprintf(call->message, sizeof call->message, "%s", result->data);
+}
+
 ropeway_status finish(outcome *call) {
   OK(ropeway_job_wait(call->job, PATIENCE_MS));
   CHECK(call->calls == 1);
@@ -85,9 +90,9 @@ ropeway_status finish(outcome *call) {
   return call->status;
 }
 
-app open_app(uint32_t flow_window) {
+app open_app(const ropeway_options *options) {
   app it;
-  OK(fixture_open(&(ropeway_options){.flow_window = flow_window}, &it.endpoint, NULL));
+  OK(fixture_open(options, &it.endpoint, NULL));
   OK(ropeway_endpoint_scope(it.endpoint, &it.outer, NULL));
   OK(ropeway_scope_child(it.outer, &it.scope, NULL));
   OK(fixture_subject_take(it.scope, "subject", &it.subject, NULL));
@@ -108,7 +113,7 @@ uint64_t open_handles(ropeway_endpoint endpoint) { return counts(endpoint).handl
 uint64_t running_jobs(ropeway_endpoint endpoint) { return counts(endpoint).jobs; }
 
 void check_c_subject(app *it, const char *rule) {
-  OK(fixture_subject_bind(it->endpoint, "theirs", c_subject(), NULL));
+  OK(fixture_subject_bind(it->endpoint, "theirs", c_subject(it), NULL));
   ropeway_error *error = NULL;
   if (fixture_workshop_check(it->workshop, ropeway_str(rule), &error)) {
     fail_at(__FILE__, __LINE__, error->message);
@@ -121,7 +126,7 @@ static bool passes(const test *one) {
   CHECK(child >= 0);
   if (child == 0) {
     alarm(120);
-    app it = open_app(0);
+    app it = open_app(NULL);
     one->run(&it);
     OK(ropeway_scope_close(it.outer));
     CHECK(open_handles(it.endpoint) == 0 && running_jobs(it.endpoint) == 0);
@@ -134,8 +139,8 @@ static bool passes(const test *one) {
 
 /* With an argument, runs only the tests whose names start with it. */
 int main(int argc, char **argv) {
-  const test *lists[] = {lifetime_tests, job_tests,   flow_tests,
-                         error_tests,    value_tests, library_tests};
+  const test *lists[] = {lifetime_tests, job_tests,     flow_tests,     error_tests, value_tests,
+                         library_tests,  closing_tests, hot_flow_tests, queue_tests, example_tests};
   const char *prefix = argc > 1 ? argv[1] : "";
   int failures = 0;
   for (size_t i = 0; i < COUNT(lists); i++) {

@@ -2,6 +2,7 @@
 #ifndef HARNESS_H
 #define HARNESS_H
 
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -39,7 +40,7 @@ typedef struct app {
   fixture_workshop workshop;
 } app;
 
-app open_app(uint32_t flow_window);
+app open_app(const ropeway_options *options);
 uint64_t open_handles(ropeway_endpoint endpoint);
 uint64_t running_jobs(ropeway_endpoint endpoint);
 /* Has Rust run its checks of `rule` against C's subject. */
@@ -61,7 +62,15 @@ char *copy_of(const char *text);
 fixture_listener noting(const char *tag);
 /* A flow like that of `Subject.numbers`. */
 fixture_flow_of_u32 c_numbers(const char *tag, uint32_t count, fixture_ending ending);
-fixture_subject c_subject(void);
+ropeway_status end_as(fixture_ending ending, ropeway_call call);
+fixture_pet c_pet(const char *tag);
+/* A listener that runs `body`. It notes "calling closed". */
+fixture_listener calling(void (*body)(app *it), app *it);
+fixture_subject c_subject(const app *it);
+
+/* Runs `body` on a thread with a large stack. */
+pthread_t spawn(void (*body)(app *it), app *it);
+void pause_for(long milliseconds);
 
 /* Where an async call's ending is put. */
 typedef struct outcome {
@@ -75,6 +84,7 @@ typedef struct outcome {
 void done(void *user_data, const ropeway_error *error);
 void done_with_i32(void *user_data, const int32_t *result, const ropeway_error *error);
 void done_with_u64(void *user_data, const uint64_t *result, const ropeway_error *error);
+void done_with_string(void *user_data, const ropeway_string *result, const ropeway_error *error);
 /* Waits for the job, and checks that it ended once. */
 ropeway_status finish(outcome *call);
 
@@ -90,6 +100,6 @@ typedef struct test {
 
 /* Each list ends with a NULL name. */
 extern const test lifetime_tests[], job_tests[], flow_tests[], error_tests[], value_tests[],
-    library_tests[];
+    library_tests[], closing_tests[], hot_flow_tests[], queue_tests[], example_tests[];
 
 #endif

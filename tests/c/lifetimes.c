@@ -217,7 +217,7 @@ static void l15_closing_the_endpoint_closes_both_sides_and_ends_every_job(app *i
   OK(fixture_listener_bind(doomed.endpoint, "ours", noting("c"), NULL));
   OK(fixture_subject_child(doomed.subject, TAG, &child, NULL));
   OK(fixture_subject_hang(doomed.subject, TAG, NO_LISTENERS, done, &call, &call.job, NULL));
-  OK(fixture_subject_relay(doomed.subject, TAG, c_subject(), done, &relayed, &relayed.job, NULL));
+  OK(fixture_subject_relay(doomed.subject, TAG, c_subject(it), done, &relayed, &relayed.job, NULL));
 
   OK(ropeway_endpoint_close(doomed.endpoint));
   CHECK(ours("c closed") == 2 && theirs(it, "c closed") == 1);

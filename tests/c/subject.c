@@ -1,67 +1,5 @@
 /* C's implementation of the fixture's subject. A process has one, so its state is static. */
-#include <pthread.h>
-
 #include "harness.h"
-
-static void listener_closed(void *tag) {
-  note(tag, "closed");
-  free(tag);
-}
-
-static ropeway_status listener_heard(void *tag, ropeway_string text, ropeway_call call) {
-  (void)text, (void)call;
-  note(tag, "heard");
-  return ROPEWAY_OK;
-}
-
-fixture_listener noting(const char *tag) {
-  static const fixture_listener_methods methods = {.on_close = listener_closed,
-                                                   .hear = listener_heard};
-  return fixture_listener_of(&methods, copy_of(tag));
-}
-
-static ropeway_status end(fixture_ending ending, ropeway_call call) {
-  if (ending == FIXTURE_ENDING_FAIL) return ropeway_call_fail(call, "failed as asked");
-  return ending == FIXTURE_ENDING_CRASH ? ROPEWAY_FAILED : ROPEWAY_OK;
-}
-
-typedef struct counter {
-  char tag[64];
-  uint32_t count;
-  fixture_ending ending;
-} counter;
-
-static void counter_cancelled(void *user_data, ropeway_call call) {
-  (void)call;
-  note(((counter *)user_data)->tag, "cancelled");
-}
-
-static ropeway_status count_up(void *user_data, ropeway_call call) {
-  counter *it = user_data;
-  ropeway_status status = ROPEWAY_OK;
-  note(it->tag, "started");
-  for (uint32_t number = 0; number < it->count && !status; number++) {
-    note(it->tag, "item");
-    status = fixture_flow_of_u32_emit(call, number);
-  }
-  if (!status && it->ending == FIXTURE_ENDING_HANG) {
-    char cancelled[80];
-    snprintf(cancelled, sizeof cancelled, "%s cancelled", it->tag);
-    await_ours(cancelled, 1);
-    CHECK(ropeway_call_check(call) == ROPEWAY_CANCELLED);
-  }
-  note(it->tag, "stopped");
-  return status ? status : end(it->ending, call);
-}
-
-fixture_flow_of_u32 c_numbers(const char *tag, uint32_t count, fixture_ending ending) {
-  static const ropeway_producer producer = {free, counter_cancelled, count_up};
-  counter *it = malloc(sizeof *it);
-  CHECK(it);
-  *it = (counter){.count = count, .ending = ending};
-  snprintf(it->tag, sizeof it->tag, "%s", tag);
-  return fixture_flow_of_u32_of(&producer, it);
-}
 
 static ropeway_status make_children(void *tag, ropeway_call call) {
   ropeway_status status;
@@ -127,7 +65,7 @@ METHOD(await_note, ropeway_string text, uint32_t times, ropeway_call call) {
 
 METHOD(lend, fixture_listener listener, fixture_ending ending, ropeway_call call) {
   OK(fixture_listener_hear(listener, ropeway_str("lent"), NULL));
-  return end(ending, call);
+  return end_as(ending, call);
 }
 
 METHOD(keep_one, fixture_listener listener, ropeway_call call) {
@@ -224,7 +162,7 @@ METHOD(relay, ropeway_string tag, fixture_subject next, ropeway_call call) {
 
 static void cancelled(void *user_data, ropeway_call call) {
   (void)user_data;
-  CHECK(call.id == waiting.call.id);
+  if (call.id != waiting.call.id) return;
   if (waiting.tag) {
     note(waiting.tag, "stopped");
     free(waiting.tag);
@@ -283,34 +221,156 @@ METHOD(fail, ropeway_call call) {
       call, &(ropeway_error){ROPEWAY_FAILED, "outer", "OuterError", causes, 1, NULL});
 }
 
-fixture_subject c_subject(void) {
-  static const fixture_subject_methods methods = {
-      .on_cancel = cancelled,
-      .add = add,
-      .measure = measure,
-      .echo = echo,
-      .count = count,
-      .await_note = await_note,
-      .lend = lend,
-      .keep_scoped = keep_one,
-      .keep_escaping = keep_one,
-      .keep_lent_bundle = keep_bundle,
-      .keep_scoped_bundle = keep_bundle,
-      .keep_escaping_bundle = keep_bundle,
-      .poke = poke,
-      .sum_kept = sum_kept,
-      .forget = forget,
-      .child = child,
-      .children = children,
-      .add_later = add_later,
-      .hang = hang,
-      .relay = relay,
-      .numbers = numbers,
-      .gaps = gaps,
-      .sum = sum,
-      .refuse = refuse,
-      .refuse_later = refuse,
-      .fail = fail,
-  };
+static ropeway_endpoint endpoint;
+static const fixture_subject_methods methods;
+
+typedef struct twin_state {
+  char *tag;
+  ropeway_scope scope;
+  fixture_subject_methods methods;
+} twin_state;
+
+static ropeway_scope twin_scope(void *user_data) { return ((twin_state *)user_data)->scope; }
+
+static void twin_closed(void *user_data) {
+  twin_state *it = user_data;
+  OK(ropeway_scope_close(it->scope));
+  note(it->tag, "twin closed");
+  free(it->tag);
+}
+
+METHOD(twin, ropeway_string tag, ropeway_call call) {
+  static twin_state twins[8];
+  static size_t made;
+  CHECK(made < COUNT(twins));
+  twin_state *it = &twins[made++];
+  *it = (twin_state){.tag = copy_of(tag.data), .methods = methods};
+  it->methods.own_scope = twin_scope;
+  it->methods.on_close = twin_closed;
+  OK(ropeway_endpoint_scope(endpoint, &it->scope, NULL));
+  return fixture_subject_twin_return(call, fixture_subject_of(&it->methods, it));
+}
+
+METHOD(child_after, ropeway_string tag, fixture_listener listener, ropeway_call call) {
+  OK(fixture_listener_hear(listener, ropeway_str("lent"), NULL));
+  return fixture_subject_child_after_return(call, noting(tag.data));
+}
+
+METHOD(child_later, ropeway_string tag, ropeway_call call) {
+  note(tag.data, "made");
+  return fixture_subject_child_later_return(call, noting(tag.data));
+}
+
+METHOD(first_kept, ropeway_call call) { return fixture_subject_first_kept_return(call, kept[0]); }
+
+METHOD(keeps, fixture_listener listener, ropeway_call call) {
+  bool found = false;
+  for (size_t i = 0; i < kept_count; i++) found |= ropeway_same(kept[i].ref, listener.ref);
+  return fixture_subject_keeps_return(call, found);
+}
+
+METHOD(lend_in_background, fixture_listener listener, ropeway_call call) {
+  ropeway_status status = fixture_listener_hear(listener, ropeway_str("lent"), NULL);
+  return status ? status : fixture_subject_lend_in_background_return(call);
+}
+
+static fixture_state_flow_of_i32 level_flow;
+static fixture_shared_flow_of_u32 news_flow;
+
+METHOD(level, ropeway_call call) { return fixture_subject_level_return(call, level_flow); }
+
+METHOD(set_level, int32_t value, ropeway_call call) {
+  (void)call;
+  return fixture_state_flow_of_i32_set(level_flow, value, NULL);
+}
+
+METHOD(news, uint32_t replay, bool drop_oldest, ropeway_call call) {
+  ropeway_overflow overflow = drop_oldest ? ROPEWAY_OVERFLOW_DROP_OLDEST : ROPEWAY_OVERFLOW_SUSPEND;
+  fixture_shared_flow_of_u32_close(news_flow);
+  OK(fixture_shared_flow_of_u32_new(replay, 0, overflow, &news_flow, NULL));
+  return fixture_subject_news_return(call, news_flow);
+}
+
+static struct {
+  char *tag;
+  uint32_t first, end;
+  ropeway_call call;
+} announcement;
+
+static void emit_news(app *unused) {
+  (void)unused;
+  for (uint32_t number = announcement.first; number < announcement.end; number++) {
+    OK(fixture_shared_flow_of_u32_emit(news_flow, number, NULL));
+    note(announcement.tag, "announced");
+  }
+  free(announcement.tag);
+  OK(fixture_subject_announce_return(announcement.call));
+}
+
+METHOD(announce, ropeway_string tag, uint32_t first, uint32_t end, ropeway_call call) {
+  announcement.tag = copy_of(tag.data);
+  announcement.first = first;
+  announcement.end = end;
+  announcement.call = call;
+  pthread_detach(spawn(emit_news, NULL));
+  return ROPEWAY_OK;
+}
+
+METHOD(pet, ropeway_string tag, ropeway_call call) {
+  return fixture_subject_pet_return(call, c_pet(tag.data));
+}
+
+METHOD(name_of, fixture_named named, ropeway_call call) {
+  fixture_badge badge;
+  OK(fixture_named_badge(named, &badge, NULL));
+  OK(fixture_subject_name_of_return(call, badge.text));
+  fixture_badge_free(&badge);
+  return ROPEWAY_OK;
+}
+
+static const fixture_subject_methods methods = {
+    .on_cancel = cancelled,
+    .add = add,
+    .measure = measure,
+    .echo = echo,
+    .count = count,
+    .await_note = await_note,
+    .lend = lend,
+    .keep_scoped = keep_one,
+    .keep_escaping = keep_one,
+    .keep_lent_bundle = keep_bundle,
+    .keep_scoped_bundle = keep_bundle,
+    .keep_escaping_bundle = keep_bundle,
+    .poke = poke,
+    .sum_kept = sum_kept,
+    .forget = forget,
+    .child = child,
+    .children = children,
+    .add_later = add_later,
+    .hang = hang,
+    .relay = relay,
+    .numbers = numbers,
+    .gaps = gaps,
+    .sum = sum,
+    .refuse = refuse,
+    .refuse_later = refuse,
+    .fail = fail,
+    .twin = twin,
+    .child_after = child_after,
+    .child_later = child_later,
+    .first_kept = first_kept,
+    .keeps = keeps,
+    .lend_in_background = lend_in_background,
+    .level = level,
+    .set_level = set_level,
+    .news = news,
+    .announce = announce,
+    .pet = pet,
+    .name_of = name_of,
+};
+
+fixture_subject c_subject(const app *it) {
+  endpoint = it->endpoint;
+  if (!level_flow.ref.id) OK(fixture_state_flow_of_i32_new(0, &level_flow, NULL));
   return fixture_subject_of(&methods, NULL);
 }

@@ -91,22 +91,87 @@ static void v1_large_and_borrowed_arguments_cross(app *it) {
 
 AS_IMPLEMENTER(v1)
 
-static void what_rust_cannot_hold_is_refused(app *it) {
+static void e5_no_depth_or_length_is_trusted(app *it) {
   fixture_chain ring = {0, &ring}, chain;
-  ropeway_duration duration;
   ropeway_bytes bytes, huge = {(const uint8_t *)"", SIZE_MAX};
   FAILS(fixture_workshop_echo_chain(it->workshop, &ring, &chain, &error), ROPEWAY_LIMIT, "128");
-  FAILS(fixture_workshop_echo_bytes(it->workshop, huge, &bytes, &error), ROPEWAY_LIMIT, "bytes");
-  const ropeway_duration odd = {0, 1000000000};
+  FAILS(fixture_workshop_echo_bytes(it->workshop, huge, &bytes, &error), ROPEWAY_LIMIT,
+        "268435456 bytes");
+}
+
+static void v2_text_survives_and_what_would_change_is_refused(app *it) {
+  const ropeway_string edges = {
+      "\0\x7f\xc2\x80\xed\x9f\xbf\xee\x80\x80\xef\xbf\xbf\xf4\x8f\xbf\xbf", 17};
+  const char *broken[] = {"\xed\xa0\x80", "\xc0\x80", "\xf4\x90\x80\x80", "\xe2\x82"};
+  ropeway_string text;
+  OK(fixture_workshop_echo_text(it->workshop, edges, &text, NULL));
+  CHECK(text.length == edges.length && !memcmp(text.data, edges.data, edges.length));
+  ropeway_string_free(&text);
+  for (size_t i = 0; i < COUNT(broken); i++) {
+    FAILS(fixture_workshop_echo_text(it->workshop, ropeway_str(broken[i]), &text, &error),
+          ROPEWAY_INVALID, "UTF-8");
+  }
+  ropeway_duration duration, odd = {0, 1000000000};
   FAILS(fixture_workshop_echo_duration(it->workshop, odd, &duration, &error), ROPEWAY_INVALID,
         "nanoseconds");
+  const ropeway_bytes twins[2] = {{NULL, 0}, {NULL, 0}};
+  uint32_t count;
+  FAILS(
+      fixture_workshop_count_blobs(it->workshop, (fixture_set_of_bytes){twins, 2}, &count, &error),
+      ROPEWAY_INVALID, "keys");
 }
+
+static void v4_a_conversion_runs_both_ways_and_its_failure_is_the_callers(app *it) {
+  ropeway_string next;
+  OK(fixture_workshop_next_address(it->workshop, noting("c"), ropeway_str("10.0.0.1"), &next,
+                                   NULL));
+  CHECK(!strcmp(next.data, "10.0.0.2"));
+  ropeway_string_free(&next);
+  FAILS(fixture_workshop_next_address(it->workshop, noting("c"), TAG, &next, &error),
+        ROPEWAY_INVALID, "syntax");
+  FAILS(fixture_workshop_next_address(it->workshop, noting("c"), ropeway_str("223.255.255.255"),
+                                      &next, &error),
+        ROPEWAY_INVALID, "multicast");
+}
+
+static void v6_names_are_changed_and_hidden_as_marked_and_a_field_may_be_called_message(app *it) {
+  fixture_tone tone;
+  ropeway_error *spoken = NULL;
+  OK(fixture_workshop_darken(it->workshop, FIXTURE_TONE_PALE, &tone, NULL));
+  CHECK(tone == FIXTURE_TONE_PALE);
+  FAILS(fixture_workshop_darken(it->workshop, FIXTURE_TONE_DARK, &tone, &error), ROPEWAY_INVALID,
+        "skip");
+  CHECK(fixture_workshop_speak(it->workshop, true, &spoken) == ROPEWAY_DECLARED);
+  CHECK(!strcmp(fixture_refusal_of(spoken)->as.spoken.message.data, "no"));
+  ropeway_error_free(spoken);
+  FAILS(fixture_workshop_speak(it->workshop, false, &error), ROPEWAY_FAILED, "the disk is full");
+}
+
+static void v7_a_service_has_the_methods_of_those_that_it_extends(app *it) {
+  fixture_pet pets[2] = {c_pet("c")};
+  OK(fixture_subject_pet(it->subject, TAG, &pets[1], NULL));
+  OK(fixture_listener_hear(fixture_pet_as_listener(pets[1]), TAG, NULL));
+  CHECK(theirs(it, "c heard") == 1);
+  for (int i = 0; i < 2; i++) {
+    ropeway_string name;
+    OK(fixture_subject_name_of(it->subject, fixture_pet_as_named(pets[i]), &name, NULL));
+    CHECK(!strcmp(name.data, "c"));
+    ropeway_string_free(&name);
+  }
+}
+
+AS_IMPLEMENTER(v7)
 
 const test value_tests[] = {
     TEST(v1_the_extremes_mean_the_same_on_both_sides),
     TEST(v1_times_and_floats_keep_every_bit),
     TEST(v1_large_and_borrowed_arguments_cross),
     TEST(v1_with_c_as_the_implementer),
-    TEST(what_rust_cannot_hold_is_refused),
+    TEST(e5_no_depth_or_length_is_trusted),
+    TEST(v2_text_survives_and_what_would_change_is_refused),
+    TEST(v4_a_conversion_runs_both_ways_and_its_failure_is_the_callers),
+    TEST(v6_names_are_changed_and_hidden_as_marked_and_a_field_may_be_called_message),
+    TEST(v7_a_service_has_the_methods_of_those_that_it_extends),
+    TEST(v7_with_c_as_the_implementer),
     {NULL, NULL},
 };

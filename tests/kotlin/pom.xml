@@ -9,6 +9,8 @@
   <modules>
     <module>generated/fixture</module>
     <module>generated/neighbour</module>
+    <module>generated/prices</module>
+    <module>generated/drifted</module>
     <module>contract</module>
   </modules>
 </project>

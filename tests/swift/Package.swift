@@ -4,13 +4,17 @@ import PackageDescription
 
 let fixture: Target.Dependency = .product(name: "FixtureKit", package: "fixture")
 let neighbour: Target.Dependency = .product(name: "NextDoor", package: "neighbour")
+let prices: Target.Dependency = .product(name: "PricesKit", package: "prices")
+let drifted: Target.Dependency = .product(name: "DriftedKit", package: "drifted")
 
 let package = Package(
   name: "Contract",
-  platforms: [.macOS(.v13)],
-  dependencies: [.package(path: "generated/fixture"), .package(path: "generated/neighbour")],
+  platforms: [.macOS(.v14)],
+  dependencies: ["fixture", "neighbour", "prices", "drifted"].map {
+    .package(path: "generated/\($0)")
+  },
   targets: [
     .executableTarget(name: "Timing", dependencies: [fixture]),
-    .testTarget(name: "ContractTests", dependencies: [fixture, neighbour]),
+    .testTarget(name: "ContractTests", dependencies: [fixture, neighbour, prices, drifted]),
   ]
 )

@@ -11,9 +11,15 @@ use crate::swift::Toolchain;
 use crate::workspace::{FINDER, Host, Workspace};
 use crate::{c, kotlin};
 
-pub fn run(workspace: &Workspace, only: Option<Host>, text: &str, folder: &Path) -> Result<()> {
+pub fn run(
+    workspace: &Workspace,
+    only: Option<Host>,
+    watch: bool,
+    text: &str,
+    folder: &Path,
+) -> Result<()> {
     for host in only.map_or(vec![Host::Kotlin, Host::Swift, Host::C], |host| vec![host]) {
-        let mut search = Program::build(workspace, host)?.search(text, folder)?;
+        let mut search = Program::build(workspace, host)?.search(watch, text, folder)?;
         step(&format!("searching {} for {text:?} from {}", folder.display(), host.name()));
         let status = search.status()?;
         ensure!(status.success(), "the {} program failed ({status})", host.name());
@@ -51,7 +57,7 @@ impl Program {
         })
     }
 
-    pub fn search(&mut self, text: &str, folder: &Path) -> Result<Command> {
+    pub fn search(&mut self, watch: bool, text: &str, folder: &Path) -> Result<Command> {
         let mut folder = folder.to_owned();
         let mut command = match self {
             Self::Kotlin { class_path, native } => kotlin::java(class_path, native, "MainKt"),
@@ -64,7 +70,7 @@ impl Program {
                 toolchain.command(Path::new("."), program)?
             }
         };
-        command.arg(text).arg(folder);
+        command.args(watch.then_some("--watch")).arg(text).arg(folder);
         Ok(command)
     }
 }

@@ -28,6 +28,9 @@ enum Task {
         /// Runs only this language's program
         #[arg(long)]
         lang: Option<Host>,
+        /// Then shows changed files and the folder's status, until the input ends
+        #[arg(long)]
+        watch: bool,
         /// What to search for
         #[arg(default_value = "escaping", allow_hyphen_values = true)]
         text: String,
@@ -70,8 +73,8 @@ fn main() -> ExitCode {
 
 fn run(workspace: &Workspace, task: Task) -> Result<()> {
     match task {
-        Task::Demo { lang, text, folder } => {
-            demo::run(workspace, lang, &text, &folder.unwrap_or(workspace.root.clone()))
+        Task::Demo { lang, watch, text, folder } => {
+            demo::run(workspace, lang, watch, &text, &folder.unwrap_or(workspace.root.clone()))
         }
         Task::Test { language } => test::run(workspace, language),
         Task::Bench => bench::run(workspace),

@@ -44,6 +44,12 @@ pub const FIXTURE: Library =
 pub const NEIGHBOUR: Library =
     Library { name: "neighbour", folder: "tests/neighbour", is_release: true };
 
+pub const PRICES: Library = Library { name: "prices", folder: "tests/prices", is_release: false };
+pub const DRIFTED: Library =
+    Library { name: "drifted", folder: "tests/drifted", is_release: false };
+pub const AWKWARD: Library =
+    Library { name: "awkward", folder: "tests/awkward", is_release: false };
+
 impl Library {
     pub fn in_release(self, is_release: bool) -> Self {
         Self { is_release, ..self }
@@ -97,6 +103,17 @@ impl Workspace {
         out: &str,
         runtime: Option<&str>,
     ) -> Result<()> {
+        self.generator(library, host, out, runtime).run()
+    }
+
+    /// The command that [`Self::generate`] runs.
+    pub fn generator(
+        &self,
+        library: Library,
+        host: Host,
+        out: &str,
+        runtime: Option<&str>,
+    ) -> Command {
         step(&format!("building {}, and generating its {} bindings", library.name, host.name()));
         let mut cargo = self.cargo();
         cargo.args([
@@ -112,8 +129,8 @@ impl Workspace {
         cargo.arg("--manifest-path").arg(Path::new(library.folder).join("Cargo.toml"));
         cargo
             .args(runtime.iter().flat_map(|it| ["--runtime", it]))
-            .args(library.is_release.then_some("--release"))
-            .run()
+            .args(library.is_release.then_some("--release"));
+        cargo
     }
 
     /// Has UniFFI and cbindgen `write` their files, or `check` them.

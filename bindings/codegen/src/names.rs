@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use heck::{ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
-use ropeway_schema::Api;
+use ropeway_schema::{Api, Method, Service};
 
 use crate::{Error, Language};
 
@@ -37,6 +37,23 @@ pub fn is_among(name: &str, list: &str) -> bool {
 /// `name`, with an underscore after it if it is one of the words in `taken`.
 pub fn avoiding(name: String, taken: &str) -> String {
     if is_among(&name, taken) { name + "_" } else { name }
+}
+
+/// The name of a method's callback or blocking variant.
+pub fn variant(method: &Method, suffix: &str) -> String {
+    camel(&method.name) + suffix
+}
+
+/// `name`, with an underscore after it if a parameter of `method` has it.
+pub fn beside_params(name: &str, method: &Method) -> String {
+    let is_taken = method.params.iter().any(|param| camel(&param.name) == name);
+    if is_taken { format!("{name}_") } else { name.into() }
+}
+
+/// The method of a service that has only one, and so can be a closure.
+pub fn sole_method<'a>(api: &'a Api, service: &'a Service) -> Option<&'a Method> {
+    let [(_, method)] = api.selectors(service)[..] else { return None };
+    (!method.property).then_some(method)
 }
 
 pub fn is_ascii_identifier(name: &str) -> bool {
@@ -129,7 +146,17 @@ impl Problems {
             self.distinct(&record.name, record.fields.iter().map(|it| &it.name), convert);
         }
         for service in &api.services {
-            self.distinct(&service.name, service.methods.iter().map(|it| &it.name), convert);
+            let methods = api.selectors(service).into_iter().map(|(_, method)| method);
+            let variants = |it: &Method| {
+                [&it.callback, &it.blocking]
+                    .into_iter()
+                    .flatten()
+                    .map(|suffix| variant(it, suffix))
+                    .collect::<Vec<_>>()
+            };
+            let names: Vec<_> =
+                methods.flat_map(|it| [vec![it.name.clone()], variants(it)].concat()).collect();
+            self.distinct(&service.name, &names, convert);
             for method in &service.methods {
                 let owner = format!("{}.{}", service.name, method.name);
                 self.distinct(&owner, method.params.iter().map(|it| &it.name), convert);

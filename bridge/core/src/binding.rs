@@ -1,7 +1,6 @@
 //! Services offered by name.
 
 use std::collections::BTreeMap;
-use std::ptr;
 
 use crate::{
     Arrival, Error, ErrorKind, EventKind, Hub, Id, Lock, Object, Result, ServiceInfo, Side,
@@ -82,7 +81,7 @@ impl Hub {
     ) -> Result<Arrival> {
         self.check_listed(service)?;
         let object = self.bindings.with("take", name, |names| match names.get(name) {
-            Some(object) if ptr::eq(object.service, service) => Ok(object.clone()),
+            Some(object) if object.service.extends(service) => Ok(object.clone()),
             Some(object) => Err(format!("it is a {}, not a {}", object.service.name, service.name)),
             None => Err(UNKNOWN.into()),
         })?;

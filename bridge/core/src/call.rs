@@ -8,10 +8,10 @@ use ropeway_schema::Mark;
 
 use crate::hub::Place;
 use crate::job::Job;
-use crate::table::Member;
+use crate::table::{Entry, Member};
 use crate::{
-    Arrival, Consumer, Contents, Departure, Error, EventKind, Frame, Hub, Id, Link, MethodInfo,
-    Object, Origin, Result, Side, Ticket,
+    Arrival, Consumer, Contents, Departure, Error, EventKind, Frame, HOT_FLOW, Hub, Id, Link,
+    MethodInfo, Object, Origin, Result, Side, Ticket,
 };
 
 /// Who called what, and so where the results go.
@@ -42,11 +42,17 @@ impl Hub {
         payload: &[u8],
         departures: &mut Vec<Departure>,
     ) -> Result<Frame> {
-        let (object, route) = self.resolve(ticket, method)?;
+        let (entry, route) = self.resolve(ticket, method)?;
+        let _inside = self.enter(entry.activity.scope);
+        #[cfg(feature = "tracing")]
+        let _span = method.span().entered();
+        // Bound again, so that it is let go of, and any hook has run, while still inside.
+        let entry = entry;
+        let object = &entry.object;
         let link = Link { hub: self, side: object.owner };
         let mut arguments = None;
         if !departures.is_empty() {
-            arguments = Some(self.admit(&object, route, departures)?);
+            arguments = Some(self.admit(&entry, route, departures)?);
         }
         let arrivals = arguments.as_ref().map_or(&[][..], |it| &it.arrivals);
         self.events.emit_call(EventKind::CallStart, method);
@@ -67,8 +73,11 @@ impl Hub {
         departures: &mut Vec<Departure>,
         window: Option<u32>,
     ) -> Result<Consumer> {
-        let (object, route) = self.resolve(ticket, method)?;
-        let Arguments { arrivals, lent, mut held } = self.admit(&object, route, departures)?;
+        let (entry, route) = self.resolve(ticket, method)?;
+        let _inside = self.enter(entry.activity.scope);
+        let Arguments { arrivals, lent, held } = self.admit(&entry, route, departures)?;
+        // The items of a hot flow wait with its maker, who chose what happens when they pile up.
+        let window = if ptr::eq(method.service, &HOT_FLOW) { Some(1) } else { window };
         let job = Job::new(route, window, lent);
 
         let mut table = self.table.lock();
@@ -79,26 +88,26 @@ impl Hub {
             self.abandon(&arrivals);
             return Err(error);
         }
-        let id = table.insert(route.scope, Member::Job(job.clone()));
+        let id = table.insert(route.scope, |_| Member::Job(job.clone(), entry.activity.clone()));
         drop(table);
 
-        held.push(object.clone());
-        let (consumer, producer) = job.ends(self, id, object.owner, held);
+        let (consumer, producer) = job.ends(self, id, entry.clone(), held);
         self.events.emit_call(EventKind::CallStart, method);
-        object.target.start(method, payload, &arrivals, producer);
+        entry.object.target.start(method, payload, &arrivals, producer);
+        drop(entry);
         Ok(consumer)
     }
 
     #[inline(always)]
-    fn resolve(&self, ticket: &Ticket, method: &'static MethodInfo) -> Result<(Object, Route)> {
+    fn resolve(&self, ticket: &Ticket, method: &'static MethodInfo) -> Result<(Arc<Entry>, Route)> {
         let table = self.table.lock();
         match table.get(ticket.id) {
-            Some((Member::Handle { object, holder, .. }, scope)) => {
-                if !ptr::eq(object.service, method.service) {
-                    let actual = object.service.name;
+            Some((Member::Handle(entry), scope)) => {
+                if !entry.object.service.extends(method.service) {
+                    let actual = entry.object.service.name;
                     return Err(Error::invalid(format!("cannot call `{method}` on a {actual}")));
                 }
-                Ok((object.clone(), Route { method, caller: *holder, scope }))
+                Ok((entry.clone(), Route { method, caller: entry.holder, scope }))
             }
             _ => Err(self.closed(&table, format_args!("cannot call `{method}`"), ticket.origin)),
         }
@@ -107,7 +116,7 @@ impl Hub {
     /// Opens a handle for each service and flow in the arguments, as its parameter's mark says.
     fn admit(
         self: &Arc<Self>,
-        callee: &Object,
+        through: &Entry,
         route: Route,
         departures: &mut Vec<Departure>,
     ) -> Result<Arguments> {
@@ -115,7 +124,7 @@ impl Hub {
         if departures.is_empty() {
             return Ok(arguments);
         }
-        let method = route.method;
+        let (method, callee) = (route.method, &through.object);
         let mark = |it: &Departure| method.params.get(it.param).map_or(Mark::Lent, |it| it.mark);
         let mut keeper = self.root();
         if departures.iter().any(|it| mark(it) == Mark::Escaping) {
@@ -124,26 +133,27 @@ impl Hub {
         }
 
         let mut table = self.table.lock();
-        for scope in [route.scope, keeper] {
-            self.check_room(
-                &table,
-                scope,
-                departures.len(),
-                format_args!("cannot call `{method}`"),
-            )?;
-        }
+        let room = |scope| {
+            self.check_room(&table, scope, departures.len(), format_args!("cannot call `{method}`"))
+        };
+        let (_, keepers) = (room(route.scope)?, room(keeper)?);
         for departure in departures.drain(..) {
-            let origin = match mark(&departure) {
-                Mark::Lent => Origin::Lent(method, departure.param),
-                Mark::Scoped => Origin::Scope(route.scope),
-                Mark::Escaping => Origin::Scope(keeper),
+            let (origin, activity) = match mark(&departure) {
+                Mark::Lent => (Origin::Lent(method, departure.param), &through.activity),
+                Mark::Scoped => (Origin::Scope(route.scope), &through.activity),
+                Mark::Escaping => (Origin::Scope(keeper), &keepers),
             };
             let is_lent = matches!(origin, Origin::Lent(..));
             if is_lent {
                 arguments.held.push(departure.object.clone());
             }
-            let place =
-                Place { holder: callee.owner, origin, source: Some(method), is_argument: true };
+            let place = Place {
+                activity: activity.clone(),
+                holder: callee.owner,
+                origin,
+                source: Some(method),
+                is_argument: true,
+            };
             let arrival = self.open_handle(&mut table, departure.object, place);
             arguments.lent.extend(arrival.handle.filter(|_| is_lent).map(|it| it.ticket.id));
             arguments.arrivals.push(arrival);
@@ -164,10 +174,16 @@ impl Hub {
         let Route { method, caller, scope } = *route;
         let mut table = self.table.lock();
         let action = format_args!("cannot receive the result of `{method}`");
-        self.check_room(&table, scope, frame.departures.len(), action)?;
+        let activity = self.check_room(&table, scope, frame.departures.len(), action)?;
         frame.arrivals.extend(frame.departures.drain(..).map(|departure| {
             let origin = Origin::Scope(scope);
-            let place = Place { holder: caller, origin, source: Some(method), is_argument: false };
+            let place = Place {
+                activity: activity.clone(),
+                holder: caller,
+                origin,
+                source: Some(method),
+                is_argument: false,
+            };
             self.open_handle(&mut table, departure.object, place)
         }));
         Ok(())

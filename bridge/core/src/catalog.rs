@@ -7,7 +7,7 @@ use std::ptr;
 use ropeway_schema::{Api, Enum, Record, Type};
 use rustc_hash::FxHashMap;
 
-use crate::{Error, Failure, MethodInfo, Reader, Result, Service, ServiceInfo};
+use crate::{Error, Failure, MethodInfo, Reader, Result, Service, ServiceInfo, Writer, catch};
 
 type ErrorText = fn(&mut Reader<'_>) -> Result<String>;
 
@@ -72,6 +72,19 @@ impl Registry {
             }
         }
         self.error_texts.contains_key(name).then(|| name.into())
+    }
+
+    /// Encodes the default of the parameter or field `name`.
+    pub fn encode_default(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<()>,
+    ) -> Option<Vec<u8>> {
+        let frame = catch(|| Writer::frame(None, write));
+        let note = |error: &Error| {
+            self.problems.push(format!("`{name}` cannot have this default: {error}"))
+        };
+        frame.inspect_err(note).ok().map(|frame| frame.payload.clone())
     }
 
     fn is_new<T: ?Sized + 'static>(&mut self, name: &'static str) -> bool {

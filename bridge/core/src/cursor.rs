@@ -1,17 +1,12 @@
 //! The cursors that write and read frames. `docs/protocol.md` gives the encoding.
 
-use crate::{Arrival, Departure, Error, ErrorKind, Frame, Link, Object, Result};
-
-/// The most bytes that a frame may have.
-pub const MAX_FRAME: usize = 256 << 20;
-
-/// How deep records and enums may nest.
-const MAX_DEPTH: u32 = 128;
+use crate::{Arrival, Bounds, Departure, Error, Frame, Link, Object, Result};
 
 /// Encodes values into a frame.
 pub struct Writer<'a> {
     frame: Frame,
     link: Option<Link<'a>>,
+    bounds: Bounds,
     param: usize,
     depth: u32,
 }
@@ -23,9 +18,19 @@ impl<'a> Writer<'a> {
         link: Option<Link<'a>>,
         write: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Frame> {
-        let mut writer = Self { frame: Frame::default(), link, param: 0, depth: 0 };
+        Self::bounded(link, bounds_of(link), write)
+    }
+
+    /// As [`Writer::frame`], with limits that are not the link's.
+    #[inline]
+    pub fn bounded(
+        link: Option<Link<'a>>,
+        bounds: Bounds,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Frame> {
+        let mut writer = Self { frame: Frame::default(), link, bounds, param: 0, depth: 0 };
         write(&mut writer)?;
-        check_size(writer.frame.payload.len())?;
+        bounds.check_size(writer.frame.payload.len())?;
         Ok(writer.frame)
     }
 
@@ -45,7 +50,7 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn count(&mut self, count: usize) -> Result<()> {
         // Every element takes at least a byte, so this refuses a huge list before it is copied.
-        check_size(self.frame.payload.len().saturating_add(count))?;
+        self.bounds.check_size(self.frame.payload.len().saturating_add(count))?;
         self.raw(&(count as u32).to_le_bytes());
         Ok(())
     }
@@ -61,16 +66,10 @@ impl<'a> Writer<'a> {
     /// Writes a record or enum, one level deeper.
     #[inline]
     pub fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.depth = deeper(self.depth)?;
+        self.depth = self.bounds.deeper(self.depth)?;
         write(self)?;
         self.depth -= 1;
         Ok(())
-    }
-
-    /// The error for a frame over [`MAX_FRAME`].
-    #[cold]
-    pub fn too_large() -> Error {
-        Error::new(ErrorKind::Limit, format!("a frame is over the limit of {MAX_FRAME} bytes"))
     }
 
     pub(crate) fn mark_as_error(&mut self) {
@@ -181,7 +180,7 @@ impl<'a> Reader<'a> {
     /// Reads a record or enum, one level deeper.
     #[inline]
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.depth = deeper(self.depth)?;
+        self.depth = bounds_of(self.link).deeper(self.depth)?;
         let value = read(self)?;
         self.depth -= 1;
         Ok(value)
@@ -201,21 +200,8 @@ impl<'a> Reader<'a> {
 }
 
 #[inline]
-fn check_size(bytes: usize) -> Result<()> {
-    if bytes > MAX_FRAME { Err(Writer::too_large()) } else { Ok(()) }
-}
-
-/// The depth inside one more record or enum.
-#[inline]
-pub fn deeper(depth: u32) -> Result<u32> {
-    #[cold]
-    fn too_deep() -> Error {
-        Error::new(
-            ErrorKind::Limit,
-            format!("a value is nested over the limit of {MAX_DEPTH} deep"),
-        )
-    }
-    if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(too_deep()) }
+fn bounds_of(link: Option<Link<'_>>) -> Bounds {
+    link.map_or(Bounds::DEFAULT, |link| link.hub.options.bounds())
 }
 
 fn too_short() -> Error {

@@ -1,10 +1,10 @@
 //! Endpoints and scopes, as Rust users see them.
 
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, future};
 
 use crate::service::{export, import};
-use crate::{DEFAULT_WINDOW, Error, Event, Hub, Id, Link, Proxy, Result, Service, Side, Snapshot};
+use crate::{Error, Event, Hub, Id, Link, Options, Proxy, Result, Service, Side, Snapshot};
 
 /// One connection between a Rust library and its host. Clones are the same endpoint.
 #[derive(Clone)]
@@ -16,7 +16,16 @@ pub struct Endpoint {
 impl Endpoint {
     /// Joins two Rust sides, for tests. Calls between them are encoded, and follow every rule.
     pub fn pair() -> (Self, Self) {
-        let hub = Hub::new(None, DEFAULT_WINDOW);
+        Self::both_sides(Options::default())
+    }
+
+    /// As [`Endpoint::pair`], with other settings.
+    pub fn pair_with(options: Options) -> Result<(Self, Self)> {
+        options.check().map(|()| Self::both_sides(options))
+    }
+
+    fn both_sides(options: Options) -> (Self, Self) {
+        let hub = Hub::new(None, options);
         (Self { hub: hub.clone(), side: Side::Library }, Self { hub, side: Side::Peer })
     }
 
@@ -73,6 +82,19 @@ impl Endpoint {
     pub fn close(&self) {
         self.hub.close(self.hub.root());
     }
+
+    /// Closes the endpoint, and waits until none of its calls or hooks is running. From inside one
+    /// of them it closes and fails.
+    pub async fn close_and_join(&self) -> Result<()> {
+        self.join(self.hub.root()).await
+    }
+
+    async fn join(&self, scope: Id) -> Result<()> {
+        self.hub.close(scope);
+        self.hub.check_join(scope, None)?;
+        future::poll_fn(|context| self.hub.poll_join(scope, context.waker())).await;
+        Ok(())
+    }
 }
 
 impl fmt::Debug for Endpoint {
@@ -115,6 +137,12 @@ impl Scope {
     /// Cancels the scope's jobs, then closes its children and members, newest first.
     pub fn close(&self) {
         self.endpoint.hub.close(self.id);
+    }
+
+    /// Closes the scope, and waits until none of its calls or hooks is running. From inside one of
+    /// them it closes and fails.
+    pub async fn close_and_join(&self) -> Result<()> {
+        self.endpoint.join(self.id).await
     }
 
     pub(crate) fn id_at(&self, hub: &Arc<Hub>) -> Option<Id> {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{io, mem};
 
-use crate::{Error, ErrorKind, Hub, Lock, MethodInfo, ServiceInfo, run};
+use crate::{Error, ErrorKind, Hub, Lock, MethodInfo, ServiceInfo, catch};
 
 /// Something that happened at an endpoint.
 #[derive(Clone, Debug)]
@@ -90,7 +90,7 @@ impl Events {
 
 /// A listener that panics has been printed by the panic hook, and must break nothing else.
 fn shield(body: impl FnOnce()) {
-    let _ = run(|| {
+    let _ = catch(|| {
         body();
         Ok(())
     });

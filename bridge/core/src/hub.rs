@@ -1,21 +1,18 @@
 //! The state that both sides of an endpoint share, and the opening and closing of its members.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use slotmap::Key;
 
+use crate::activity::Ledger;
 use crate::binding::Bindings;
 use crate::event::Events;
-use crate::table::{Member, Table};
+use crate::table::{Entry, Member, Table};
 use crate::{
-    Arrival, Catalog, Error, ErrorKind, EventKind, Handle, Id, Lock, MethodInfo, Object, Origin,
-    Result, Side, Ticket,
+    Activity, Arrival, Catalog, Error, ErrorKind, EventKind, Handle, Id, Lock, MethodInfo, Object,
+    Options, Origin, Result, Side, Ticket,
 };
-
-/// How many items a producer may run ahead of its consumer, unless set.
-pub const DEFAULT_WINDOW: u32 = 64;
-
-const MAX_HANDLES: usize = 16_000_000;
 
 /// One endpoint. A single table holds the handles of both sides, so each rule is applied in one
 /// place whichever way a call goes.
@@ -23,7 +20,9 @@ pub struct Hub {
     pub(crate) table: Lock<Table>,
     pub(crate) bindings: Bindings,
     pub(crate) events: Events,
-    pub(crate) window: u32,
+    pub(crate) ledger: Arc<Ledger>,
+    /// Its settings.
+    pub options: Options,
     /// The library's API. A pair has none, and takes any service.
     pub(crate) catalog: Option<&'static Catalog>,
     root: Id,
@@ -40,6 +39,8 @@ pub struct Link<'a> {
 
 /// Where a new handle goes.
 pub(crate) struct Place {
+    /// The activity that its calls and its hook are part of.
+    pub(crate) activity: Arc<Activity>,
     pub(crate) holder: Side,
     pub(crate) origin: Origin,
     pub(crate) source: Option<&'static MethodInfo>,
@@ -47,12 +48,15 @@ pub(crate) struct Place {
 }
 
 impl Hub {
-    /// Opens an endpoint whose flows have this `window`.
-    pub fn new(catalog: Option<&'static Catalog>, window: u32) -> Arc<Self> {
-        let mut table = Table::default();
-        let root = table.insert(Id::null(), Member::Scope { maker: None, newest: Id::null() });
-        let (bindings, events) = Default::default();
-        Arc::new(Self { table: Lock::new(table), bindings, events, window, catalog, root })
+    /// Opens an endpoint.
+    pub fn new(catalog: Option<&'static Catalog>, options: Options) -> Arc<Self> {
+        let (mut table, bindings, events, ledger): (Table, _, _, _) = Default::default();
+        let root = table.insert(Id::null(), |id| Member::Scope {
+            maker: None,
+            newest: Id::null(),
+            activity: Activity::new(&ledger, id, None),
+        });
+        Arc::new(Self { table: Lock::new(table), bindings, events, ledger, options, catalog, root })
     }
 
     /// The root scope. Closing it closes the endpoint.
@@ -63,28 +67,32 @@ impl Hub {
     /// Opens a scope. The child of a closed scope is born closed.
     pub fn open_scope(&self, parent: Id, maker: Side) -> Id {
         let mut table = self.table.lock();
-        if !table.is_scope(parent) {
-            return Id::null();
-        }
-        table.insert(parent, Member::Scope { maker: Some(maker), newest: Id::null() })
+        let Some(above) = table.activity(parent).cloned() else { return Id::null() };
+        table.insert(parent, |id| Member::Scope {
+            maker: Some(maker),
+            newest: Id::null(),
+            activity: Activity::new(&self.ledger, id, Some(above)),
+        })
     }
 
     /// Closes a handle or a scope, if it is open.
     pub fn close(&self, id: Id) {
         let mut table = self.table.lock();
-        if !table.is_scope(id) {
+        // Those who join the scope wait for all of this.
+        let Some(_activity) = table.activity(id).cloned() else {
             let member = table.remove(id);
             drop(table);
             return member.into_iter().for_each(|member| self.retire(member));
-        }
+        };
         let members = table.remove_tree(id);
         if id == self.root {
             *table = Table::default();
         }
         drop(table);
 
+        let _inside = self.enter(id);
         let (jobs, others): (Vec<_>, Vec<_>) =
-            members.into_iter().partition(|member| matches!(member, Member::Job(_)));
+            members.into_iter().partition(|member| matches!(member, Member::Job(..)));
         jobs.into_iter().chain(others).for_each(|member| self.retire(member));
         if id == self.root {
             self.bindings.close();
@@ -96,10 +104,8 @@ impl Hub {
     /// should have been closed by then, and is reported.
     pub fn close_collected(&self, id: Id) {
         let leaked = match self.table.lock().get(id) {
-            Some((Member::Handle { object, source, is_argument: false, .. }, _))
-                if !object.is_flow() =>
-            {
-                Some((object.service, *source))
+            Some((Member::Handle(it), _)) if !it.is_argument && !it.object.service.is_flow() => {
+                Some((it.object.service, it.source))
             }
             _ => None,
         };
@@ -112,10 +118,15 @@ impl Hub {
     fn retire(&self, member: Member) {
         match member {
             Member::Scope { .. } => {}
-            Member::Handle { object, .. } => {
-                self.events.emit(EventKind::Close, object.service, None)
+            Member::Handle(entry) => {
+                let _inside = self.enter(entry.activity.scope);
+                self.events.emit(EventKind::Close, entry.object.service, None);
+                drop(entry);
             }
-            Member::Job(job) => job.cancel(self),
+            Member::Job(job, activity) => {
+                let _inside = self.enter(activity.scope);
+                job.cancel(self);
+            }
         }
     }
 
@@ -123,42 +134,48 @@ impl Hub {
     pub fn object(&self, ticket: &Ticket, service: &str) -> Result<Object> {
         let table = self.table.lock();
         match table.get(ticket.id) {
-            Some((Member::Handle { object, .. }, _)) => Ok(object.clone()),
+            Some((Member::Handle(entry), _)) => Ok(entry.object.clone()),
             _ => Err(self.closed(&table, format_args!("cannot pass `{service}`"), ticket.origin)),
         }
     }
 
     /// Opens a handle for `object` in `scope`, as `take` and `alias` do.
     pub fn adopt(&self, object: Object, scope: Id, holder: Side) -> Result<Arrival> {
-        let place =
-            Place { holder, origin: Origin::Scope(scope), source: None, is_argument: false };
         let mut table = self.table.lock();
         let action = format_args!("cannot take `{}`", object.service.name);
-        self.check_room(&table, scope, 1, action)?;
+        let activity = self.check_room(&table, scope, 1, action)?;
+        let place = Place {
+            activity,
+            holder,
+            origin: Origin::Scope(scope),
+            source: None,
+            is_argument: false,
+        };
         Ok(self.open_handle(&mut table, object, place))
     }
 
-    /// Checks that `count` more handles can join `scope`.
+    /// Checks that `count` more handles can join `scope`, and gives its activity.
     pub(crate) fn check_room(
         &self,
         table: &Table,
         scope: Id,
         count: usize,
         action: std::fmt::Arguments<'_>,
-    ) -> Result<()> {
-        if !table.is_scope(scope) {
+    ) -> Result<Arc<Activity>> {
+        let Some(activity) = table.activity(scope) else {
             return Err(self.closed(table, action, Origin::Scope(scope)));
-        }
-        if table.handles + count > MAX_HANDLES {
-            let message = format!("{action}: the limit of {MAX_HANDLES} open handles is reached");
+        };
+        let most = self.options.max_handles;
+        if table.handles() + count > most as usize {
+            let message = format!("{action}: the limit of {most} open handles is reached");
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        Ok(())
+        Ok(activity.clone())
     }
 
     /// Opens a handle, after [`Hub::check_room`].
     pub(crate) fn open_handle(&self, table: &mut Table, object: Object, place: Place) -> Arrival {
-        let Place { holder, origin, source, is_argument } = place;
+        let Place { activity, holder, origin, source, is_argument } = place;
         let goes_home = object.owner == holder;
         // A host reads its frame after we have let go of it, so its own object needs a handle too.
         if goes_home && holder != Side::Host {
@@ -171,12 +188,13 @@ impl Hub {
                     table.get(scope),
                     Some((Member::Scope { maker: Some(maker), .. }, _)) if *maker == holder
                 );
-                (scope, is_argument || object.is_flow() || !holders_scope)
+                (scope, is_argument || object.service.is_flow() || !holders_scope)
             }
         };
         let own = goes_home.then(|| object.clone());
         let identity = object.target.identity();
-        let id = table.insert(scope, Member::Handle { object, holder, source, is_argument });
+        let entry = Entry { object, holder, source, is_argument, opened: Instant::now(), activity };
+        let id = table.insert(scope, |_| Member::Handle(Arc::new(entry)));
         Arrival { handle: Some(Handle { ticket: Ticket { id, origin }, identity, tracked }), own }
     }
 

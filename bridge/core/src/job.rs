@@ -11,7 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, Waker};
 
 use crate::call::Route;
-use crate::{Error, EventKind, Frame, Hub, Id, Link, Lock, Object, Result, Side};
+use crate::table::{Entry, Member};
+use crate::{Activity, Error, EventKind, Frame, Hub, Id, Link, Lock, Object, Result, Side};
 
 /// Items stop joining a batch at this many bytes, so that a batch stays a modest frame.
 const BATCH_BYTES: usize = 64 * 1024;
@@ -21,6 +22,8 @@ pub(crate) struct Job {
     /// Written under the lock, and read without it between the items of a batch.
     cancelled: AtomicBool,
     state: Lock<State>,
+    #[cfg(feature = "tracing")]
+    span: tracing::Span,
 }
 
 #[derive(Default)]
@@ -30,6 +33,8 @@ struct State {
     outcome: Option<Result<Frame>>,
     /// The consumer has had the outcome, or the job is cancelled.
     ended: bool,
+    /// Whether a completion is kept from the consumer, so that only a cancel ends the job.
+    lingers: bool,
     window: Option<u32>,
     /// Items emitted that the consumer is not done with: those queued, and those `taken`.
     ahead: u32,
@@ -61,25 +66,43 @@ pub struct Producer {
     hub: Arc<Hub>,
     job: Arc<Job>,
     side: Side,
-    /// The target and the lent arguments, until the job is finished.
-    held: Lock<Option<Vec<Object>>>,
+    /// The scope whose activity the job is part of.
+    scope: Id,
+    /// The lent arguments and the target's handle, until the job is finished.
+    held: Lock<Option<(Vec<Object>, Arc<Entry>)>>,
 }
 
 impl Job {
     pub(crate) fn new(route: Route, window: Option<u32>, lent: Vec<Id>) -> Arc<Self> {
         let state = Lock::new(State { window, lent, ..State::default() });
-        Arc::new(Self { route, cancelled: AtomicBool::new(false), state })
+        Arc::new(Self {
+            route,
+            cancelled: AtomicBool::new(false),
+            state,
+            #[cfg(feature = "tracing")]
+            span: route.method.span(),
+        })
     }
 
     pub(crate) fn ends(
         self: Arc<Self>,
         hub: &Arc<Hub>,
         id: Id,
-        side: Side,
-        held: Vec<Object>,
+        entry: Arc<Entry>,
+        lent: Vec<Object>,
     ) -> (Consumer, Producer) {
         let consumer = Consumer { hub: hub.clone(), job: self.clone(), id };
-        (consumer, Producer { hub: hub.clone(), job: self, side, held: Lock::new(Some(held)) })
+        let (side, scope) = (entry.object.owner, entry.activity.scope);
+        (
+            consumer,
+            Producer {
+                hub: hub.clone(),
+                job: self,
+                side,
+                scope,
+                held: Lock::new(Some((lent, entry))),
+            },
+        )
     }
 
     pub(crate) fn cancel(&self, hub: &Hub) {
@@ -142,7 +165,7 @@ impl Consumer {
         if let Some((frame, count)) = state.queue.pop_front() {
             state.taken = count;
             items = Some(frame);
-        } else if state.outcome.is_some() {
+        } else if state.outcome.as_ref().is_some_and(|it| it.is_err() || !state.lingers) {
             state.ended = true;
             outcome = state.outcome.take();
         } else {
@@ -163,6 +186,20 @@ impl Consumer {
         let lost = outcome.is_err() && self.hub.table.lock().get(self.id).is_none();
         self.cancel();
         Poll::Ready(Step::End(if lost { Err(Error::cancelled()) } else { outcome }))
+    }
+
+    /// Keeps the job in its scope after its flow completes, for a host whose hot flows never do.
+    pub fn linger(&self) {
+        self.job.state.lock().lingers = true;
+    }
+
+    /// The activity of the job's scope, unless the job has ended. A caller whose callbacks a join
+    /// must wait for holds it until the last of them.
+    pub fn activity(&self) -> Option<Arc<Activity>> {
+        match self.hub.table.lock().get(self.id) {
+            Some((Member::Job(_, activity), _)) => Some(activity.clone()),
+            _ => None,
+        }
     }
 
     /// Ends the job. It does nothing to one that has ended.
@@ -195,6 +232,19 @@ impl Producer {
         Link { hub: &self.hub, side: self.side }
     }
 
+    /// The scope that waits for this job when it is joined.
+    pub fn scope(&self) -> Id {
+        self.scope
+    }
+
+    /// Runs a piece of the implementer's code.
+    pub(crate) fn run<T>(&self, body: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _inside = self.hub.enter(self.scope);
+        #[cfg(feature = "tracing")]
+        let _span = self.job.span.enter();
+        self.hub.run(body)
+    }
+
     /// Narrows or sets the window, before the first item.
     pub(crate) fn limit_window(&self, items: u32) {
         let mut state = self.job.state.lock();
@@ -204,7 +254,7 @@ impl Producer {
     /// Whether the producer may make another item. `waker` is woken when that changes.
     pub fn poll_room(&self, waker: &Waker) -> Poll<Result<()>> {
         let state = self.job.state.lock();
-        if !state.ended && state.ahead < state.window.unwrap_or(self.hub.window) {
+        if !state.ended && state.ahead < state.window.unwrap_or(self.hub.options.flow_window) {
             return Poll::Ready(Ok(()));
         }
         Self::park(state, waker).map(Err)
@@ -257,6 +307,8 @@ impl Producer {
     /// run, before the caller learns of it.
     pub fn finish(&self, outcome: Result<Frame>) {
         let Some(held) = self.held.lock().take() else { return };
+        // A result that has lost to a cancel is closed below, and a joiner waits for that too.
+        let (_activity, _inside) = (held.1.activity.clone(), self.hub.enter(self.scope));
         let lent = self.job.state.lock().lent.clone();
         lent.iter().rev().for_each(|id| self.hub.close(*id));
         drop(held);

@@ -6,13 +6,15 @@
 //!
 //! A call in either direction goes [`Proxy`] or host → [`Hub`] → [`Target`]. The untyped half
 //! (`table`, `hub`, `call`, `job`) serves every side alike. The typed half (`value`, `reply`,
-//! `service`, `proxy`, `flow`) is to Rust what a host runtime is to its language.
+//! `service`, `local`, `proxy`, `flow`) is to Rust what a host runtime is to its language.
 
 #![forbid(unsafe_code)]
 
+mod activity;
 mod binding;
 mod call;
 mod catalog;
+mod convert;
 mod cursor;
 mod endpoint;
 mod error;
@@ -21,8 +23,10 @@ mod flow;
 mod frame;
 mod hub;
 mod job;
+mod local;
 mod lock;
 mod object;
+mod options;
 mod proxy;
 mod reply;
 mod runtime;
@@ -32,23 +36,29 @@ mod table;
 mod task;
 mod value;
 
+pub use activity::Activity;
 pub use catalog::{Catalog, Registry};
-pub use cursor::{MAX_FRAME, Reader, Writer, deeper};
+pub use convert::{Convert, With};
+pub use cursor::{Reader, Writer};
 pub use endpoint::{Endpoint, Scope};
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Event, EventKind};
-pub use flow::{Emitter, Flow};
+pub use flow::{
+    Emitter, Flow, MutableSharedFlow, MutableStateFlow, Overflow, SharedFlow, StateFlow,
+};
 pub use frame::{Contents, Frame};
-pub use hub::{DEFAULT_WINDOW, Hub, Link};
+pub use hub::{Hub, Link};
 pub use job::{Consumer, Producer, Step};
+pub use local::Part;
 pub use lock::Lock;
 pub use object::{
-    Arrival, COLLECT, Departure, FLOW, Handle, MethodInfo, Object, Origin, ParamInfo, ServiceInfo,
-    Side, Target, Ticket,
+    Arrival, COLLECT, CURRENT, Departure, FLOW, HOT_FLOW, Handle, MethodInfo, Object, Origin,
+    ParamInfo, SUBSCRIBE, ServiceInfo, Side, Target, Ticket,
 };
+pub use options::{Bounds, Options};
 pub use proxy::{Proxy, close, same};
 pub use reply::{ErrorField, Failure, Reply, Success};
-pub use runtime::{catch, run};
+pub use runtime::catch;
 pub use service::{Lent, Service};
 pub use snapshot::Snapshot;
 pub use table::Id;

@@ -1,12 +1,12 @@
 //! What crosses by reference, and the forms that it takes on the way.
 
 use std::any::Any;
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, ptr};
 
 use ropeway_schema::Mark;
 
-use crate::{Frame, Id, Link, Producer, Result};
+use crate::{Frame, Id, Link, Part, Producer, Result};
 
 /// One of the parties to an endpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,9 @@ pub enum Side {
 pub struct ServiceInfo {
     /// The trait's name.
     pub name: &'static str,
-    /// Its methods, as declared.
+    /// The services that it extends.
+    pub parents: &'static [fn() -> &'static ServiceInfo],
+    /// The methods that it declares itself.
     pub methods: &'static [MethodInfo],
 }
 
@@ -35,6 +37,8 @@ pub struct MethodInfo {
     pub index: usize,
     /// Its name.
     pub name: &'static str,
+    /// Whether it must not run on its caller's thread.
+    pub background: bool,
     /// Its parameters after `self`.
     pub params: &'static [ParamInfo],
 }
@@ -53,12 +57,54 @@ impl fmt::Display for MethodInfo {
     }
 }
 
-/// A flow is a service whose one method is [`COLLECT`].
-pub static FLOW: ServiceInfo = ServiceInfo { name: "Flow", methods: &[] };
+impl MethodInfo {
+    const fn of_flow(service: &'static ServiceInfo, name: &'static str) -> Self {
+        Self { service, index: 0, name, background: false, params: &[] }
+    }
 
-/// The job that collects a flow.
-pub static COLLECT: MethodInfo =
-    MethodInfo { service: &FLOW, index: 0, name: "collect", params: &[] };
+    #[cfg(feature = "tracing")]
+    pub(crate) fn span(&self) -> tracing::Span {
+        tracing::debug_span!(target: "ropeway", "call", service = self.service.name, method = self.name)
+    }
+}
+
+impl ServiceInfo {
+    /// A service that no trait declares.
+    pub const fn built_in(name: &'static str) -> Self {
+        Self { name, parents: &[], methods: &[] }
+    }
+
+    /// Whether this is `other`, or extends it.
+    #[inline]
+    pub fn extends(&self, other: &Self) -> bool {
+        ptr::eq(self, other) || self.parents.iter().any(|parent| parent().extends(other))
+    }
+
+    /// Adds those of its lineage that extend nothing, each once. They are the ones with hooks.
+    pub(crate) fn add_roots(&'static self, roots: &mut Vec<&'static Self>) {
+        if self.parents.is_empty() && !roots.iter().any(|root| ptr::eq(*root, self)) {
+            roots.push(self);
+        }
+        self.parents.iter().for_each(|parent| parent().add_roots(roots));
+    }
+
+    /// Whether it is a flow of any kind.
+    pub fn is_flow(&self) -> bool {
+        ptr::eq(self, &FLOW) || ptr::eq(self, &HOT_FLOW)
+    }
+}
+
+/// A cold flow is a service whose one method is [`COLLECT`].
+pub static FLOW: ServiceInfo = ServiceInfo::built_in("Flow");
+/// The job that collects a cold flow.
+pub static COLLECT: MethodInfo = MethodInfo::of_flow(&FLOW, "collect");
+
+/// A state flow or shared flow is a service with [`SUBSCRIBE`] and [`CURRENT`].
+pub static HOT_FLOW: ServiceInfo = ServiceInfo::built_in("HotFlow");
+/// The job that collects a hot flow. It has subscribed when it has started.
+pub static SUBSCRIBE: MethodInfo = MethodInfo::of_flow(&HOT_FLOW, "collect");
+/// The call that lists what a new collector would get first. A state flow has one such item.
+pub static CURRENT: MethodInfo = MethodInfo::of_flow(&HOT_FLOW, "current");
 
 /// The implementer's end of one crossing.
 ///
@@ -90,6 +136,11 @@ pub trait Target: Any + Send + Sync {
     fn own_scope(&self, _link: Link<'_>) -> Result<Option<Id>> {
         Ok(None)
     }
+
+    /// For a Rust service: its `Arc<dyn T>`, as the service `wanted`.
+    fn part(&self, _wanted: &ServiceInfo) -> Option<Box<dyn Part>> {
+        None
+    }
 }
 
 /// A service or flow, whichever side implements it.
@@ -107,10 +158,6 @@ impl Object {
     /// The target, if it is a `T`.
     pub fn target_as<T: Target>(&self) -> Option<&T> {
         (&*self.target as &dyn Any).downcast_ref()
-    }
-
-    pub(crate) fn is_flow(&self) -> bool {
-        std::ptr::eq(self.service, &FLOW)
     }
 }
 

@@ -8,14 +8,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use once_cell::sync::OnceCell;
 use tokio::runtime::{Builder, Handle, Runtime};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Hub, Result};
 
 thread_local! {
     static ENTERED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// The process's runtime, started on first use.
-pub(crate) fn handle() -> Result<&'static Handle> {
+fn handle() -> Result<&'static Handle> {
     static RUNTIME: OnceCell<Runtime> = OnceCell::new();
     let runtime = RUNTIME.get_or_try_init(|| {
         catch(|| {
@@ -40,13 +40,29 @@ fn enter() {
     }
 }
 
-/// Runs user code with Tokio at hand. A panic becomes an error.
+impl Hub {
+    /// The runtime that this endpoint's futures and streams run on.
+    pub(crate) fn runtime(&self) -> Result<&Handle> {
+        self.options.runtime.as_ref().map_or_else(|| handle(), Ok)
+    }
+
+    /// Runs user code with this endpoint's runtime at hand. A panic becomes an error.
+    #[inline]
+    pub fn run<T>(&self, body: impl FnOnce() -> Result<T>) -> Result<T> {
+        run(self.options.runtime.as_ref(), body)
+    }
+}
+
+/// Runs user code with `runtime` at hand, or else Ropeway's own. A panic becomes an error.
 #[inline]
-pub fn run<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
-    if !ENTERED.get() {
+pub(crate) fn run<T>(runtime: Option<&Handle>, body: impl FnOnce() -> Result<T>) -> Result<T> {
+    if runtime.is_none() && !ENTERED.get() {
         enter();
     }
-    catch(body)
+    catch(|| {
+        let _entered = runtime.map(Handle::enter);
+        body()
+    })
 }
 
 /// Runs `body`. A panic becomes an error.

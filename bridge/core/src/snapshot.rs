@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::table::Member;
+use crate::table::{Entry, Member};
 use crate::{Hub, Side};
 
 /// What an endpoint holds at one moment. It prints as the tree of scopes.
@@ -45,7 +45,7 @@ impl Hub {
             lines.extend(table.get(id).map(|(member, _)| (depth, describe(member))));
             pending.extend(table.members(id).map(|member| (depth + 1, member)));
         }
-        Snapshot { handles: table.handles, jobs: table.jobs, lines }
+        Snapshot { handles: table.handles(), jobs: table.jobs(), lines }
     }
 }
 
@@ -53,15 +53,20 @@ fn describe(member: &Member) -> String {
     match member {
         Member::Scope { maker: None, .. } => "root scope".into(),
         Member::Scope { .. } => "scope".into(),
-        Member::Job(job) => format!("job {}", job.route.method),
-        Member::Handle { object, source, .. } => {
+        Member::Job(job, _) => format!("job {}", job.route.method),
+        Member::Handle(entry) => {
+            let Entry { object, source, opened, .. } = &**entry;
             let owner = match object.owner {
                 Side::Library => "the library",
                 Side::Peer => "the peer",
                 Side::Host => "the host",
             };
             let source = source.map_or("taken".into(), |method| format!("from {method}"));
-            format!("{} of {owner}, {source}", object.service.name)
+            format!(
+                "{} of {owner}, {source}, open for {:.3} s",
+                object.service.name,
+                opened.elapsed().as_secs_f64()
+            )
         }
     }
 }

@@ -5,11 +5,12 @@
 
 use std::iter;
 use std::sync::Arc;
+use std::time::Instant;
 
 use slotmap::{Key, SlotMap};
 
 use crate::job::Job;
-use crate::{MethodInfo, Object, Side};
+use crate::{Activity, MethodInfo, Object, Side};
 
 slotmap::new_key_type! {
     /// The generational ID of a handle, scope or job.
@@ -21,15 +22,22 @@ pub(crate) enum Member {
         /// The side that made it. The root scope has none.
         maker: Option<Side>,
         newest: Id,
+        activity: Arc<Activity>,
     },
-    Handle {
-        object: Object,
-        holder: Side,
-        /// The call that it came from, unless it was taken or aliased.
-        source: Option<&'static MethodInfo>,
-        is_argument: bool,
-    },
-    Job(Arc<Job>),
+    Handle(Arc<Entry>),
+    Job(Arc<Job>, Arc<Activity>),
+}
+
+/// An open handle. The calls that run through it keep it after it is closed.
+pub(crate) struct Entry {
+    pub(crate) object: Object,
+    pub(crate) holder: Side,
+    /// The call that it came from, unless it was taken or aliased.
+    pub(crate) source: Option<&'static MethodInfo>,
+    pub(crate) is_argument: bool,
+    pub(crate) opened: Instant,
+    /// After the object, so that its hook has run when a joiner wakes.
+    pub(crate) activity: Arc<Activity>,
 }
 
 /// A scope's members form a doubly linked list, so that they close in order and any one of them
@@ -44,8 +52,8 @@ struct Node {
 #[derive(Default)]
 pub(crate) struct Table {
     nodes: SlotMap<Id, Node>,
-    pub(crate) handles: usize,
-    pub(crate) jobs: usize,
+    /// By [`Member::kind`].
+    counts: [usize; 3],
 }
 
 impl Table {
@@ -58,13 +66,32 @@ impl Table {
         matches!(self.get(id), Some((Member::Scope { .. }, _)))
     }
 
-    /// Adds the newest member of `scope`, which is open, or null for the root.
-    pub(crate) fn insert(&mut self, scope: Id, member: Member) -> Id {
-        if let Some(count) = self.count_of(&member) {
-            *count += 1;
+    pub(crate) fn handles(&self) -> usize {
+        self.counts[1]
+    }
+
+    pub(crate) fn jobs(&self) -> usize {
+        self.counts[2]
+    }
+
+    /// The activity of `scope`, if it is open.
+    pub(crate) fn activity(&self, scope: Id) -> Option<&Arc<Activity>> {
+        match self.get(scope) {
+            Some((Member::Scope { activity, .. }, _)) => Some(activity),
+            _ => None,
         }
+    }
+
+    /// Adds the newest member of `scope`, which is open, or null for the root.
+    pub(crate) fn insert(&mut self, scope: Id, member: impl FnOnce(Id) -> Member) -> Id {
         let older = self.newest(scope);
-        let id = self.nodes.insert(Node { member, scope, older, newer: Id::null() });
+        let id = self.nodes.insert_with_key(|id| Node {
+            member: member(id),
+            scope,
+            older,
+            newer: Id::null(),
+        });
+        self.counts[self.nodes[id].member.kind()] += 1;
         if let Some(node) = self.nodes.get_mut(older) {
             node.newer = id;
         }
@@ -75,9 +102,7 @@ impl Table {
     /// Removes one member. For a scope, use [`Table::remove_tree`].
     pub(crate) fn remove(&mut self, id: Id) -> Option<Member> {
         let Node { member, scope, older, newer } = self.nodes.remove(id)?;
-        if let Some(count) = self.count_of(&member) {
-            *count -= 1;
-        }
+        self.counts[member.kind()] -= 1;
         if let Some(node) = self.nodes.get_mut(older) {
             node.newer = newer;
         }
@@ -126,12 +151,14 @@ impl Table {
             *newest = id;
         }
     }
+}
 
-    fn count_of(&mut self, member: &Member) -> Option<&mut usize> {
-        match member {
-            Member::Scope { .. } => None,
-            Member::Handle { .. } => Some(&mut self.handles),
-            Member::Job(_) => Some(&mut self.jobs),
+impl Member {
+    fn kind(&self) -> usize {
+        match self {
+            Member::Scope { .. } => 0,
+            Member::Handle(_) => 1,
+            Member::Job(..) => 2,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::task::{Context, Poll, Waker};
 
 use futures::future::BoxFuture;
 
-use crate::{Frame, Link, Producer, Reply, Result, catch, runtime};
+use crate::{Frame, Link, Producer, Reply, Result};
 
 type Encoder = Box<dyn FnOnce(Link<'_>) -> Result<Frame> + Send>;
 
@@ -21,11 +21,14 @@ impl Answer {
         }))
     }
 
-    /// Polls once on the caller's thread, and from then on on the runtime.
-    pub(crate) fn drive(mut self, producer: Producer) {
+    /// Polls once on the caller's thread, unless in the `background`, and then on the runtime.
+    pub(crate) fn drive(mut self, producer: Producer, background: bool) {
         let mut poll = move |producer: &Producer, context: &mut Context<'_>| {
             self.0.as_mut().poll(context).map(|encode| encode(producer.link()))
         };
+        if background {
+            return spawn(producer, poll);
+        }
         match step(&mut poll, &producer, &mut Context::from_waker(Waker::noop())) {
             Poll::Ready(outcome) => conclude(poll, &producer, outcome),
             Poll::Pending => spawn(producer, poll),
@@ -38,7 +41,8 @@ pub(crate) fn spawn<W>(producer: Producer, mut work: W)
 where
     W: FnMut(&Producer, &mut Context<'_>) -> Poll<Result<Frame>> + Send + 'static,
 {
-    match runtime::handle() {
+    let hub = producer.link().hub.clone();
+    match hub.runtime() {
         Err(error) => conclude(work, &producer, Err(error)),
         Ok(runtime) => drop(runtime.spawn(async move {
             let outcome =
@@ -56,11 +60,11 @@ fn step<W>(work: &mut W, producer: &Producer, context: &mut Context<'_>) -> Poll
 where
     W: FnMut(&Producer, &mut Context<'_>) -> Poll<Result<Frame>>,
 {
-    catch(|| Ok(work(producer, context))).unwrap_or_else(|panic| Poll::Ready(Err(panic)))
+    producer.run(|| Ok(work(producer, context))).unwrap_or_else(|panic| Poll::Ready(Err(panic)))
 }
 
 fn conclude<W>(work: W, producer: &Producer, outcome: Result<Frame>) {
-    producer.report_unheard(catch(|| {
+    producer.report_unheard(producer.run(|| {
         drop(work);
         Ok(())
     }));

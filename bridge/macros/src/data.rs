@@ -1,99 +1,139 @@
 //! The fields of a struct or variant, as both derives see them.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
-use syn::spanned::Spanned;
+use quote::{format_ident, quote};
 use syn::{Attribute, DataEnum, DeriveInput, Fields, Ident, Member, Type};
 
-use crate::syntax::{Errors, doc, name};
+use crate::options::Options;
+use crate::syntax::{Errors, doc};
 
 /// A struct, or one variant of an enum.
 pub struct Record<'a> {
     /// `Self`, or `Self::Variant`.
     pub path: TokenStream,
-    ident: &'a Ident,
+    pub name: String,
+    /// Whether hosts do not see this variant.
+    pub skip: bool,
     attributes: &'a [Attribute],
-    pub fields: &'a Fields,
+    positional: bool,
+    pub fields: Vec<Field<'a>>,
 }
 
-/// The checks that hold for any type that crosses.
-pub fn check(item: &DeriveInput, errors: &mut Errors) {
-    errors.refuse_options(&item.attrs);
+pub struct Field<'a> {
+    member: Member,
+    binding: Ident,
+    syntax: &'a syn::Field,
+    pub ty: &'a Type,
+    pub options: Options,
+}
+
+/// The checks that hold for any type that crosses. It gives the name that hosts see.
+pub fn check(item: &DeriveInput, errors: &mut Errors) -> String {
     if !item.generics.params.is_empty() {
         let message = "a type that crosses cannot be generic or borrow: declare one with owned \
                        fields for each use";
         errors.add(&item.generics, message);
     }
+    Options::parse(&item.attrs, &["name"], errors).name(&item.ident)
 }
 
 impl<'a> Record<'a> {
-    pub fn of_struct(item: &'a DeriveInput, fields: &'a Fields, errors: &mut Errors) -> Self {
-        fields.iter().for_each(|field| errors.refuse_options(&field.attrs));
-        Self { path: quote!(Self), ident: &item.ident, attributes: &item.attrs, fields }
+    pub fn new(
+        path: TokenStream,
+        name: String,
+        attributes: &'a [Attribute],
+        fields: &'a Fields,
+        errors: &mut Errors,
+    ) -> Self {
+        let positional = matches!(fields, Fields::Unnamed(_));
+        let fields = fields.members().zip(fields).enumerate().map(|(i, (member, syntax))| {
+            let options =
+                Options::parse(&syntax.attrs, &["name", "skip", "default", "with"], errors);
+            Field { member, binding: format_ident!("__field{i}"), syntax, ty: &syntax.ty, options }
+        });
+        Self { path, name, skip: false, attributes, positional, fields: fields.collect() }
     }
 
     pub fn of_enum(item: &'a DeriveInput, data: &'a DataEnum, errors: &mut Errors) -> Vec<Self> {
-        if data.variants.is_empty() {
+        let variants = data.variants.iter().map(|variant| {
+            let (ident, options) =
+                (&variant.ident, Options::parse(&variant.attrs, &["name", "skip"], errors));
+            let record = Self::new(
+                quote!(Self::#ident),
+                options.name(ident),
+                &variant.attrs,
+                &variant.fields,
+                errors,
+            );
+            Self { skip: options.skip, ..record }
+        });
+        let variants: Vec<_> = variants.collect();
+        if variants.iter().all(|it| it.skip) {
             errors.add(&item.ident, "an enum with no variants has no value to send: add one");
         }
-        let variants = data.variants.iter().map(|variant| {
-            errors.refuse_options(&variant.attrs);
-            variant.fields.iter().for_each(|field| errors.refuse_options(&field.attrs));
-            let ident = &variant.ident;
-            Self {
-                path: quote!(Self::#ident),
-                ident,
-                attributes: &variant.attrs,
-                fields: &variant.fields,
-            }
-        });
-        variants.collect()
+        variants
     }
 
-    fn members(&self) -> impl Iterator<Item = (Member, Ident, &'a Type)> {
-        let fields = self.fields.members().zip(self.fields).enumerate();
-        fields.map(|(i, (member, field))| (member, format_ident!("__field{i}"), &field.ty))
+    /// The fields that hosts see.
+    pub fn shown(&self) -> impl Iterator<Item = &Field<'a>> {
+        self.fields.iter().filter(|field| !field.options.skip)
     }
 
-    /// A pattern that binds each field, as `__field0` and so on.
+    /// A pattern that binds each field that is shown, as `__field0` and so on.
     pub fn pattern(&self) -> TokenStream {
         let path = &self.path;
-        let fields = self.members().map(|(member, binding, _)| quote!(#member: #binding));
-        quote!(#path { #(#fields),* })
+        let fields = self.shown().map(|Field { member, binding, .. }| quote!(#member: #binding));
+        quote!(#path { #(#fields,)* .. })
     }
 
     /// Statements that write the bound fields, which are references.
     pub fn encode(&self) -> TokenStream {
-        let statements = self.members().map(|(_, binding, ty)| {
-            let encode = value(ty, quote!(encode));
+        let statements = self.shown().map(|Field { binding, ty, options, .. }| {
+            let encode = options.codec(ty, quote!(encode));
             quote!(#encode(#binding, __writer)?;)
         });
         statements.collect()
     }
 
-    /// An expression that reads the fields, each with the `decode` function that `how` names.
-    pub fn decode(&self, how: Method) -> TokenStream {
+    /// An expression that reads the fields.
+    pub fn decode(&self) -> TokenStream {
+        self.decode_with(|field| field.options.codec(field.ty, quote!(decode)))
+    }
+
+    /// The same, with the function that `decode` names for each.
+    pub fn decode_with(&self, decode: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
         let path = &self.path;
-        let fields = self.members().map(|(member, _, ty)| {
-            let decode = how(ty, quote!(decode));
-            quote!(#member: #decode(__reader)?)
+        let fields = self.fields.iter().map(|field @ Field { member, ty, options, .. }| {
+            let (decode, default) = (decode(field), options.default_value(ty));
+            if options.skip {
+                quote!(#member: #default)
+            } else {
+                quote!(#member: #decode(__reader)?)
+            }
         });
         quote!(#path { #(#fields),* })
     }
 
-    /// An expression for the schema's record, given one for the type of each field.
-    pub fn describe(&self, describe: impl Fn(&Type) -> TokenStream) -> TokenStream {
-        let fields = self.fields.iter().enumerate().map(|(i, field)| {
-            let name = match &field.ident {
-                Some(ident) => name(ident),
-                None if self.fields.len() == 1 => "value".into(),
-                None => format!("value{i}"),
+    /// An expression for the schema's record.
+    pub fn describe(&self) -> TokenStream {
+        self.describe_with(|field| {
+            let describe = field.options.value(field.ty, quote!(describe));
+            quote!(#describe(__registry))
+        })
+    }
+
+    /// The same, given an expression for the type of each field.
+    pub fn describe_with(&self, describe: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
+        let fields = self.shown().enumerate().map(|(i, field @ Field { syntax, options, .. })| {
+            let name = match &syntax.ident {
+                Some(ident) => options.name(ident),
+                None if self.shown().count() == 1 => options.name_or("value".into()),
+                None => options.name_or(format!("value{i}")),
             };
-            let (doc, ty) = (doc(&field.attrs), describe(&field.ty));
-            quote!(::ropeway::__private::schema::Field { name: #name.into(), doc: #doc, ty: #ty })
+            let (doc, ty, default) = (doc(&syntax.attrs), describe(field), options.describe_default(&name, field.ty));
+            quote!(::ropeway::__private::schema::Field { name: #name.into(), doc: #doc, ty: #ty, default: #default })
         });
-        let (name, doc) = (name(self.ident), doc(self.attributes));
-        let positional = matches!(self.fields, Fields::Unnamed(_));
+        let (name, doc, positional) = (&self.name, doc(self.attributes), self.positional);
         quote!(::ropeway::__private::schema::Record {
             name: #name.into(),
             doc: #doc,
@@ -101,18 +141,4 @@ impl<'a> Record<'a> {
             fields: ::std::vec![#(#fields),*],
         })
     }
-}
-
-/// Names an item of some trait for a type.
-pub type Method = fn(&Type, TokenStream) -> TokenStream;
-
-/// An item of `Value` for `ty`, spanned so that a type that is no value is underlined.
-pub fn value(ty: &Type, item: TokenStream) -> TokenStream {
-    quote_spanned!(ty.span()=> <#ty as ::ropeway::Value>::#item)
-}
-
-/// An expression for the schema's type of a value.
-pub fn describe_value(ty: &Type) -> TokenStream {
-    let describe = value(ty, quote!(describe));
-    quote!(#describe(__registry))
 }

@@ -8,6 +8,7 @@
 mod data;
 mod error;
 mod library;
+mod options;
 mod service;
 mod syntax;
 mod value;

@@ -24,7 +24,11 @@ pub fn expand(options: TokenStream, item: &Item) -> TokenStream {
 }
 
 fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
-    let services = services(options)?;
+    let (services, runtime) = parse(options)?;
+    let runtime = match runtime {
+        Some(path) => quote_spanned!(path.span()=> ::core::option::Option::Some(#path)),
+        None => quote!(::core::option::Option::None),
+    };
     let signature = &function.sig;
     let mut errors = Errors::default();
     if let Some(token) = signature.asyncness {
@@ -46,6 +50,7 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
                 ::core::env!("CARGO_CRATE_NAME"),
                 |__registry| { #(__registry.#roots();)* },
                 #open,
+                #runtime,
             );
 
             #[unsafe(export_name = ::core::concat!(::core::env!("CARGO_CRATE_NAME"), "_ropeway_entry"))]
@@ -56,9 +61,14 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
     })
 }
 
-fn services(options: TokenStream) -> syn::Result<Vec<Path>> {
-    let mut services = Vec::new();
+/// The root services, and the function that gives the library's own runtime.
+fn parse(options: TokenStream) -> syn::Result<(Vec<Path>, Option<Path>)> {
+    let (mut services, mut runtime) = (Vec::new(), None);
     let parser = syn::meta::parser(|option| {
+        if option.path.is_ident("runtime") {
+            runtime = Some(option.value()?.parse()?);
+            return Ok(());
+        }
         if !option.path.is_ident("services") {
             return Err(option.error(USAGE));
         }
@@ -69,8 +79,8 @@ fn services(options: TokenStream) -> syn::Result<Vec<Path>> {
     });
     parser.parse2(options).map_err(|error| syn::Error::new(error.span(), USAGE))?;
     if services.is_empty() {
-        let message = format!("this library has no services: {USAGE}");
+        let message = format!("this library has no services; {USAGE}");
         return Err(syn::Error::new(proc_macro2::Span::call_site(), message));
     }
-    Ok(services)
+    Ok((services, runtime))
 }

@@ -1,11 +1,10 @@
-//! What all the macros need to read: names, doc comments, and a list of errors.
+//! What all the macros need to read: doc comments, and a list of errors.
 
 use std::fmt::Display;
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::ext::IdentExt;
-use syn::{Attribute, Ident, Meta};
+use syn::{Attribute, Meta};
 
 /// Gathers errors, so that the user sees them all at once.
 #[derive(Default)]
@@ -13,28 +12,19 @@ pub struct Errors(Option<syn::Error>);
 
 impl Errors {
     pub fn add(&mut self, at: impl ToTokens, message: impl Display) {
-        let error = syn::Error::new_spanned(at, message);
+        self.push(syn::Error::new_spanned(at, message));
+    }
+
+    pub fn push(&mut self, error: syn::Error) {
         match &mut self.0 {
             Some(first) => first.combine(error),
             None => self.0 = Some(error),
         }
     }
 
-    /// Refuses any `#[ropeway(...)]` among `attributes`.
-    pub fn refuse_options(&mut self, attributes: &[Attribute]) {
-        for attribute in attributes.iter().filter(|it| it.path().is_ident("ropeway")) {
-            self.add(attribute, "Ropeway has no such option: remove this attribute");
-        }
-    }
-
     pub fn or<T>(self, value: T) -> syn::Result<T> {
         self.0.map_or(Ok(value), Err)
     }
-}
-
-/// The name without its `r#`.
-pub fn name(ident: &Ident) -> String {
-    ident.unraw().to_string()
 }
 
 /// An expression for the doc comment. Its lines stay expressions, since one may be a macro call.

@@ -4,22 +4,23 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Data, DeriveInput};
 
-use crate::data::{self, Record, describe_value, value};
-use crate::syntax::{Errors, doc, name};
+use crate::data::{self, Record};
+use crate::syntax::{Errors, doc};
 
 pub fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
     let mut errors = Errors::default();
-    data::check(item, &mut errors);
-    let (ident, name) = (&item.ident, name(&item.ident));
+    let (ident, name) = (&item.ident, data::check(item, &mut errors));
     let (describe, encode, decode) = match &item.data {
         Data::Struct(data) => {
-            if data.fields.is_empty() {
+            let record =
+                Record::new(quote!(Self), name.clone(), &item.attrs, &data.fields, &mut errors);
+            if record.shown().next().is_none() {
                 errors.add(
                     ident,
                     "a struct with no fields carries nothing: add a field, or use an enum",
                 );
             }
-            of_struct(&name, &Record::of_struct(item, &data.fields, &mut errors))
+            of_struct(&name, &record)
         }
         Data::Enum(data) => of_enum(&name, item, &Record::of_enum(item, data, &mut errors)),
         Data::Union(data) => {
@@ -56,8 +57,8 @@ pub fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
 type Bodies = (TokenStream, TokenStream, TokenStream);
 
 fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
-    let (describe, pattern) = (record.describe(describe_value), record.pattern());
-    let (encode, decode) = (record.encode(), record.decode(value));
+    let (describe, pattern) = (record.describe(), record.pattern());
+    let (encode, decode) = (record.encode(), record.decode());
     (
         quote!(__registry.record::<Self>(#name, |__registry| #describe)),
         quote!(let #pattern = self; #encode),
@@ -67,18 +68,23 @@ fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
 
 fn of_enum(name: &str, item: &DeriveInput, variants: &[Record<'_>]) -> Bodies {
     let doc = doc(&item.attrs);
+    let (skipped, variants): (Vec<_>, Vec<_>) = variants.iter().partition(|it| it.skip);
+    let skipped = skipped.iter().map(|Record { path, name: variant, .. }| {
+        let message = format!("`{name}::{variant}` is marked `skip`, and cannot cross");
+        quote!(#path { .. } => ::ropeway::Result::Err(::ropeway::Error::invalid(#message))?,)
+    });
     let tags: Vec<_> = (0..variants.len()).collect();
-    let describe = variants.iter().map(|it| it.describe(describe_value));
-    let patterns = variants.iter().map(Record::pattern);
-    let encode = variants.iter().map(Record::encode);
-    let decode = variants.iter().map(|it| it.decode(value));
+    let describe = variants.iter().map(|it| it.describe());
+    let patterns = variants.iter().map(|it| it.pattern());
+    let encode = variants.iter().map(|it| it.encode());
+    let decode = variants.iter().map(|it| it.decode());
     (
         quote!(__registry.variants::<Self>(#name, |__registry| ::ropeway::__private::schema::Enum {
             name: #name.into(),
             doc: #doc,
             variants: ::std::vec![#(#describe),*],
         })),
-        quote!(match self { #(#patterns => { __writer.count(#tags)?; #encode })* }),
+        quote!(match self { #(#patterns => { __writer.count(#tags)?; #encode })* #(#skipped)* }),
         quote!(match __reader.tag()? {
             #(#tags => ::ropeway::Result::Ok(#decode),)*
             __tag => ::ropeway::Result::Err(::ropeway::__private::Reader::unknown_tag(#name, __tag)),

@@ -59,8 +59,9 @@
 pub mod __private;
 
 pub use ropeway_core::{
-    Emitter, Endpoint, Error, ErrorKind, Event, EventKind, Flow, Lent, Result, Scope, Service,
-    Snapshot, Value, close, same,
+    Convert, Emitter, Endpoint, Error, ErrorKind, Event, EventKind, Flow, Lent, MutableSharedFlow,
+    MutableStateFlow, Options, Overflow, Result, Scope, Service, SharedFlow, Snapshot, StateFlow,
+    Value, close, same,
 };
 // Nothing in Rust calls this crate. Naming it puts its symbols in the user's library.
 use ropeway_exports as _;
@@ -80,10 +81,14 @@ use ropeway_exports as _;
 /// ```
 pub use ropeway_macros::Error;
 /// Lets a struct or enum cross by copy. Each field must be a [`Value`](trait@Value).
+///
+/// `#[ropeway(...)]` takes `name = ".."` on the type, a variant or a field; `skip` on a variant or
+/// a field; and `default`, `default = ..` or `with = ..` (see [`Convert`]) on a field.
 pub use ropeway_macros::Value;
 /// Marks the function that runs for each endpoint that a host opens. A library has one.
 ///
-/// `services(...)` lists the roots of the API, which is all that they reach.
+/// `services(...)` lists the roots of the API, which is all that they reach. `runtime = f`
+/// names a `fn() -> tokio::runtime::Handle`, for a library that has a runtime of its own.
 pub use ropeway_macros::library;
 /// Declares a service. It also goes on an impl that has async methods.
 ///
@@ -96,5 +101,16 @@ pub use ropeway_macros::library;
 /// | `#[escaping] listener: Arc<dyn T>` | by the receiver |
 ///
 /// Flows, and services inside a value, are lent unless their parameter has one of the marks. The
-/// trait gains `Send + Sync + 'static`, and the hooks `on_close` and `own_scope`.
+/// trait gains `Send + Sync + 'static`, and the hooks `on_close` and `own_scope`. Its supertraits
+/// must be services, and if it has any it inherits their hooks.
+///
+/// | `#[ropeway(...)]` | on | does |
+/// |---|---|---|
+/// | `name = ".."` | the trait, a method, a parameter | renames it for hosts |
+/// | `skip` | a method with a body | hides it from hosts |
+/// | `property` | a getter | makes it a property in Kotlin and Swift |
+/// | `background` | an async method | keeps it off its caller's thread |
+/// | `callback`, `blocking` | the trait, an async method | adds `nameAsync` or `nameSync`; `= ".."` sets the suffix, and `= false` turns it off |
+/// | `default`, `default = ..` | a parameter | gives it a default in Kotlin and Swift |
+/// | `with = ..` | a parameter, a method for its result | converts it: see [`Convert`] |
 pub use ropeway_macros::service;

@@ -1,14 +1,17 @@
 //! What the macros' output calls. None of it is public API.
 
+use std::ptr;
+use std::sync::Arc;
+
 pub use async_trait::async_trait;
 pub use ropeway_core::{
-    Answer, ErrorField, Failure, Frame, Link, MethodInfo, NotOptional, ParamInfo, Proxy, Reader,
-    Registry, Reply, ServiceInfo, Shape, Writer,
+    Answer, ErrorField, Failure, Frame, Link, MethodInfo, NotOptional, ParamInfo, Part, Proxy,
+    Reader, Registry, Reply, ServiceInfo, Shape, With, Writer,
 };
 pub use ropeway_schema as schema;
 pub use ropeway_waist::{Library, Waist};
 
-use crate::{Error, Result};
+use crate::{Convert, Error, Result, Service};
 
 /// Joins the lines of a doc comment, without the indent that they share.
 pub fn doc(lines: &[&str]) -> String {
@@ -59,3 +62,33 @@ impl<E: From<Error>> HasBridgeVariant for E {}
 
 /// Fails the build unless `E` can hold an error of the bridge.
 pub const fn needs_bridge_variant<E: HasBridgeVariant>() {}
+
+/// `this`, if it is the service that is `wanted`.
+pub fn own_part<S: Service + ?Sized>(this: Arc<S>, wanted: &ServiceInfo) -> Option<Box<dyn Part>> {
+    ptr::eq(wanted, S::info()).then(|| Box::new(this) as _)
+}
+
+/// A result whose success crosses through `C`.
+#[diagnostic::on_unimplemented(message = "`{C}` does not convert what `{Self}` holds")]
+pub trait Converted<C> {
+    /// The result that is encoded.
+    type Wire;
+
+    /// Makes it.
+    fn wrap(self) -> Self::Wire;
+
+    /// Undoes that.
+    fn unwrap(wire: Self::Wire) -> Self;
+}
+
+impl<C: Convert, E> Converted<C> for Result<C::Rust, E> {
+    type Wire = Result<With<C>, E>;
+
+    fn wrap(self) -> Self::Wire {
+        self.map(With)
+    }
+
+    fn unwrap(wire: Self::Wire) -> Self {
+        wire.map(|with| with.0)
+    }
+}

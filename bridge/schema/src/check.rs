@@ -14,6 +14,12 @@ impl Api {
         }
         for service in &self.services {
             for method in &service.methods {
+                if method.property && method.returns.is_none() {
+                    problems.push(format!(
+                        "the property `{}.{}` has no value: return one",
+                        service.name, method.name
+                    ));
+                }
                 for param in &method.params {
                     if param.mark != Mark::Lent && !self.reaches(&param.ty, Type::is_reference) {
                         problems.push(format!(

@@ -31,7 +31,7 @@ fn service(service: &Service) -> String {
         .methods
         .iter()
         .map(|it| format!("{:?}", (&it.name, it.asynchronous, &it.params, &it.returns, &it.error)));
-    methods.collect()
+    format!("{:?}", service.parents) + &methods.collect::<String>()
 }
 
 fn record(record: &Record) -> String {

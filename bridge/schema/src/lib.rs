@@ -7,6 +7,8 @@
 
 mod check;
 mod fingerprint;
+mod literal;
 mod model;
 
-pub use model::{Api, Enum, Field, Mark, Method, Param, Record, Service, Type};
+pub use literal::Literal;
+pub use model::{Api, Enum, Field, FlowKind, Mark, Method, Param, Record, Service, Type};

@@ -23,19 +23,29 @@ pub struct Service {
     pub name: String,
     /// The doc comment.
     pub doc: String,
-    /// The methods, as declared.
+    /// The names of the services that it extends.
+    pub parents: Vec<String>,
+    /// The methods that it declares itself.
     pub methods: Vec<Method>,
 }
 
 /// A method of a service.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Method {
-    /// The name in Rust.
+    /// The name in Rust, unless it is renamed.
     pub name: String,
     /// The doc comment.
     pub doc: String,
     /// Whether it is an `async fn`.
     pub asynchronous: bool,
+    /// Whether it must not run on its caller's thread.
+    pub background: bool,
+    /// Whether hosts see it as a property.
+    pub property: bool,
+    /// The suffix of its variant that takes a callback, if it has one.
+    pub callback: Option<String>,
+    /// The suffix of its variant that blocks, if it has one.
+    pub blocking: Option<String>,
     /// The parameters after `self`.
     pub params: Vec<Param>,
     /// What it returns on success, unless that is `()`.
@@ -47,12 +57,14 @@ pub struct Method {
 /// A parameter of a method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Param {
-    /// The name in Rust.
+    /// The name in Rust, unless it is renamed.
     pub name: String,
     /// The type.
     pub ty: Type,
     /// How long the services and flows in it stay open.
     pub mark: Mark,
+    /// Its default, encoded. [`Api::literal`] reads it.
+    pub default: Option<Vec<u8>>,
 }
 
 /// How long the services and flows in an argument stay open.
@@ -69,7 +81,7 @@ pub enum Mark {
 /// A struct, or one variant of an enum.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
-    /// The name in Rust.
+    /// The name in Rust, unless it is renamed.
     pub name: String,
     /// The doc comment.
     pub doc: String,
@@ -82,18 +94,20 @@ pub struct Record {
 /// A field of a struct or variant.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Field {
-    /// The name in Rust.
+    /// The name in Rust, unless it is renamed.
     pub name: String,
     /// The doc comment.
     pub doc: String,
     /// The type.
     pub ty: Type,
+    /// Its default, encoded. [`Api::literal`] reads it.
+    pub default: Option<Vec<u8>>,
 }
 
 /// An enum, be it a value or an error.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Enum {
-    /// The name in Rust.
+    /// The name in Rust, unless it is renamed.
     pub name: String,
     /// The doc comment.
     pub doc: String,
@@ -129,7 +143,25 @@ pub enum Type {
     /// A record or an enum, by name.
     Value(String),
     Service(String),
-    Flow(Box<Type>),
+    Flow(FlowKind, Box<Type>),
+}
+
+/// Which of the flows a type is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum FlowKind {
+    /// A `Flow`.
+    Cold,
+    /// A `StateFlow`.
+    State,
+    /// A `SharedFlow`.
+    Shared,
+}
+
+impl FlowKind {
+    /// The name of the type, in Rust, Kotlin and Swift alike.
+    pub fn name(self) -> &'static str {
+        ["Flow", "StateFlow", "SharedFlow"][self as usize]
+    }
 }
 
 impl Type {
@@ -140,7 +172,7 @@ impl Type {
             | Type::Boxed(inner)
             | Type::List(inner)
             | Type::Set(inner)
-            | Type::Flow(inner) => vec![inner],
+            | Type::Flow(_, inner) => vec![inner],
             Type::Map(key, value) => vec![key, value],
             _ => Vec::new(),
         }
@@ -148,7 +180,7 @@ impl Type {
 
     /// Whether this is a service or a flow.
     pub fn is_reference(&self) -> bool {
-        matches!(self, Type::Service(_) | Type::Flow(_))
+        matches!(self, Type::Service(_) | Type::Flow(..))
     }
 }
 
@@ -165,11 +197,31 @@ impl Enum {
 }
 
 impl Api {
-    /// The methods of `service`, each with its *selector*: its position among all the library's
-    /// methods.
-    pub fn selectors<'a>(&self, service: &'a Service) -> impl Iterator<Item = (usize, &'a Method)> {
-        let earlier = self.services.iter().take_while(|other| other.name != service.name);
-        (earlier.map(|other| other.methods.len()).sum()..).zip(&service.methods)
+    /// The service called `name`.
+    pub fn service(&self, name: &str) -> Option<&Service> {
+        self.services.iter().find(|it| it.name == name)
+    }
+
+    /// `service` and all that it extends, each once, and each after those that it extends.
+    pub fn lineage<'a>(&'a self, service: &'a Service) -> Vec<&'a Service> {
+        let parents = service.parents.iter().filter_map(|name| self.service(name));
+        let mut lineage: Vec<&Service> = Vec::new();
+        for member in parents.flat_map(|parent| self.lineage(parent)).chain([service]) {
+            if lineage.iter().all(|it| it.name != member.name) {
+                lineage.push(member);
+            }
+        }
+        lineage
+    }
+
+    /// The methods of `service`, inherited ones too, each with its *selector*: its position among
+    /// all that the library's services declare.
+    pub fn selectors<'a>(&'a self, service: &'a Service) -> Vec<(usize, &'a Method)> {
+        let numbered = self.lineage(service).into_iter().flat_map(|owner| {
+            let earlier = self.services.iter().take_while(|other| other.name != owner.name);
+            (earlier.map(|other| other.methods.len()).sum()..).zip(&owner.methods)
+        });
+        numbered.collect()
     }
 
     /// The fields of the record, or of all variants of the enum, called `name`.

@@ -96,11 +96,32 @@ static void tour(ropeway_scope scope, finder_folder folder, const char *text) {
   check(finder_folder_watch(folder, finder_change_listener_of(&changes, NULL), &error));
 }
 
+static void show_status(void *data, const finder_status *status) {
+  (void)data;
+  fprintf(stderr, "c: walks: %" PRIu32 ", watches: %" PRIu32 "\n", status->walks, status->watches);
+}
+
+static void status_ended(void *data, const ropeway_error *failure) { (void)data, (void)failure; }
+
+/* The subscription ends with the folder's scope. */
+static void show_status_until_input_ends(finder_folder folder) {
+  finder_state_flow_of_status status;
+  ropeway_job job;
+  fputs("c: watching until Ctrl-D\n", stderr);
+  check(finder_folder_status(folder, &status, &error));
+  check(
+      finder_state_flow_of_status_subscribe(status, show_status, status_ended, NULL, &job, &error));
+  check(ropeway_job_request(job, UINT64_MAX));
+  while (getchar() != EOF) continue;
+}
+
 int main(int argc, char **argv) {
-  if (argc != 3) {
-    fputs("c: usage: finder TEXT FOLDER\n", stderr);
+  bool is_watching = argc == 4 && !strcmp(argv[1], "--watch");
+  if (argc != 3 && !is_watching) {
+    fputs("c: usage: finder [--watch] TEXT FOLDER\n", stderr);
     return 2;
   }
+  const char *text = argv[argc - 2], *path = argv[argc - 1];
   static const finder_problem_listener_methods problems = {.skipped = skipped};
   ropeway_endpoint endpoint;
   ropeway_scope scope;
@@ -111,11 +132,12 @@ int main(int argc, char **argv) {
   check(ropeway_endpoint_scope(endpoint, &scope, &error));
   check(finder_finder_take(scope, "finder", &finder, &error));
   check(finder_finder_report_problems(finder, finder_problem_listener_of(&problems, NULL), &error));
-  check(finder_finder_open(finder, ropeway_str(argv[2]), &folder, &error));
+  check(finder_finder_open(finder, ropeway_str(path), &folder, &error));
 
-  search(folder, argv[1], SIZE_MAX, stdout);
+  search(folder, text, SIZE_MAX, stdout);
   fflush(stdout);
-  tour(scope, folder, argv[1]);
+  tour(scope, folder, text);
+  if (is_watching) show_status_until_input_ends(folder);
 
   check(ropeway_scope_close(scope));
   fprintf(stderr, "c: scope closed; the escaping problem listener stays: %" PRIu64 " handle open\n",

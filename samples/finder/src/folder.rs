@@ -1,26 +1,29 @@
 use std::sync::{Arc, Mutex};
 
 use futures::TryStreamExt;
-use ropeway::{Flow, Lent, Result};
+use ropeway::{Flow, Lent, MutableStateFlow, Result, StateFlow};
 
+use crate::status::Busy;
 use crate::tree::Tree;
 use crate::watch::Watch;
-use crate::{ChangeListener, Folder, Match, ProgressListener, Size, search};
+use crate::{ChangeListener, Folder, Match, ProgressListener, Size, Status, search};
 
 pub struct DiskFolder {
     tree: Tree,
+    status: MutableStateFlow<Status>,
     watches: Mutex<Vec<Watch>>,
 }
 
 impl DiskFolder {
     pub fn new(tree: Tree) -> Self {
-        Self { tree, watches: Mutex::default() }
+        Self { tree, status: MutableStateFlow::new(Status::default()), watches: Mutex::default() }
     }
 
     /// The length of each file, read on a thread so that no async worker waits for the disk.
     fn lengths(&self) -> Flow<u64> {
-        let tree = self.tree.clone();
+        let (tree, status) = (self.tree.clone(), self.status.clone());
         Flow::blocking(move |emitter| {
+            let _busy = Busy::walking(&status);
             for file in tree.files() {
                 match file.metadata() {
                     Ok(metadata) => emitter.emit(metadata.len())?,
@@ -35,7 +38,7 @@ impl DiskFolder {
 #[ropeway::service]
 impl Folder for DiskFolder {
     fn search(&self, text: &str) -> Result<Flow<Match>> {
-        Ok(search::flow(self.tree.clone(), text)?)
+        Ok(search::flow(self.tree.clone(), self.status.clone(), text)?)
     }
 
     // To cancel it, Ropeway drops this future, and with it the stream and so the walk.
@@ -52,8 +55,12 @@ impl Folder for DiskFolder {
     }
 
     fn watch(&self, listener: Arc<dyn ChangeListener>) -> anyhow::Result<()> {
-        let watch = Watch::start(self.tree.clone(), listener)?;
+        let watch = Watch::start(self.tree.clone(), Busy::watching(&self.status), listener)?;
         self.watches.lock().unwrap().push(watch);
         Ok(())
+    }
+
+    fn status(&self) -> Result<StateFlow<Status>> {
+        Ok(self.status.flow())
     }
 }

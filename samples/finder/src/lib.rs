@@ -3,12 +3,13 @@
 mod finder;
 mod folder;
 mod search;
+mod status;
 mod tree;
 mod watch;
 
 use std::sync::Arc;
 
-use ropeway::{Endpoint, Flow, Lent, Result};
+use ropeway::{Endpoint, Flow, Lent, Result, StateFlow};
 
 /// A line that has the text.
 #[derive(Clone, Debug, PartialEq, ropeway::Value)]
@@ -28,6 +29,15 @@ pub struct Size {
     pub files: u64,
     /// Their length in all.
     pub bytes: u64,
+}
+
+/// What a folder is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, ropeway::Value)]
+pub struct Status {
+    /// The count of searches and measurements that are reading the disk.
+    pub walks: u32,
+    /// The count of its watches.
+    pub watches: u32,
 }
 
 /// Why a folder cannot be opened.
@@ -84,6 +94,10 @@ pub trait Folder {
 
     /// Tells `listener` of changed files, until the caller's scope closes, or this folder does.
     fn watch(&self, #[scoped] listener: Arc<dyn ChangeListener>) -> anyhow::Result<()>;
+
+    /// What it is doing, as that changes.
+    #[ropeway(property)]
+    fn status(&self) -> Result<StateFlow<Status>>;
 }
 
 /// Opens folders. It is bound as "finder".

@@ -1,14 +1,15 @@
 use anyhow::Result;
 use grep_regex::RegexMatcherBuilder;
 use grep_searcher::{BinaryDetection, SearcherBuilder, sinks};
-use ropeway::Flow;
+use ropeway::{Flow, MutableStateFlow};
 
-use crate::Match;
+use crate::status::Busy;
 use crate::tree::Tree;
+use crate::{Match, Status};
 
 /// Finds what `grep -rnIF` finds: each line of `text` is a pattern of its own, a byte-order mark
 /// and a carriage return stay in the line, and a file with a NUL is binary.
-pub fn flow(tree: Tree, text: &str) -> Result<Flow<Match>> {
+pub fn flow(tree: Tree, status: MutableStateFlow<Status>, text: &str) -> Result<Flow<Match>> {
     let patterns: Vec<&str> = text.split('\n').collect();
     let matcher = RegexMatcherBuilder::new()
         .fixed_strings(true)
@@ -16,6 +17,7 @@ pub fn flow(tree: Tree, text: &str) -> Result<Flow<Match>> {
         .build_many(&patterns)?;
 
     Ok(Flow::blocking(move |emitter| {
+        let _busy = Busy::walking(&status);
         let mut searcher = SearcherBuilder::new()
             .binary_detection(BinaryDetection::quit(0))
             .bom_sniffing(false)

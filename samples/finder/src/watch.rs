@@ -7,13 +7,14 @@ use notify::{Event, EventKind, RecursiveMode, Watcher};
 use ropeway::ErrorKind;
 
 use crate::ChangeListener;
+use crate::status::Busy;
 use crate::tree::Tree;
 
 /// A thread that tells a listener of changes, until the listener is closed or this is dropped.
 pub struct Watch(mpsc::Sender<Option<notify::Result<Event>>>);
 
 impl Watch {
-    pub fn start(tree: Tree, listener: Arc<dyn ChangeListener>) -> Result<Self> {
+    pub fn start(tree: Tree, busy: Busy, listener: Arc<dyn ChangeListener>) -> Result<Self> {
         let (sender, events) = mpsc::channel();
         let watch = Self(sender.clone());
         let mut watcher = notify::recommended_watcher(move |event| _ = sender.send(Some(event)))
@@ -21,6 +22,7 @@ impl Watch {
         add(&mut watcher, &tree, &tree.root);
 
         thread::Builder::new().spawn(move || {
+            let _busy = busy;
             while let Ok(Some(event)) = events.recv() {
                 let Ok(event) = event.inspect_err(|error| tree.report(&tree.root, error)) else {
                     continue;

@@ -154,3 +154,18 @@ fn a_watch_tells_of_changes_until_the_scope_closes() -> Result<()> {
     assert_eq!(app.folder.search("x").unwrap_err().kind(), ErrorKind::Closed);
     Ok(())
 }
+
+#[test]
+fn the_status_counts_walks_and_watches() -> Result<()> {
+    let app = open(&[("many", "a\n".repeat(1000).as_bytes())])?;
+    let status = app.folder.status()?;
+    let mut counts = block_on_stream(status.stream()).map(|it| it.map(|it| (it.walks, it.watches)));
+    assert_eq!(counts.next().unwrap()?, (0, 0));
+    let mut matches = block_on_stream(app.folder.search("a")?.stream());
+    matches.next().unwrap()?;
+    app.folder.watch(recorder().0)?;
+    assert_eq!(counts.next().unwrap()?, (1, 1));
+    drop(matches);
+    assert_eq!(counts.next().unwrap()?, (0, 1));
+    Ok(())
+}

@@ -4,12 +4,14 @@ internal import RopewayWaist
 public final class Endpoint: Sendable {
   let library: Library
   let port: Port
+  let options: Endpoint.Options
   let id: UInt64
   private let rootID: UInt64
 
-  init(library: Library, port: Port, id: UInt64, rootID: UInt64) {
+  init(library: Library, port: Port, options: Endpoint.Options, id: UInt64, rootID: UInt64) {
     self.library = library
     self.port = port
+    self.options = options
     self.id = id
     self.rootID = rootID
   }
@@ -77,6 +79,11 @@ public final class Endpoint: Sendable {
   /// Ends every job, and closes every scope, handle and binding of both sides.
   public func close() {
     root.close()
+  }
+
+  /// Closes the endpoint, and waits as `Scope.closeAndJoin` does.
+  public func closeAndJoin() async throws {
+    try await root.closeAndJoin()
   }
 
   /// Sends a message, and reads the reply, given its status.

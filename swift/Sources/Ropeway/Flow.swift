@@ -20,19 +20,29 @@ public struct Flow<Element: Sendable>: AsyncSequence, Sendable {
     }
   }
 
-  fileprivate final class Source: Sendable {
-    let handle: Handle?
-    let start: @Sendable () -> () async throws -> Element?
+  /// The next item of one collection.
+  typealias Step = () async throws -> Element?
 
-    init(handle: Handle?, start: @escaping @Sendable () -> () async throws -> Element?) {
+  /// What all copies of a flow share, and so its identity.
+  final class Source: Sendable {
+    let handle: Handle?
+    let start: @Sendable () -> Step
+    /// For a hot flow: what a new collector would get first.
+    let current: @Sendable () throws -> [Element]
+
+    init(
+      handle: Handle?, current: @escaping @Sendable () throws -> [Element] = { [] },
+      start: @escaping @Sendable () -> Step
+    ) {
       self.handle = handle
+      self.current = current
       self.start = start
     }
   }
 
-  fileprivate let source: Source
+  let source: Source
 
-  fileprivate init(source: Source) {
+  init(source: Source) {
     self.source = source
   }
 
@@ -76,26 +86,25 @@ extension Flow: Hashable {
 }
 
 /// One collection of a flow that Rust produces.
-private final class Collector<Element> {
-  private let handle: Handle
+final class Collector<Element> {
   private let read: (inout Frame) throws -> Element
-  private var job: Job?
+  private let job: Result<Consumer?, any Error>
   /// The rest of the last batch, last first.
   private var batch: [Result<Element, any Error>] = []
 
-  init(_ handle: Handle, read: @escaping (inout Frame) throws -> Element) {
-    self.handle = handle
+  init(_ handle: Handle, _ selector: Int32, read: @escaping (inout Frame) throws -> Element) {
     self.read = read
+    job = Result {
+      guard
+        case .pending(let job) = try Consumer.start(
+          handle, selector, write: { _ in }, ready: { _, _ in })
+      else { return nil }
+      return job
+    }
   }
 
   func next() async throws -> Element? {
-    if job == nil,
-      case .pending(let started) = try Job.start(
-        handle, RW_SELECTOR_FLOW, write: { _ in }, ready: { _, _ in })
-    {
-      job = started
-    }
-    guard let job else { return nil }
+    guard let job = try job.get() else { return nil }
     if batch.isEmpty {
       batch = try await job.next { frame, _ in readBatch(&frame) }
     } else {
@@ -124,7 +133,7 @@ extension Frame {
     -> Flow<T>
   {
     let source: Flow<T>.Source = try readReference { handle in
-      Flow<T>.Source(handle: handle) { Collector(handle, read: read).next }
+      Flow<T>.Source(handle: handle) { Collector(handle, RW_SELECTOR_FLOW, read: read).next }
     }
     return Flow(source: source)
   }
@@ -136,16 +145,19 @@ extension Frame {
       return try writeReference(handle, as: RW_SELECTOR_FLOW)
     }
     let crossing = Host.export(endpoint, flow.source, hook: nil) { frame, _ in
-      frame.emitAll(flow, write)
+      frame.emitAll(write) { flow.makeAsyncIterator() }
     }
     try writeReference(crossing, as: RW_SELECTOR_FLOW)
   }
 
-  private mutating func emitAll<T>(
-    _ flow: Flow<T>, _ write: @escaping @Sendable (inout Frame, T) throws -> Void
+  /// Produces this frame's job from the iterator that `start` gives.
+  mutating func emitAll<T>(
+    _ write: @escaping @Sendable (inout Frame, T) throws -> Void,
+    start: @escaping @Sendable () -> Flow<T>.AsyncIterator
   ) {
     produce { [endpoint, caller] (waiter: Waiter) in
-      for try await item in flow {
+      var items = start()
+      while let item = try await items.next() {
         var status = try endpoint.send(RW_OP_EMIT, a: caller, b: waiter.token) {
           try write(&$0, item)
         }

@@ -6,9 +6,6 @@ internal import RopewayWaist
 /// encoding of values, and `References.swift` that of services and flows.
 @_spi(Generated)
 public struct Frame {
-  static let maxSize: Int = 256 << 20
-  static let maxDepth: Int = 128
-
   /// Whoever made the frame holds it. Counting this reference would be a tenth of a small call.
   unowned(unsafe) let endpoint: Endpoint
   private var base: UnsafeMutableRawPointer?
@@ -43,9 +40,11 @@ public struct Frame {
   var hasMore: Bool { position < end }
 
   /// Makes room for `size` more bytes.
-  mutating func reserve(_ size: Int, limit: Int = maxSize) throws -> UnsafeMutableRawPointer {
+  mutating func reserve(_ size: Int, limit: Int? = nil) throws -> UnsafeMutableRawPointer {
     let start = position
-    guard size <= capacity - start, let base else { return try grow(by: size, limit: limit) }
+    guard size <= capacity - start, let base else {
+      return try grow(by: size, limit: limit ?? endpoint.options.maxFrameBytes)
+    }
     position += size
     return base + start
   }
@@ -54,7 +53,7 @@ public struct Frame {
     guard size <= limit - position else {
       throw RopewayError(.limit, "a frame is over the limit of \(limit) bytes")
     }
-    capacity = max(position + size, min(2 * capacity, Frame.maxSize))
+    capacity = max(position + size, min(2 * capacity, endpoint.options.maxFrameBytes))
     let larger = UnsafeMutableRawPointer.allocate(byteCount: capacity, alignment: 8)
     if let base { larger.copyMemory(from: base, byteCount: position) }
     heap?.deallocate()

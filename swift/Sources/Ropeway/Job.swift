@@ -5,16 +5,18 @@ internal import RopewayWaist
 /// Swift's end of a job, which the library signals by `token` until it is closed.
 final class Waiter: Sendable {
   private struct State {
-    var hasNews: Bool = false
     var isCancelled: Bool = false
-    var sleeper: CheckedContinuation<Void, Never>?
     /// The task to cancel with the job, if Swift is its implementer.
     var work: Task<Void, Never>?
   }
 
   private static let all: Locked<(last: UInt64, waiting: [UInt64: Waiter])> = Locked((0, [:]))
 
+  /// The job that the current task implements.
+  @TaskLocal static var implementing: (endpoint: Endpoint, job: UInt64)?
+
   let token: UInt64
+  private let bell: Bell = Bell()
   private let state: Locked<State> = Locked(State())
 
   init() {
@@ -37,33 +39,18 @@ final class Waiter: Sendable {
 
   /// Returns once there is news, or the task is cancelled.
   func wait() async {
-    await withTaskCancellationHandler {
-      await withCheckedContinuation { (sleeper: CheckedContinuation<Void, Never>) in
-        let hadNews = state.with { state in
-          defer { state.hasNews = false }
-          if !state.hasNews { state.sleeper = sleeper }
-          return state.hasNews
-        }
-        if hadNews { sleeper.resume() }
-      }
-    } onCancel: {
-      wake(cancelled: false)
-    }
+    await bell.wait()
   }
 
   static func signal(_ token: UInt64, cancelled: Bool) {
-    all.with { $0.waiting[token] }?.wake(cancelled: cancelled)
-  }
-
-  private func wake(cancelled: Bool) {
-    let (sleeper, work) = state.with { state in
-      defer { state.sleeper = nil }
-      state.hasNews = state.sleeper == nil
-      state.isCancelled = state.isCancelled || cancelled
-      return (state.sleeper, state.work)
+    guard let waiter = all.with({ $0.waiting[token] }) else { return }
+    if cancelled {
+      waiter.state.with { state in
+        state.isCancelled = true
+        return state.work
+      }?.cancel()
     }
-    if cancelled { work?.cancel() }
-    sleeper?.resume()
+    waiter.bell.ring()
   }
 }
 
@@ -71,10 +58,10 @@ final class Waiter: Sendable {
 ///
 /// Results wait in the library until they are pulled, so a cancel at any point loses nothing: the
 /// library closes what was not delivered.
-final class Job {
+final class Consumer {
   enum Start<Result> {
     case ready(Result)
-    case pending(Job)
+    case pending(Consumer)
   }
 
   private let endpoint: Endpoint
@@ -101,7 +88,7 @@ final class Job {
       RW_OP_START, selector, a: handle.id, b: handle.origin, write: write
     ) { frame, status in
       guard status == RW_STATUS_PENDING else { return .ready(try ready(&frame, status)) }
-      return .pending(Job(endpoint: endpoint, number: try frame.readUInt64()))
+      return .pending(Consumer(endpoint: endpoint, number: try frame.readUInt64()))
     }
   }
 
@@ -151,7 +138,10 @@ extension Frame {
     token = waiter.token
     let work = Task { [endpoint, caller] in
       let outcome: Result<Value, any Error>
-      do { outcome = .success(try await body(waiter)) } catch { outcome = .failure(error) }
+      do {
+        outcome = .success(
+          try await Waiter.$implementing.withValue((endpoint, caller)) { try await body(waiter) })
+      } catch { outcome = .failure(error) }
       waiter.close()
       // A result that lost to a cancel is sent all the same, so that its services are closed.
       endpoint.answer(RW_OP_FINISH, caller, outcome, errors: errors, write: write)

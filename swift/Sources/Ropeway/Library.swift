@@ -19,7 +19,9 @@ public final class Library: Sendable {
   }
 
   /// Opens an endpoint through the `waist` that the library's entry returned.
-  public func open(_ waist: UnsafeRawPointer, lane: Lane?, flowWindow: Int) throws -> Endpoint {
+  public func open(_ waist: UnsafeRawPointer, lane: Lane?, options: Endpoint.Options) throws
+    -> Endpoint
+  {
     for (part, spoken) in [("bindings", version), ("native code", waist.load(as: UInt32.self))]
     where spoken != RW_WAIST_VERSION {
       throw RopewayError(
@@ -29,11 +31,17 @@ public final class Library: Sendable {
       )
     }
     let port = try Port(waist: waist, lane: lane ?? Lane.fromEnvironment())
-    let endpoint = try unopened(port).exchange(RW_OP_OPEN, a: UInt64(clamping: flowWindow)) {
+    let endpoint = try unopened(port).exchange(RW_OP_OPEN) {
       try $0.writeString(fingerprints.joined(separator: " "))
+      for limit in [
+        options.flowWindow, options.maxFrameBytes, options.maxDepth, options.maxHandles,
+      ] {
+        try $0.writeUInt32(UInt32(clamping: limit))
+      }
     } read: { frame, _ in
       Endpoint(
-        library: self, port: port, id: try frame.readUInt64(), rootID: try frame.readUInt64())
+        library: self, port: port, options: options, id: try frame.readUInt64(),
+        rootID: try frame.readUInt64())
     }
     lastPort.with { $0 = port }
     return endpoint
@@ -54,6 +62,6 @@ public final class Library: Sendable {
   }
 
   private func unopened(_ port: Port) -> Endpoint {
-    Endpoint(library: self, port: port, id: 0, rootID: 0)
+    Endpoint(library: self, port: port, options: .init(), id: 0, rootID: 0)
   }
 }

@@ -26,9 +26,17 @@ extension Frame {
     // A proxy of another endpoint crosses as an object of ours. It has no hook: lending must not
     // close it.
     let crossing = Host.export(endpoint, base, hook: proxy == nil ? base : nil) { frame, selector in
-      try type.dispatch(service, selector, &frame)
+      guard selector == RW_SELECTOR_OWN_SCOPE else {
+        return try type.dispatch(service, selector, &frame)
+      }
+      frame.answer {
+        (base as? any Scoped)?.ownScope
+      } write: { reply, scope in
+        if let scope, scope.endpoint === reply.endpoint { try reply.writeUInt64(scope.id) }
+      }
     }
-    try writeReference(crossing, as: type.number)
+    // Finding out whether it is `Scoped` is slow, so that waits until it gets an escaping argument.
+    try writeReference(crossing, as: type.number, flags: RW_REFERENCE_SCOPED)
   }
 
   @_spi(Generated)
@@ -40,8 +48,8 @@ extension Frame {
     try add(.proxy(handle, head: head(flags: 0, service)))
   }
 
-  mutating func writeReference(_ crossing: Crossing, as service: Int32) throws {
-    try add(.own(crossing, head: head(flags: RW_REFERENCE_HOSTS, service)))
+  mutating func writeReference(_ crossing: Crossing, as service: Int32, flags: Int32 = 0) throws {
+    try add(.own(crossing, head: head(flags: RW_REFERENCE_HOSTS | flags, service)))
   }
 
   private func head(flags: Int32, _ service: Int32) -> UInt64 {

@@ -39,6 +39,40 @@ public struct Scope: Sendable {
   public func close() {
     endpoint.tell(RW_OP_CLOSE, id)
   }
+
+  /// Closes the scope, and waits until none of its calls or hooks is running. From inside one of
+  /// them it closes and throws.
+  public func closeAndJoin() async throws {
+    let (waiter, asker) = (Waiter(), Waiter.implementing)
+    defer { waiter.close() }
+    let job = asker?.endpoint === endpoint ? asker?.job : nil
+    while try endpoint.send(
+      RW_OP_JOIN, a: id, b: waiter.token, write: { try $0.writeUInt64(job ?? 0) })
+      == RW_STATUS_PENDING
+    {
+      try Task.checkCancellation()
+      await waiter.wait()
+    }
+  }
+
+  /// Closes `hook` when this scope closes, or when the result is called. It is a handle until then.
+  func attach(_ hook: any Service) -> @Sendable () -> Void {
+    // A scope that is closed already runs the hook, and refuses.
+    let handle = try? endpoint.exchange(RW_OP_ALIAS, a: id) {
+      try $0.writeReference(
+        Host.export(endpoint, hook, hook: hook) { _, _ in }, as: RW_SELECTOR_FLOW)
+    } read: { frame, _ in
+      frame.word(1, ofReference: 0)
+    }
+    return { endpoint.tell(RW_OP_CLOSE, handle ?? 0) }
+  }
+}
+
+/// A service with a scope of its own, which collects its escaping arguments in place of the root
+/// scope.
+public protocol Scoped: Service {
+  /// The scope. Only the bridge reads it.
+  var ownScope: Scope { get }
 }
 
 /// Closes a scope when it is deinitialised. Keep one in a view model.

@@ -120,7 +120,7 @@ public final class Handle: Sendable {
       try frame.throwIfDeclared(status, errors)
       return try read(&frame)
     }
-    switch try Job.start(self, selector, write: write, ready: result) {
+    switch try Consumer.start(self, selector, write: write, ready: result) {
     case .ready(let value): return value
     case .pending(let job): return try await job.next(result)
     }

@@ -148,8 +148,9 @@ extension Frame {
 
   /// Writes a record or enum, one level deeper. The library limits the depth of what it sends.
   public mutating func nested(_ write: (inout Frame) throws -> Void) throws {
-    guard depth < Frame.maxDepth else {
-      throw RopewayError(.limit, "a value is nested over the limit of \(Frame.maxDepth) deep")
+    guard depth < endpoint.options.maxDepth else {
+      throw RopewayError(
+        .limit, "a value is nested over the limit of \(endpoint.options.maxDepth) deep")
     }
     depth += 1
     try write(&self)

@@ -7,10 +7,17 @@
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <maven.compiler.release>17</maven.compiler.release>
+    <oldest.kotlin>2.0.21</oldest.kotlin>
     <kotlin.version>2.4.21</kotlin.version>
   </properties>
 
   <dependencies>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-stdlib</artifactId>
+      <version>${oldest.kotlin}</version>
+    </dependency>
     <dependency>
       <groupId>fixture</groupId>
       <artifactId>fixture</artifactId>
@@ -22,16 +29,25 @@
       <version>0.0.0</version>
     </dependency>
     <dependency>
+      <groupId>prices</groupId>
+      <artifactId>prices</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
+      <groupId>drifted</groupId>
+      <artifactId>drifted</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-test-junit5</artifactId>
-      <version>${kotlin.version}</version>
+      <version>${oldest.kotlin}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
 
   <build>
     <sourceDirectory>src/main/kotlin</sourceDirectory>
-    <testSourceDirectory>src/test/kotlin</testSourceDirectory>
     <testResources>
       <!-- The neighbour is found as a jar's would be, and the fixture on java.library.path. -->
       <testResource>
@@ -45,18 +61,40 @@
         <version>${kotlin.version}</version>
         <configuration>
           <jvmTarget>17</jvmTarget>
+          <languageVersion>2.0</languageVersion>
+          <apiVersion>2.0</apiVersion>
           <args>
             <arg>-Werror</arg>
+            <arg>-Xsuppress-version-warnings</arg>
           </args>
         </configuration>
         <executions>
           <execution>
             <goals>
               <goal>compile</goal>
-              <goal>test-compile</goal>
             </goals>
           </execution>
+          <execution>
+            <id>tests</id>
+            <goals>
+              <goal>test-compile</goal>
+            </goals>
+            <configuration>
+              <sourceDirs>
+                <sourceDir>src/test/kotlin</sourceDir>
+                <sourceDir>src/test/java</sourceDir>
+              </sourceDirs>
+            </configuration>
+          </execution>
         </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <version>3.13.0</version>
+        <configuration>
+          <failOnWarning>true</failOnWarning>
+          <useIncrementalCompilation>false</useIncrementalCompilation>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>

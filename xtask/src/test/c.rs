@@ -1,41 +1,46 @@
+use std::path::Path;
+
 use anyhow::Result;
 
-use super::{Results, generate, linkings, sample};
+use super::{Results, generate, linkings, names, sample};
 use crate::c;
 use crate::shell::{Run, command, files, step};
 use crate::workspace::{Host, Workspace};
 
-const INCLUDES: [&str; 2] = ["-Igenerated/fixture", "-Igenerated/neighbour"];
+const LIBRARIES: [&str; 4] = ["fixture", "neighbour", "prices", "drifted"];
 
 pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let folder = generate(workspace, Host::C)?;
-    step("the headers, as C11 and as C++17");
-    for header in files(&folder.join("generated"), &[".h"], &[])? {
-        for mut compiler in [c::c11()?, c::cpp17()?] {
-            // Through an include, since some compilers warn of unused functions in a main file.
-            compiler
-                .current_dir(&folder)
-                .args(INCLUDES)
-                .args(["-fsyntax-only", "-include"])
-                .arg(&header);
-            compiler
-                .args(compiler.get_program().eq("cc").then_some("-xc"))
-                .arg("/dev/null")
-                .run()?;
-        }
-    }
+    let includes = LIBRARIES.map(|it| format!("-I{}/generated/{it}", folder.display()));
+    check_headers(&folder.join("generated"), &includes)?;
 
     for (linking, native) in linkings(workspace)? {
         step(&format!("C tests, linked {linking}"));
         let (program, mut cc) = (native.join("contract"), c::c11()?);
         c::search_in(&mut cc, &native);
-        cc.current_dir(&folder).args(INCLUDES).args(files(&folder, &[".c"], &[])?);
-        cc.args(["-lfixture", "-lneighbour"])
+        cc.current_dir(&folder).args(&includes).args(files(&folder, &[".c"], &[])?);
+        cc.args(LIBRARIES.map(|it| format!("-l{it}")))
             .args(c::SYSTEM_LIBRARIES)
             .arg("-o")
             .arg(&program)
             .run()?;
         command(program).env("RUST_BACKTRACE", "0").watch(|line| results.read_libtest(line))?;
     }
+    names::test(workspace, Host::C, results, |folder| check_headers(folder, &[]))?;
     sample::test(workspace, Host::C, results)
+}
+
+fn check_headers(folder: &Path, includes: &[String]) -> Result<()> {
+    step("the headers, as C11 and as C++17");
+    for header in files(folder, &[".h"], &[])? {
+        for mut compiler in [c::c11()?, c::cpp17()?] {
+            // Through an include, since some compilers warn of unused functions in a main file.
+            compiler.args(includes).args(["-fsyntax-only", "-include"]).arg(&header);
+            compiler
+                .args(compiler.get_program().eq("cc").then_some("-xc"))
+                .arg("/dev/null")
+                .run()?;
+        }
+    }
+    Ok(())
 }

@@ -3,17 +3,35 @@ use std::fs;
 
 use anyhow::{Result, ensure};
 
-use super::{Results, generate, sample};
+use super::{Results, generate, names, sample};
 use crate::kotlin::{lint, maven};
 use crate::shell::{Run, files, gather, step};
-use crate::workspace::{FIXTURE, Host, NEIGHBOUR, Workspace};
+use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, Workspace};
+
+const ANDROID_CHECK: [&str; 2] = [
+    "org.codehaus.mojo:animal-sniffer-maven-plugin:1.24:check",
+    "-Danimal.sniffer.signature=net.sf.androidscents.signature:android-api-level-26:8.0.0_r2",
+];
 
 pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     lint(workspace)?;
+    // The Kotlin plugin keeps the classes of sources that are gone.
+    for stale in ["tests/kotlin/generated", "tests/kotlin/contract/target"] {
+        let _ = fs::remove_dir_all(workspace.root.join(stale));
+    }
     let project = generate(workspace, Host::Kotlin)?;
     let platform = format!("{}-{}", OS.replace("macos", "darwin"), ARCH.replace('_', "-"));
-    gather(&project.join("generated/native"), &[workspace.shared(FIXTURE)])?;
+    gather(
+        &project.join("generated/native"),
+        &[FIXTURE, PRICES, DRIFTED].map(|it| workspace.shared(it)),
+    )?;
     gather(&project.join("generated/resources").join(platform), &[workspace.shared(NEIGHBOUR)])?;
+
+    step("the runtime and the bindings against Android's API 26");
+    maven(&project.join("generated/fixture"))?
+        .args(["--quiet", "compile"])
+        .args(ANDROID_CHECK)
+        .run()?;
 
     step("Kotlin tests, on both lanes");
     let reports = project.join("contract/target/reports");
@@ -38,5 +56,8 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         "a test JVM did not finish: see {}",
         reports.display()
     );
+    names::test(workspace, Host::Kotlin, results, |folder| {
+        maven(folder)?.args(["--quiet", "compile"]).run()
+    })?;
     sample::test(workspace, Host::Kotlin, results)
 }

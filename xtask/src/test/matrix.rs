@@ -9,9 +9,6 @@ use serde_json::{Map, Value};
 
 use super::Language;
 
-/// The rules below this heading are not promised yet, and may be `missing`.
-const NOT_YET: &str = "## Not promised yet";
-
 /// Each run of a test: the rule that it is for, if any, and whether it passed.
 #[derive(Default)]
 pub struct Results(Vec<(Option<String>, bool)>);
@@ -62,7 +59,6 @@ struct Rule {
     id: String,
     /// "all", or a list of names.
     languages: String,
-    is_promised: bool,
 }
 
 pub struct Matrix {
@@ -80,21 +76,13 @@ impl Matrix {
     }
 
     fn parse(contract: &str) -> Self {
-        let (promised, others) = contract.split_once(NOT_YET).unwrap_or((contract, ""));
-        let lines =
-            promised.lines().map(|it| (it, true)).chain(others.lines().map(|it| (it, false)));
-        let rules = lines.filter_map(|(line, is_promised)| {
+        let rules = contract.lines().filter_map(|line| {
             let mut cells = line.strip_prefix('|')?.split('|').map(str::trim);
             let (id, languages) = (cells.next()?, cells.next()?);
-            let order = ("LAFEVO".find(id.get(..1)?)?, id[1..].parse::<u32>().ok()?);
-            Some((order, Rule { id: id.into(), languages: languages.to_lowercase(), is_promised }))
+            id.get(1..)?.parse::<u32>().ok()?;
+            Some(Rule { id: id.into(), languages: languages.to_lowercase() })
         });
-        let mut rules: Vec<_> = rules.collect();
-        rules.sort_by_key(|(order, _)| *order);
-        Self {
-            rules: rules.into_iter().map(|(_, rule)| rule).collect(),
-            results: Default::default(),
-        }
+        Self { rules: rules.collect(), results: Default::default() }
     }
 
     pub fn results(&mut self, language: Language) -> &mut Results {
@@ -139,10 +127,7 @@ impl Matrix {
     pub fn problems(&self, languages: &[Language]) -> Vec<String> {
         let mut problems = Vec::new();
         for language in languages {
-            let missing = self
-                .rules
-                .iter()
-                .filter(|it| it.is_promised && self.cell(it, *language) == "missing");
+            let missing = self.rules.iter().filter(|it| self.cell(it, *language) == "missing");
             let missing: Vec<_> = missing.map(|it| &*it.id).collect();
             if !missing.is_empty() {
                 problems.push(format!(
@@ -169,7 +154,7 @@ mod tests {
 
     #[test]
     fn each_cell_follows_its_runners_results() -> Result<()> {
-        let contract = "| ID | in |\n| L1 | all |\n| L15 | all |\n## Not promised yet\n| E6 | C |";
+        let contract = "| ID | in |\n| L1 | all |\n| L15 | all |\n| E6 | C |";
         let mut matrix = Matrix::parse(contract);
         ["test a::l1_x ... ok", "test l1_y ... FAILED", "test l15_x ... ok"]
             .iter()
@@ -184,7 +169,11 @@ mod tests {
         assert_eq!(cells(&matrix, Language::C), ["fail", "pass", "missing"]);
         assert_eq!(cells(&matrix, Language::Swift), ["missing", "pass", "n/a"]);
         assert_eq!(cells(&matrix, Language::Kotlin), ["pass", "fail", "n/a"]);
-        let expected = ["swift: no test ran for L1", "c: a test failed or was skipped"];
+        let expected = [
+            "swift: no test ran for L1",
+            "c: no test ran for E6",
+            "c: a test failed or was skipped",
+        ];
         assert_eq!(matrix.problems(&[Language::Swift, Language::C]), expected);
         Ok(())
     }

@@ -1,8 +1,10 @@
 //! `cargo xtask test`: each language's linters and tests, and the matrix that their results make.
 
 mod c;
+mod docs;
 mod kotlin;
 mod matrix;
+mod names;
 mod rust;
 mod sample;
 mod swift;
@@ -14,7 +16,7 @@ use clap::ValueEnum;
 use matrix::{Matrix, Results};
 
 use crate::shell::{Run, gather};
-use crate::workspace::{FIXTURE, Host, NEIGHBOUR, Workspace};
+use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, Workspace};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Language {
@@ -49,7 +51,7 @@ pub fn run(workspace: &Workspace, only: Option<Language>) -> Result<()> {
     Ok(())
 }
 
-/// Generates the bindings of both test libraries, over one runtime, and gives the tests' folder.
+/// Generates the bindings of the test libraries, over one runtime, and gives the tests' folder.
 pub fn generate(workspace: &Workspace, host: Host) -> Result<PathBuf> {
     let folder = format!("tests/{}", host.name());
     workspace.generate(FIXTURE, host, &format!("{folder}/generated/fixture"), None)?;
@@ -58,21 +60,22 @@ pub fn generate(workspace: &Workspace, host: Host) -> Result<PathBuf> {
     } else {
         "none".into()
     };
-    workspace.generate(
-        NEIGHBOUR,
-        host,
-        &format!("{folder}/generated/neighbour"),
-        Some(&runtime),
-    )?;
+    for library in [NEIGHBOUR, PRICES, DRIFTED] {
+        let out = format!("{folder}/generated/{}", library.name);
+        workspace.generate(library, host, &out, Some(&runtime))?;
+    }
+    workspace.cargo().args(["build", "--package", DRIFTED.name, "--features", "swapped"]).run()?;
     Ok(workspace.root.join(folder))
 }
 
-/// The ways to link the two test libraries into one program: a name, and a folder that has them.
+/// The ways to link the fixture and its neighbour into one program: a name, and a folder that has
+/// them and the other test libraries.
 fn linkings(workspace: &Workspace) -> Result<Vec<(&'static str, PathBuf)>> {
     let mut linkings = Vec::new();
     let mut add = |name, libraries: [PathBuf; 2]| {
         let folder = workspace.target.join("tests/native").join(name);
-        gather(&folder, &libraries).map(|()| linkings.push((name, folder)))
+        let others = [PRICES, DRIFTED].map(|it| workspace.shared(it));
+        gather(&folder, &[libraries, others].concat()).map(|()| linkings.push((name, folder)))
     };
     add("shared", [FIXTURE, NEIGHBOUR].map(|it| workspace.shared(it)))?;
     add("static", [FIXTURE, NEIGHBOUR].map(|it| workspace.archive(it)))?;

@@ -1,6 +1,6 @@
 use anyhow::Result;
 
-use super::Results;
+use super::{Results, docs};
 use crate::shell::{Run, command, is_on_path, step};
 use crate::workspace::Workspace;
 
@@ -21,6 +21,7 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         .run()?;
     step("checking what UniFFI and cbindgen generate");
     workspace.glue("check")?;
+    docs::test(workspace)?;
     step("Rust tests");
     let mut cargo = workspace.cargo();
     cargo.args([

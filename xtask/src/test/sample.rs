@@ -1,10 +1,15 @@
 //! Holds each of the sample's programs to what `grep` prints.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::symlink;
 use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::Results;
 use crate::demo::Program;
@@ -30,7 +35,7 @@ pub fn test(workspace: &Workspace, host: Host, results: &mut Results) -> Result<
         let texts =
             ["a.b", "é😀", "-n", "", "absent", "first\nlast"].map(|text| (text, scratch.path()));
         for (text, folder) in texts.into_iter().chain([("self", &*real)]) {
-            let output = program.search(text, folder)?.env("ROPEWAY_LANE", lane).output()?;
+            let output = program.search(false, text, folder)?.env("ROPEWAY_LANE", lane).output()?;
             let grep = command("grep")
                 .current_dir(folder)
                 .env("LC_ALL", "C.UTF-8")
@@ -48,14 +53,40 @@ pub fn test(workspace: &Workspace, host: Host, results: &mut Results) -> Result<
             );
             results.add("sample", true);
         }
-        let output =
-            program.search("x", Path::new("no-such-folder"))?.env("ROPEWAY_LANE", lane).output()?;
+        let output = program
+            .search(false, "x", Path::new("no-such-folder"))?
+            .env("ROPEWAY_LANE", lane)
+            .output()?;
         let complaint = String::from_utf8_lossy(&output.stderr);
         ensure!(
             !output.status.success() && complaint.contains("there is no folder no-such-folder"),
             "{complaint}"
         );
+        let watched = tempfile::tempdir()?;
+        test_watch(
+            program.search(true, "x", watched.path())?.env("ROPEWAY_LANE", lane),
+            watched.path(),
+        )?;
+        results.add("sample", true);
     }
+    Ok(())
+}
+
+fn test_watch(program: &mut Command, folder: &Path) -> Result<()> {
+    let mut child = program.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let (sender, lines) = mpsc::channel();
+    let stderr = BufReader::new(child.stderr.take().context("no output")?);
+    thread::spawn(move || stderr.lines().map_while(Result::ok).try_for_each(|it| sender.send(it)));
+    let expect = |part: &str| {
+        let mut lines = std::iter::from_fn(|| lines.recv_timeout(Duration::from_secs(60)).ok());
+        lines.find(|it| it.contains(part)).with_context(|| format!("--watch never said {part:?}"))
+    };
+    expect("walks: 0, watches: 1")?;
+    fs::write(folder.join("new file"), "x")?;
+    expect("changed: new file")?;
+    drop(child.stdin.take());
+    expect(": 0 handles left open")?;
+    ensure!(child.wait()?.success(), "--watch failed");
     Ok(())
 }
 

@@ -2,10 +2,14 @@ use std::fs;
 
 use anyhow::Result;
 
-use super::{Results, generate, linkings, sample};
+use super::{Results, generate, linkings, names, sample};
 use crate::shell::{Run, files, step};
 use crate::swift::Toolchain;
 use crate::workspace::{Host, Workspace};
+
+/// What `ObservedState` needs on Linux.
+const OBSERVATION: [&str; 4] =
+    ["-Xswiftc", "-DROPEWAY_OBSERVATION", "-Xlinker", "--allow-shlib-undefined"];
 
 pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let toolchain = Toolchain::find(workspace)?;
@@ -28,11 +32,15 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         for lane in Host::Swift.lanes() {
             step(&format!("Swift tests, linked {linking}, on the {lane} lane"));
             let mut swift = toolchain.package(&package, "test", &native)?;
+            swift.args(OBSERVATION.iter().filter(|_| cfg!(target_os = "linux")));
             swift
                 .env("ROPEWAY_LANE", lane)
                 .env("RUST_BACKTRACE", "0")
                 .watch(|line| results.read_swift_testing(line))?;
         }
     }
+    names::test(workspace, Host::Swift, results, |folder| {
+        toolchain.package(folder, "build", folder)?.run()
+    })?;
     sample::test(workspace, Host::Swift, results)
 }

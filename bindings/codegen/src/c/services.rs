@@ -23,14 +23,15 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
         for (selector, method) in header.api.selectors(service) {
             call(header, code, service, selector, method);
         }
-        table(header, code, service);
+        upcasts(header, code, service);
+        table(header, code, service, number);
         service.methods.iter().for_each(|method| answer(header, tables, code, service, method));
     }
 }
 
 /// The name of a method in its table, and at the end of its function's.
 pub fn method_name(header: &Header<'_>, method: &Method) -> String {
-    avoiding(header.member(&method.name), "on_cancel")
+    avoiding(header.member(&method.name), "on_cancel own_scope on_close")
 }
 
 fn function_name(header: &Header<'_>, service: &Service, method: &Method) -> String {
@@ -129,7 +130,26 @@ fn call(header: &Header<'_>, code: &mut Code, service: &Service, selector: usize
     });
 }
 
-fn table(header: &Header<'_>, code: &mut Code, service: &Service) {
+/// An `_as_` function for each service that `service` extends.
+fn upcasts(header: &Header<'_>, code: &mut Code, service: &Service) {
+    let name = header.named(&service.name);
+    for parent in header.api.lineage(service).into_iter().filter(|it| it.name != service.name) {
+        let target = header.named(&parent.name);
+        let head = format!("{target} {name}_as_{}", snake(&parent.name));
+        header.function(
+            code,
+            "The same handle or implementation, as a service that it extends.",
+            (head, &service.name),
+            &[format!("{name} self")],
+            |code| {
+                emit!(code, "{target} parent = {{self.ref}};");
+                code.line("return parent;");
+            },
+        );
+    }
+}
+
+fn table(header: &Header<'_>, code: &mut Code, service: &Service, number: usize) {
     let name = header.named(&service.name);
     let table = header.globals.claim(format!("{name}_methods"), &service.name);
     code.gap();
@@ -142,7 +162,9 @@ fn table(header: &Header<'_>, code: &mut Code, service: &Service) {
         code.line("void (*on_close)(void *user_data);");
         code.block_doc("Optional. Runs when the caller of an async method stops waiting.");
         code.line("void (*on_cancel)(void *user_data, ropeway_call call);");
-        for method in &service.methods {
+        code.block_doc("Optional. Gives the scope that collects this object's escaping arguments.");
+        code.line("ropeway_scope (*own_scope)(void *user_data);");
+        for (_, method) in header.api.selectors(service) {
             code.block_doc(&method.doc);
             let params = [
                 vec!["void *user_data".into()],
@@ -157,20 +179,21 @@ fn table(header: &Header<'_>, code: &mut Code, service: &Service) {
             );
         }
     });
-    constructor(header, code, (&name, &service.name), &table);
+    constructor(header, code, (&name, &service.name), &table, number);
 }
 
-/// Writes the `_of` of a service or flow.
+/// Writes the `_of` of a flow, or of the service with this `number`.
 pub fn constructor(
     header: &Header<'_>,
     code: &mut Code,
     (name, origin): (&str, &str),
     table: &str,
+    number: usize,
 ) {
     let doc = "Your own implementation, to pass to Rust. The table must outlive it.";
     let params = [format!("const {table} *methods"), "void *user_data".into()];
     header.function(code, doc, (format!("{name} {name}_of"), origin), &params, |code| {
-        emit!(code, "{name} object = {{{{NULL, 0, 0, 0, methods, user_data}}}};");
+        emit!(code, "{name} object = {{{{NULL, 0, {number}, 0, 0, methods, user_data}}}};");
         code.line("return object;");
     });
 }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use ropeway_schema::{Enum, Record, Type};
+use ropeway_schema::{Enum, FlowKind, Method, Record, Service, Type};
 
 use super::services::method_name;
 use super::types::{Header, const_pointer, pointee, unboxed};
@@ -44,12 +44,12 @@ impl Tables {
                     ty.map_or("ROPEWAY_NO_TYPE".into(), |ty| tables.add(header, &ty).to_string())
                 });
                 tables.methods.push(format!(
-                    "{{{range}, {result}, {error}, \"{}.{}\"}}",
-                    service.name, method.name
+                    "{{{range}, {result}, {error}, {}, \"{}.{}\"}}",
+                    method.background, service.name, method.name
                 ));
             }
         }
-        tables.methods.push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, NULL}".into());
+        tables.methods.push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, false, NULL}".into());
         tables
     }
 
@@ -108,7 +108,8 @@ impl Tables {
             Type::Boxed(inner) => ("POINTER", self.inner(header, inner)),
             Type::Bytes => ("LIST", self.inner(header, &Type::U8)),
             Type::List(inner) | Type::Set(inner) => ("LIST", self.inner(header, inner)),
-            Type::Flow(inner) => ("FLOW", self.inner(header, inner)),
+            Type::Flow(FlowKind::Cold, inner) => ("FLOW", self.inner(header, inner)),
+            Type::Flow(_, inner) => ("HOT_FLOW", self.inner(header, inner)),
             Type::Service(name) => {
                 let number = api.services.iter().take_while(|it| it.name != *name).count();
                 return entry("SERVICE", &c_type, &format!("{number}, 0"), false);
@@ -199,6 +200,7 @@ fn flat(item: &Enum, c_type: &str) -> String {
 
 fn invoke(header: &Header<'_>, code: &mut Code) {
     let params = [
+        "uint32_t service",
         "uint32_t selector",
         "const void *methods",
         "void *user_data",
@@ -212,40 +214,45 @@ fn invoke(header: &Header<'_>, code: &mut Code) {
         ") {",
     );
     code.indented(|code| {
-        code.line("(void)methods, (void)user_data, (void)arguments;");
-        code.block("switch (selector)", |code| {
-            for service in &header.api.services {
-                for (selector, method) in header.api.selectors(service) {
-                    let function = format!(
-                        "((const {}_methods *)methods)->{}",
-                        header.named(&service.name),
-                        method_name(header, method)
-                    );
-                    let arguments = method.params.iter().enumerate().map(|(position, param)| {
-                        let ty = unboxed(&param.ty);
-                        let star = if header.goes_by_pointer(ty) { "" } else { "*" };
-                        format!(
-                            "{star}({})arguments[{position}]",
-                            const_pointer(&header.type_name(ty))
-                        )
-                    });
-                    let arguments =
-                        [vec!["user_data".into()], arguments.collect(), vec!["call".into()]]
-                            .concat();
-                    emit!(code, "case {selector}:");
-                    code.indented(|code| {
-                        let message =
-                            format!("`{}.{}` is NULL in its table", service.name, method.name);
-                        emit!(
-                            code,
-                            "if (!{function}) return ropeway_call_fail(call, \"{message}\");"
-                        );
-                        code.list(&format!("return {function}("), &arguments, ");");
-                    });
-                }
-            }
-        });
+        code.line(
+            "(void)service, (void)selector, (void)methods, (void)user_data, (void)arguments;",
+        );
+        for (number, service) in header
+            .api
+            .services
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| !header.api.selectors(it).is_empty())
+        {
+            code.block(&format!("if (service == {number})"), |code| {
+                emit!(
+                    code,
+                    "const {0}_methods *table = (const {0}_methods *)methods;",
+                    header.named(&service.name)
+                );
+                code.block("switch (selector)", |code| {
+                    for (selector, method) in header.api.selectors(service) {
+                        emit!(code, "case {selector}:");
+                        code.indented(|code| invoke_method(header, code, service, method));
+                    }
+                });
+            });
+        }
         code.line("return ropeway_call_fail(call, \"the header has no such method\");");
     });
     code.line("}");
+}
+
+fn invoke_method(header: &Header<'_>, code: &mut Code, service: &Service, method: &Method) {
+    let function = format!("table->{}", method_name(header, method));
+    let arguments = method.params.iter().enumerate().map(|(position, param)| {
+        let ty = unboxed(&param.ty);
+        let star = if header.goes_by_pointer(ty) { "" } else { "*" };
+        format!("{star}({})arguments[{position}]", const_pointer(&header.type_name(ty)))
+    });
+    let arguments = [vec!["user_data".into()], arguments.collect(), vec!["call".into()]].concat();
+    let message = format!("`{}.{}` is NULL in its table", service.name, method.name);
+    emit!(code, "if (!{function}) return ropeway_call_fail(call, \"{message}\");");
+    // In parentheses, since the name may be that of a function-like macro.
+    code.list(&format!("return ({function})("), &arguments, ");");
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, Type};
+use ropeway_schema::{Api, FlowKind, Type};
 
 use crate::code::Code;
 use crate::names::{Namespace, avoiding, is_among, snake};
@@ -23,7 +23,7 @@ pub const ERROR: &str = "ropeway_error **error";
 pub struct Header<'a> {
     pub api: &'a Api,
     /// Every type that the API mentions, at any depth.
-    pub types: BTreeSet<&'a Type>,
+    pub types: BTreeSet<Type>,
     pub globals: Namespace<'a>,
 }
 
@@ -36,10 +36,12 @@ impl<'a> Header<'a> {
         let enums = api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants);
         let fields = api.records.iter().chain(enums).flat_map(|it| &it.fields).map(|it| &it.ty);
         let (mut types, mut pending): (_, Vec<_>) =
-            (BTreeSet::new(), signatures.chain(fields).collect());
+            (BTreeSet::new(), signatures.chain(fields).cloned().collect());
         while let Some(ty) = pending.pop() {
-            if types.insert(ty) {
-                pending.extend(ty.parts());
+            if !types.contains(&ty) {
+                pending.extend(ty.parts().into_iter().cloned());
+                pending.extend(replay_cache(&ty));
+                types.insert(ty);
             }
         }
         Self { api, types, globals }
@@ -146,6 +148,14 @@ impl<'a> Header<'a> {
     }
 }
 
+/// The list that a shared flow's replay cache is read as.
+pub fn replay_cache(ty: &Type) -> Option<Type> {
+    match ty {
+        Type::Flow(FlowKind::Shared, item) => Some(Type::List(item.clone())),
+        _ => None,
+    }
+}
+
 /// A parameter or result needs no box.
 pub fn unboxed(ty: &Type) -> &Type {
     if let Type::Boxed(inner) = ty { unboxed(inner) } else { ty }
@@ -176,7 +186,7 @@ pub fn words(ty: &Type) -> String {
         Type::List(inner) => format!("list_of_{}", words(inner)),
         Type::Set(inner) => format!("set_of_{}", words(inner)),
         Type::Map(key, item) => format!("map_of_{}_to_{}", words(key), words(item)),
-        Type::Flow(inner) => format!("flow_of_{}", words(inner)),
+        Type::Flow(kind, inner) => format!("{}_of_{}", snake(kind.name()), words(inner)),
         Type::Value(name) | Type::Service(name) => snake(name),
         _ => format!("{ty:?}").to_lowercase(),
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ropeway_schema::{Enum, Record, Type};
 
 use super::tables::Tables;
-use super::types::{Header, const_pointer, declare, pointee, unboxed, words};
+use super::types::{Header, const_pointer, declare, pointee, replay_cache, unboxed, words};
 use crate::code::{Code, emit};
 use crate::names::shouty;
 
@@ -13,8 +13,7 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     let api = header.api;
     let services = api.services.iter().map(|it| Type::Service(it.name.clone()));
     let errors = api.errors.iter().map(|it| Type::Value(it.name.clone()));
-    let all: BTreeSet<Type> =
-        header.types.iter().copied().cloned().chain(services).chain(errors).collect();
+    let all: BTreeSet<Type> = header.types.iter().cloned().chain(services).chain(errors).collect();
     let is_flat = |item: &&Enum| item.is_flat() && api.enums.contains(item);
 
     for item in api.enums.iter().filter(is_flat) {
@@ -118,7 +117,7 @@ fn define(header: &Header<'_>, code: &mut Code, ty: &Type, defined: &mut BTreeSe
         }
         Type::List(inner) | Type::Set(inner) => span(code, &header.type_name(inner)),
         Type::Map(..) => span(code, &format!("{stem}_entry")),
-        Type::Service(_) | Type::Flow(_) => code.line("ropeway_ref ref;"),
+        Type::Service(_) | Type::Flow(..) => code.line("ropeway_ref ref;"),
         _ => {
             record.into_iter().for_each(|record| members(header, code, record));
             item.into_iter().for_each(|item| tagged(header, code, item, &stem));
@@ -163,8 +162,9 @@ fn frees(header: &Header<'_>, tables: &Tables, code: &mut Code) {
         .flat_map(|it| &it.returns)
         .map(unboxed);
     let items =
-        header.types.iter().filter(|ty| matches!(ty, Type::Flow(_))).flat_map(|ty| ty.parts());
-    let outputs: BTreeSet<_> = results.chain(items).collect();
+        header.types.iter().filter(|ty| matches!(ty, Type::Flow(..))).flat_map(|ty| ty.parts());
+    let caches: Vec<_> = header.types.iter().filter_map(replay_cache).collect();
+    let outputs: BTreeSet<_> = results.chain(items).chain(&caches).collect();
     for ty in outputs
         .into_iter()
         .filter(|ty| !ty.is_reference() && (is_struct(header, ty) || pointee(ty).is_some()))

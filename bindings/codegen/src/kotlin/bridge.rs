@@ -35,7 +35,7 @@ fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
         |code| {
             for (selector, method) in source.api.selectors(service) {
                 code.gap();
-                signature(source, code, method, "override ", " {");
+                signature(source, code, method, true);
                 code.indented(|code| call(source, code, selector, method));
                 code.line("}");
             }
@@ -50,7 +50,7 @@ fn call(source: &Source<'_>, code: &mut Code, selector: usize, method: &Method) 
         None => ("", "{}".into()),
     };
     let open =
-        format!("{prefix}this.handle.{function}({selector}, {}write = {{", errors_argument(method));
+        format!("{prefix}_handle.{function}({selector}, {}write = {{", errors_argument(method));
     if method.params.is_empty() {
         return emit!(code, "{open}}}) {read}");
     }
@@ -101,10 +101,13 @@ fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
         emit!(code, "val {local} = {}", source.read(&param.ty));
     }
     let function = source.function(if method.asynchronous { "launch" } else { "answer" });
-    let body = format!("{{ service.{}({}) }}", member(&method.name), locals.join(", "));
+    let arguments =
+        if method.property { String::new() } else { format!("({})", locals.join(", ")) };
+    let body = format!("{{ service.{}{arguments} }}", member(&method.name));
+    let background = if method.background { "background = true, " } else { "" };
     let write: String =
         method.returns.iter().map(|ty| format!(" {{ {} }}", source.write(ty, "it"))).collect();
-    emit!(code, "{function}({}body = {body}){write}", errors_argument(method));
+    emit!(code, "{function}({}{background}body = {body}){write}", errors_argument(method));
 }
 
 fn write_fields(

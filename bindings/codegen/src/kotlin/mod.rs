@@ -1,17 +1,28 @@
 //! Kotlin: `Services.kt` and `Values.kt` for users to read, and `Bridge.kt` behind them.
 
 mod bridge;
+mod literal;
 mod project;
 mod services;
 mod types;
 mod values;
 
-use ropeway_schema::Api;
+use ropeway_schema::{Api, Type};
 use types::Source;
 
 use crate::code::{Code, emit};
-use crate::names::{Problems, camel, is_among, is_ascii_identifier, type_names};
+use crate::names::{Problems, camel, is_among, is_ascii_identifier, pascal, type_names};
 use crate::{File, Options};
+
+/// The files' own classes, what every service's companion is called, and the packages in use.
+const RESERVED_TYPES: &str = "BridgeKt ServicesKt ValuesKt Companion java kotlin kotlinx ropeway";
+
+/// What every JVM object or service has, and so what a method of that shape would override.
+const RESERVED_METHODS: &str = "clone() close() finalize() getClass() hashCode() notify() notifyAll() \
+    toString() wait() wait(I64) wait(I64,I32)";
+
+/// A JVM method has 255 slots for its parameters. Kotlin takes some, and a `Long` or `Double` two.
+const MOST_SLOTS: usize = 240;
 
 pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
     let package = options.kotlin_package.clone().unwrap_or_else(|| api.name.clone());
@@ -53,21 +64,52 @@ fn check(api: &Api, package: &str, problems: &Problems) {
         ));
     }
     problems.distinct_members(api, camel);
-    let types = problems
-        .namespace(&format!("{} Companion ServicesKt ValuesKt BridgeKt", types::library_name(api)));
+    let types = problems.namespace(&format!("{} {RESERVED_TYPES}", types::library_name(api)));
     type_names(api).for_each(|name| _ = types.claim(name.into(), name));
     api.errors
         .iter()
         .for_each(|error| _ = types.claim(types::exception_name(&error.name), &error.name));
+    let check_slots = |owner: &str, types: Vec<&Type>| {
+        if types
+            .iter()
+            .map(|ty| 1 + usize::from(matches!(ty, Type::I64 | Type::U64 | Type::F64)))
+            .sum::<usize>()
+            > MOST_SLOTS
+        {
+            problems.add(format!(
+                "`{owner}` has more fields or parameters than the JVM allows: group them in structs"
+            ));
+        }
+    };
+    let enums = || api.enums.iter().chain(&api.errors);
+    for record in api.records.iter().chain(enums().flat_map(|it| &it.variants)) {
+        check_slots(&record.name, record.fields.iter().map(|it| &it.ty).collect());
+    }
+    for (error, variant) in
+        api.errors.iter().flat_map(|it| it.variants.iter().map(move |variant| (it, variant)))
+    {
+        problems
+            .namespace("message")
+            .claim(variant.name.clone(), &format!("{}.{}", error.name, variant.name));
+        problems.distinct(
+            &variant.name,
+            variant.fields.iter().map(|it| &it.name),
+            types::error_field,
+        );
+    }
     for service in &api.services {
-        // What every JVM object or service has, and so what a method of that shape would override.
-        let taken = problems
-            .namespace("close() getClass() hashCode() notify() notifyAll() toString() wait()");
-        for method in service.methods.iter().filter(|it| it.params.is_empty()) {
-            taken.claim(
-                format!("{}()", camel(&method.name)),
-                &format!("{}.{}", service.name, method.name),
-            );
+        let signatures = problems.namespace(RESERVED_METHODS);
+        for (_, method) in api.selectors(service) {
+            let origin = format!("{}.{}", service.name, method.name);
+            let name = if method.property {
+                format!("get{}", pascal(&method.name))
+            } else {
+                camel(&method.name)
+            };
+            let mut params = Vec::from_iter(method.params.iter().map(|it| format!("{:?}", it.ty)));
+            params.extend(method.asynchronous.then(|| "suspend".into()));
+            signatures.claim(format!("{name}({})", params.join(",")), &origin);
+            check_slots(&origin, method.params.iter().map(|it| &it.ty).collect());
         }
     }
 }

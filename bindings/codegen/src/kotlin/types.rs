@@ -64,7 +64,10 @@ impl<'a> Source<'a> {
             || self.api.errors.iter().any(|it| exception_name(&it.name) == name)
             || enums.flat_map(|it| &it.variants).any(|it| it.name == name);
         if is_hidden {
-            return path.into();
+            // The path itself would not do: a parameter or a property can hide its first word.
+            let alias = path.replace('.', "_");
+            self.imports.borrow_mut().insert(format!("{path} as {alias}"));
+            return alias;
         }
         if !is_among(package, "kotlin kotlin.collections") {
             self.imports.borrow_mut().insert(path.into());
@@ -85,7 +88,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn type_name(&self, ty: &Type, siblings: &[Record]) -> String {
-        let generic = |path| {
+        let generic = |path: &str| {
             let arguments: Vec<_> =
                 ty.parts().iter().map(|it| self.type_name(it, siblings)).collect();
             format!("{}<{}>", self.outside(path), arguments.join(", "))
@@ -98,7 +101,7 @@ impl<'a> Source<'a> {
             Type::List(_) => generic("kotlin.collections.List"),
             Type::Set(_) => generic("kotlin.collections.Set"),
             Type::Map(..) => generic("kotlin.collections.Map"),
-            Type::Flow(_) => generic("kotlinx.coroutines.flow.Flow"),
+            Type::Flow(kind, _) => generic(&format!("kotlinx.coroutines.flow.{}", kind.name())),
             Type::Value(name) | Type::Service(name) => self.own(name, siblings),
             _ => self.outside(&format!("kotlin.{}", stem(ty))),
         }
@@ -113,7 +116,7 @@ impl<'a> Source<'a> {
             Type::Optional(inner) => with("writeOptional", inner),
             Type::Boxed(inner) => self.write(inner, value),
             Type::List(inner) | Type::Set(inner) => with("writeAll", inner),
-            Type::Flow(inner) => with("writeFlow", inner),
+            Type::Flow(kind, inner) => with(&format!("write{}", kind.name()), inner),
             Type::Map(key, item) => {
                 format!("{}({value}, {}, {})", self.function("writeMap"), each(key), each(item))
             }
@@ -128,13 +131,13 @@ impl<'a> Source<'a> {
     /// An expression that reads a value, where a frame is the receiver.
     pub fn read(&self, ty: &Type) -> String {
         let each = |inner| format!("{{ {} }}", self.read(inner));
-        let with = |function, inner| format!("{} {}", self.function(function), each(inner));
+        let with = |function: &str, inner| format!("{} {}", self.function(function), each(inner));
         match ty {
             Type::Optional(inner) => with("readOptional", inner),
             Type::Boxed(inner) => self.read(inner),
             Type::List(inner) => with("readList", inner),
             Type::Set(inner) => with("readSet", inner),
-            Type::Flow(inner) => with("readFlow", inner),
+            Type::Flow(kind, inner) => with(&format!("read{}", kind.name()), inner),
             Type::Map(key, item) => {
                 format!("{}({}, {})", self.function("readMap"), each(key), each(item))
             }

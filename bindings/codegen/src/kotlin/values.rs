@@ -2,6 +2,7 @@
 
 use ropeway_schema::{Enum, Record, Type};
 
+use super::literal::default;
 use super::types::{Source, error_field, escape, exception_name, member};
 use crate::code::{Code, emit};
 use crate::names::shouty;
@@ -30,7 +31,11 @@ fn properties(
 ) {
     for field in &record.fields {
         code.block_doc(&field.doc);
-        emit!(code, "val {}: {},", name(&field.name), source.type_name(&field.ty, siblings));
+        let (ty, default) = (
+            source.type_name(&field.ty, siblings),
+            default(source, &field.ty, &field.default, siblings),
+        );
+        emit!(code, "val {}: {ty}{default},", name(&field.name));
     }
 }
 

@@ -4,7 +4,7 @@
 
 use ropeway_schema::{Enum, Method, Record, Service, Type};
 
-use super::services::{attempt, signature};
+use super::services::{attempt, property, signature};
 use super::types::{self, Source, escape, label, member, read, reader, token, writer};
 use crate::code::{Code, emit};
 use crate::names::avoiding;
@@ -45,13 +45,14 @@ fn library(source: &Source<'_>, code: &mut Code) {
         );
     });
     code.gap();
-    let int = source.outside("Swift.Int");
     code.block(
-        &format!("func open_Library(_ lane: {lane}?, _ flowWindow: {int}) throws -> {endpoint}"),
+        &format!(
+            "func open_Library(_ lane: {lane}?, _ options: {endpoint}.Options) throws -> {endpoint}"
+        ),
         |code| {
             emit!(
                 code,
-                "try the_Library.open({}_ropeway_entry(), lane: lane, flowWindow: flowWindow)",
+                "try the_Library.open({}_ropeway_entry(), lane: lane, options: options)",
                 api.name
             );
         },
@@ -73,9 +74,14 @@ fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
     code.block(&head, |code| {
         for (selector, method) in source.api.selectors(service) {
             code.gap();
-            signature(source, code, method, "", " {", |ty| source.type_name(ty));
-            code.indented(|code| call(source, code, selector, method));
-            code.line("}");
+            let body = |code: &mut Code| call(source, code, selector, method);
+            if let Some(head) = property(source, method) {
+                code.block(&head, |code| code.block("get throws", body));
+            } else {
+                signature(source, code, method, "", " {");
+                code.indented(body);
+                code.line("}");
+            }
         }
     });
 }
@@ -139,11 +145,12 @@ fn dispatch(code: &mut Code, method: &Method) {
     let errors: String = errors_argument(method).iter().map(|it| format!("({it})")).collect();
     let write: String = method.returns.iter().map(|ty| format!(" write: {}", writer(ty))).collect();
     code.between(&format!("frame.{function}{errors} {{"), &format!("}}{write}"), |code| {
-        code.list(
-            &format!("{} service.{}(", attempt(method), member(&method.name)),
-            &arguments,
-            ")",
-        );
+        let head = format!("{} service.{}", attempt(method), member(&method.name));
+        if method.property {
+            code.line(&head)
+        } else {
+            code.list(&format!("{head}("), &arguments, ")")
+        }
     });
 }
 

@@ -1,6 +1,8 @@
 //! Swift: `Services.swift` and `Values.swift` for users to read, and `Bridge.swift` behind them.
 
 mod bridge;
+mod conveniences;
+mod literal;
 mod package;
 mod services;
 mod types;
@@ -10,7 +12,9 @@ use ropeway_schema::Api;
 use types::Source;
 
 use crate::code::Code;
-use crate::names::{Problems, camel, is_among, is_ascii_identifier, pascal, type_names};
+use crate::names::{
+    Problems, camel, is_among, is_ascii_identifier, pascal, sole_method, type_names,
+};
 use crate::{File, Options};
 
 const MODULES: &str = "Foundation Ropeway RopewayDoor RopewayDoorFFI RopewayWaist Swift";
@@ -27,8 +31,8 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         File { path: format!("Sources/{module}/{name}.swift"), content: code.finish() }
     };
     let mut files = vec![
-        file("Services", "import Foundation\n@_exported import Ropeway", services::write),
-        file("Values", "import Foundation\nimport Ropeway", values::write),
+        file("Services", "import Foundation\n@_spi(Generated) import Ropeway", services::write),
+        file("Values", "import Foundation\n@_exported import Ropeway", values::write),
         file(
             "Bridge",
             &format!(
@@ -50,16 +54,12 @@ fn check(api: &Api, module: &str, problems: &Problems) {
         ));
     }
     problems.distinct_members(api, camel);
-    // A type that is named like a module hides it.
-    let types = problems.namespace(&format!(
-        "{MODULES} {module} {} Any AnyObject Protocol Type",
-        types::library_name(api)
-    ));
+    let types = problems.namespace(&format!("{module} {}", types::library_name(api)));
     type_names(api)
         .chain(api.errors.iter().map(|it| &*it.name))
-        .for_each(|name| _ = types.claim(name.into(), name));
+        .for_each(|name| _ = types.claim(types::escape(name), name));
     for service in &api.services {
-        if service.methods.len() == 1 {
+        if sole_method(api, service).is_some() {
             types.claim(format!("{}Closure", service.name), &service.name);
         }
         let taken = problems.namespace("close()");

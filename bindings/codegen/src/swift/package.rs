@@ -2,35 +2,26 @@
 
 use ropeway_schema::Api;
 
+use super::literal::string;
 use crate::runtime::SWIFT_FOLDER;
 use crate::{File, Options, Runtime, VERSION};
 
-/// A Swift string literal.
-fn literal(text: &str) -> String {
-    let escaped = text.chars().map(|it| match it {
-        '"' | '\\' => format!("\\{it}"),
-        _ if it.is_control() => it.escape_unicode().to_string(),
-        _ => it.to_string(),
-    });
-    format!("\"{}\"", escaped.collect::<String>())
-}
-
 pub fn files(api: &Api, options: &Options, module: &str) -> Vec<File> {
-    let local = |path| (format!(".package(name: \"Ropeway\", path: {})", literal(path)), "Ropeway");
+    let local = |path| (format!(".package(name: \"Ropeway\", path: {})", string(path)), "Ropeway");
     let dependency = match &options.runtime {
         Runtime::Bundled => Some(local(SWIFT_FOLDER)),
         Runtime::Path(path) => Some(local(path)),
         Runtime::Url(url) => {
             // SwiftPM knows a remote package by the last part of its address.
             let name = url.trim_end_matches('/').rsplit(['/', ':']).next().unwrap_or_default();
-            let package = format!(".package(url: {}, exact: \"{VERSION}\")", literal(url));
+            let package = format!(".package(url: {}, exact: \"{VERSION}\")", string(url));
             Some((package, name.strip_suffix(".git").unwrap_or(name)))
         }
         Runtime::None => None,
     };
     let (package, product) = dependency
         .map(|(package, name)| {
-            (package, format!(", .product(name: \"Ropeway\", package: {})", literal(name)))
+            (package, format!(", .product(name: \"Ropeway\", package: {})", string(name)))
         })
         .unwrap_or_default();
     let library = &api.name;

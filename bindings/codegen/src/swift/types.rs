@@ -11,13 +11,16 @@ const KEYWORDS: &str = "any as associatedtype async await borrowing break case c
     precedencegroup private protocol public repeat rethrows return sending some static struct \
     subscript super switch throw throws true try typealias var where while";
 
+/// Backticks do not free these, and a type that is named like a module hides it.
+const TAKEN: &str = "Any AnyObject Foundation Protocol Ropeway Self Swift Type hashValue init self";
+
 pub fn escape(name: &str) -> String {
-    if is_among(name, KEYWORDS) { format!("`{name}`") } else { name.into() }
+    if is_among(name, KEYWORDS) { format!("`{name}`") } else { avoiding(name.into(), TAKEN) }
 }
 
-/// The name of a field, case, method or parameter. Backticks do not free every word.
+/// The name of a field, case, method or parameter.
 pub fn member(name: &str) -> String {
-    escape(&avoiding(camel(name), "hashValue init self"))
+    escape(&camel(name))
 }
 
 /// An argument label at a call, where backticks that are not needed draw a warning.
@@ -60,9 +63,11 @@ impl Source<'_> {
             Type::List(inner) => format!("[{}]", self.type_name(inner)),
             Type::Set(inner) => format!("{}<{}>", self.outside("Swift.Set"), self.type_name(inner)),
             Type::Map(key, item) => format!("[{}: {}]", self.type_name(key), self.type_name(item)),
-            Type::Flow(inner) => {
-                format!("{}<{}>", self.outside("Ropeway.Flow"), self.type_name(inner))
-            }
+            Type::Flow(kind, inner) => format!(
+                "{}<{}>",
+                self.outside(&format!("Ropeway.{}", kind.name())),
+                self.type_name(inner)
+            ),
             Type::Value(name) => escape(name),
             Type::Service(name) => format!("any {}", escape(name)),
             _ => self.outside(&format!("Swift.{}", stem(ty))),
@@ -81,7 +86,7 @@ pub fn write(ty: &Type, frame: &str, value: &str) -> String {
         Type::Optional(inner) => format!("writeOptional({value}) {}", writer(inner)),
         Type::Boxed(inner) => return write(inner, frame, value),
         Type::List(inner) | Type::Set(inner) => format!("writeAll({value}) {}", writer(inner)),
-        Type::Flow(inner) => format!("writeFlow({value}) {}", writer(inner)),
+        Type::Flow(kind, inner) => format!("write{}({value}) {}", kind.name(), writer(inner)),
         Type::Map(key, item) => {
             format!("writeDictionary({value}, key: {}, value: {})", writer(key), writer(item))
         }
@@ -104,7 +109,7 @@ pub fn read(ty: &Type, frame: &str) -> String {
         Type::Boxed(inner) => return read(inner, frame),
         Type::List(inner) => format!("readArray {}", reader(inner)),
         Type::Set(inner) => format!("readSet {}", reader(inner)),
-        Type::Flow(inner) => format!("readFlow {}", reader(inner)),
+        Type::Flow(kind, inner) => format!("read{} {}", kind.name(), reader(inner)),
         Type::Map(key, item) => {
             format!("readDictionary(key: {}, value: {})", reader(key), reader(item))
         }

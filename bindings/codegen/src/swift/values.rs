@@ -2,6 +2,7 @@
 
 use ropeway_schema::{Enum, Field, Record, Type};
 
+use super::literal::default;
 use super::types::{Source, escape, member};
 use crate::code::{Code, emit};
 
@@ -48,8 +49,13 @@ fn structure(source: &Source<'_>, code: &mut Code, record: &Record, conformances
         }
         code.gap();
         let unlabelled = if record.positional { "_ " } else { "" };
-        let params: Vec<_> =
-            record.fields.iter().map(|it| format!("{unlabelled}{}", declare(it))).collect();
+        let params: Vec<_> = record
+            .fields
+            .iter()
+            .map(|it| {
+                format!("{unlabelled}{}{}", declare(it), default(source, &it.ty, &it.default))
+            })
+            .collect();
         code.list("public init(", &params, ") {");
         code.indented(|code| {
             record.fields.iter().for_each(|it| emit!(code, "self.{0} = {0}", member(&it.name)))
@@ -72,8 +78,13 @@ fn enumeration(source: &Source<'_>, code: &mut Code, item: &Enum, conformances: 
             let docs = documented.map(|it| format!("\n- {}: {}", member(&it.name), it.doc));
             code.slash_doc(format!("{}{}", variant.doc, docs.collect::<String>()).trim_start());
             let payload = variant.fields.iter().map(|field| match variant.positional {
-                true => source.type_name(&field.ty),
-                false => format!("{}: {}", member(&field.name), source.type_name(&field.ty)),
+                true => source.type_name(&field.ty) + &default(source, &field.ty, &field.default),
+                false => format!(
+                    "{}: {}{}",
+                    member(&field.name),
+                    source.type_name(&field.ty),
+                    default(source, &field.ty, &field.default)
+                ),
             });
             let head = format!("case {}", member(&variant.name));
             if variant.fields.is_empty() {

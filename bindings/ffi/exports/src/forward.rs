@@ -1,6 +1,6 @@
 //! The C ABI's and JNI's symbols, each of which only calls the function of its name.
 
-use std::ffi::{c_char, c_void};
+use std::ffi::{c_char, c_int, c_void};
 
 use ropeway_lanes::c::*;
 #[cfg(not(target_os = "ios"))]
@@ -41,13 +41,28 @@ export! { c, "C";
     fn ropeway_snapshot_free(snapshot: *mut ropeway_snapshot);
     fn ropeway_endpoint_on_event(endpoint: ropeway_endpoint,
         listener: *const ropeway_event_listener, user_data: *mut c_void, error: Error) -> Status;
+    fn ropeway_endpoint_close_wait(endpoint: ropeway_endpoint, error: Error) -> Status;
+    fn ropeway_scope_close_wait(scope: ropeway_scope, error: Error) -> Status;
+    fn ropeway_same(a: ropeway_ref, b: ropeway_ref) -> bool;
+    fn ropeway_queue_open(queue: *mut ropeway_queue, descriptor: *mut c_int, error: Error)
+        -> Status;
+    fn ropeway_queue_dispatch(queue: ropeway_queue) -> Status;
+    fn ropeway_queue_close(queue: ropeway_queue) -> Status;
+    fn ropeway_state_new(library: Library, type_index: u32, value: *const c_void,
+        flow: *mut ropeway_ref, error: Error) -> Status;
+    fn ropeway_shared_new(replay: usize, extra_buffer: usize, overflow: ropeway_overflow,
+        flow: *mut ropeway_ref, error: Error) -> Status;
+    fn ropeway_hot_emit(library: Library, flow: ropeway_ref, type_index: u32, value: *const c_void,
+        error: Error) -> Status;
+    fn ropeway_hot_current(flow: ropeway_ref, is_state: bool, type_index: u32, output: *mut c_void,
+        error: Error) -> Status;
     fn ropeway_error_free(error: *mut ropeway_error);
-    fn ropeway_flow_read(flow: ropeway_ref, item_type: u32, reader: *mut ropeway_reader,
+    fn ropeway_flow_read(flow: ropeway_ref, flow_type: u32, reader: *mut ropeway_reader,
         error: Error) -> Status;
     fn ropeway_reader_next(reader: ropeway_reader, timeout_ms: i64, item: *mut c_void, error: Error)
         -> Status;
     fn ropeway_reader_close(reader: ropeway_reader) -> Status;
-    fn ropeway_flow_subscribe(flow: ropeway_ref, item_type: u32, on_item: ropeway_function,
+    fn ropeway_flow_subscribe(flow: ropeway_ref, flow_type: u32, on_item: ropeway_function,
         on_end: ropeway_function, user_data: *mut c_void, job: *mut ropeway_job, error: Error)
         -> Status;
     fn ropeway_job_cancel(job: ropeway_job) -> Status;

@@ -43,7 +43,8 @@ pub struct Message {
 
 /// Replies with the API, for the generator.
 pub const OP_DESCRIBE: u32 = 0;
-/// Opens an endpoint with the flow window `a`. The frame has the bindings' fingerprints.
+/// Opens an endpoint. The frame has the bindings' fingerprints, then as `u32`s the flow window and
+/// the limits on a frame's bytes, on depth and on handles.
 pub const OP_OPEN: u32 = 1;
 /// Opens a child of the scope `a`.
 pub const OP_SCOPE: u32 = 2;
@@ -61,9 +62,10 @@ pub const OP_ALIAS: u32 = 7;
 pub const OP_CALL: u32 = 8;
 /// As `OP_CALL`, for an async method or a collection. A pending reply has the job.
 pub const OP_START: u32 = 9;
-/// Takes the next step of the job `a`, or has the token `b` signalled when there is one.
+/// Takes the next step of the job `a`, or has the token `b` signalled when there is one. With
+/// `SELECTOR_HOT_FLOW`, completion is no step, so that only a cancel or a failure ends the job.
 pub const OP_POLL: u32 = 10;
-/// Cancels the job `a`, and forgets it.
+/// Cancels the job `a`, and forgets it unless `b` is 1.
 pub const OP_CANCEL: u32 = 11;
 /// Gives the job `a` the frame's item, if there is one, and asks for room for another. If that is
 /// pending, the token `b` will be signalled.
@@ -82,6 +84,12 @@ pub const OP_ERROR_TEXT: u32 = 17;
 pub const OP_COPY: u32 = 18;
 /// Frees the spilled reply `a`.
 pub const OP_FREE: u32 = 19;
+/// As `OP_START`, for a caller with callbacks. The reply is always pending, and those who join the
+/// job's scope wait until `OP_CANCEL` forgets it.
+pub const OP_START_HELD: u32 = 20;
+/// Closes the scope `a`, and says whether its calls and hooks have ended. If that is pending, the
+/// token `b` will be signalled. The frame has the job that is asking, or 0.
+pub const OP_JOIN: u32 = 21;
 
 /// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;
@@ -103,10 +111,16 @@ pub const STATUS_PENDING: u32 = 3;
 /// The frame has items of a flow.
 pub const STATUS_ITEMS: u32 = 4;
 
-/// The selector that collects a flow, and a flow's service number.
+/// The selector that collects a cold flow, and such a flow's service number.
 pub const SELECTOR_FLOW: u32 = 0x7fff_ffff;
 /// The selector that tells a listener of an event.
 pub const SELECTOR_EVENT: u32 = 0x7fff_fffe;
+/// The selector that collects a hot flow, and such a flow's service number.
+pub const SELECTOR_HOT_FLOW: u32 = 0x7fff_fffd;
+/// The selector that lists what a hot flow's next collector would get first.
+pub const SELECTOR_CURRENT: u32 = 0x7fff_fffc;
+/// The selector that asks an object for its own scope. An empty reply says that it has none.
+pub const SELECTOR_OWN_SCOPE: u32 = 0x7fff_fffb;
 
 /// The size in bytes of one reference at the end of a frame.
 pub const REFERENCE_SIZE: u32 = 32;
@@ -114,3 +128,5 @@ pub const REFERENCE_SIZE: u32 = 32;
 pub const REFERENCE_HOSTS: u16 = 1;
 /// The host must close the handle when its proxy goes.
 pub const REFERENCE_TRACKED: u16 = 2;
+/// The host's object may have a scope of its own.
+pub const REFERENCE_SCOPED: u16 = 4;

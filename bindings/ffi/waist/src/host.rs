@@ -6,8 +6,8 @@ use std::sync::{Arc, Weak};
 use std::task::Wake;
 
 use ropeway_core::{
-    Arrival, COLLECT, Error, Event, Frame, Link, MethodInfo, Producer, Result, ServiceInfo, Target,
-    Value, Writer,
+    Arrival, COLLECT, CURRENT, Error, Event, Frame, Id, Link, MethodInfo, Producer, Result,
+    SUBSCRIBE, ServiceInfo, Target, Value, Writer,
 };
 
 use crate::Library;
@@ -17,6 +17,10 @@ use crate::wire;
 
 /// Where a host's `OP_REPLY` lands, on the stack of the thread that is waiting for it.
 pub(crate) type Slot = Cell<Option<Result<Frame>>>;
+
+/// The methods of flows, by selector.
+pub(crate) static FLOW_METHODS: [(u32, &MethodInfo); 3] =
+    [(SELECTOR_FLOW, &COLLECT), (SELECTOR_HOT_FLOW, &SUBSCRIBE), (SELECTOR_CURRENT, &CURRENT)];
 
 /// The host's end of a lane.
 #[derive(Clone, Copy)]
@@ -67,6 +71,7 @@ pub(crate) struct HostObject {
     pub(crate) service: &'static ServiceInfo,
     pub(crate) crossing: u64,
     pub(crate) identity: u64,
+    pub(crate) is_scoped: bool,
 }
 
 impl HostObject {
@@ -78,11 +83,10 @@ impl HostObject {
         payload: &[u8],
         arrivals: &[Arrival],
     ) -> Result<(u32, Frame)> {
-        let selector = match self.library.catalog()?.selector(method) {
-            Some(selector) => selector,
-            None if ptr::eq(method, &COLLECT) => SELECTOR_FLOW,
-            None => return Err(Error::invalid(format!("the host does not know `{method}`"))),
-        };
+        let of_flow = || FLOW_METHODS.iter().find(|it| ptr::eq(it.1, method)).map(|it| it.0);
+        let selector = self.library.catalog()?.selector(method).or_else(of_flow);
+        let selector =
+            selector.ok_or_else(|| Error::invalid(format!("the host does not know `{method}`")))?;
         let mut frame = Frame::default();
         frame.payload.extend_from_slice(payload);
         if arrivals.is_empty() {
@@ -160,6 +164,15 @@ impl Target for HostObject {
             }
             _ => self.library.jobs.finish(job, Err(unreached(producer.link(), method, arrivals))),
         }
+    }
+
+    fn own_scope(&self, _: Link<'_>) -> Result<Option<Id>> {
+        let Some(session) = self.session.upgrade().filter(|_| self.is_scoped) else {
+            return Ok(None);
+        };
+        let reply = self.host.ask(HOST_CALL, SELECTOR_OWN_SCOPE, self.crossing, &[]).transpose()?;
+        let number = reply.and_then(|reply| reply.payload.first_chunk().copied());
+        Ok(number.map(|bytes| session.id(u64::from_le_bytes(bytes))))
     }
 }
 

@@ -3,25 +3,31 @@
 //! They belong to the library and not to an endpoint, since a host finishes a job in its own time,
 //! also after the endpoint has closed.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::task::{Poll, Waker};
 
-use ropeway_core::{Consumer, Error, ErrorKind, Frame, Lock, Producer, Result, Step};
+use ropeway_core::{
+    Activity, Consumer, Error, ErrorKind, Frame, Hub, Id, Lock, Producer, Result, Step,
+};
 use slotmap::{DefaultKey, Key, KeyData, SlotMap};
 
 use crate::host::Token;
 
-/// A consumer, with the waker that its first poll made.
-type Polled = (Arc<Consumer>, Option<Waker>);
-
 #[derive(Default)]
-pub(crate) struct Jobs {
-    consumers: Lock<SlotMap<DefaultKey, Polled>>,
-    producers: Lock<SlotMap<DefaultKey, Arc<Producer>>>,
+pub(crate) struct Jobs(Lock<SlotMap<DefaultKey, End>>);
+
+#[derive(Clone)]
+enum End {
+    Consumer(Arc<Polled>),
+    Producer(Arc<Producer>),
 }
 
-fn key(job: u64) -> DefaultKey {
-    KeyData::from_ffi(job).into()
+struct Polled {
+    consumer: Consumer,
+    /// Made by the first poll.
+    waker: OnceLock<Waker>,
+    /// Keeps those who join the job's scope waiting, until the host's last callback has run.
+    held: Option<Arc<Activity>>,
 }
 
 fn ended() -> Error {
@@ -29,44 +35,54 @@ fn ended() -> Error {
 }
 
 impl Jobs {
-    pub(crate) fn add_consumer(&self, consumer: Consumer) -> u64 {
-        self.consumers.lock().insert((Arc::new(consumer), None)).data().as_ffi()
+    fn add(&self, end: End) -> u64 {
+        self.0.lock().insert(end).data().as_ffi()
     }
 
-    pub(crate) fn poll(&self, job: u64, token: Token) -> Result<Poll<Step>> {
-        let mut consumers = self.consumers.lock();
-        let (consumer, waker) = consumers.get_mut(key(job)).ok_or_else(ended)?;
-        let is_first = waker.is_none();
-        let waker = waker.get_or_insert_with(|| Arc::new(token).into()).clone();
-        let consumer = consumer.clone();
-        drop(consumers);
+    fn get(&self, job: u64) -> Option<End> {
+        // A key is made from any number, and 0 stands for no job.
+        self.0.lock().get(KeyData::from_ffi(job).into()).filter(|_| job != 0).cloned()
+    }
 
+    fn remove(&self, job: u64) -> Option<End> {
+        self.0.lock().remove(KeyData::from_ffi(job).into())
+    }
+
+    pub(crate) fn add_consumer(&self, consumer: Consumer, is_held: bool) -> u64 {
+        let held = is_held.then(|| consumer.activity()).flatten();
+        self.add(End::Consumer(Arc::new(Polled { consumer, waker: OnceLock::new(), held })))
+    }
+
+    pub(crate) fn poll(&self, job: u64, lingers: bool, token: Token) -> Result<Poll<Step>> {
+        let Some(End::Consumer(polled)) = self.get(job) else { return Err(ended()) };
+        let is_first = polled.waker.get().is_none();
+        let waker = polled.waker.get_or_init(|| Arc::new(token).into());
         if is_first {
             // A host that is working through a batch is not waiting, and must hear of it too.
-            consumer.on_cancel(move || token.cancel());
+            polled.consumer.on_cancel(move || token.cancel());
+            if lingers {
+                polled.consumer.linger();
+            }
         }
-        let step = consumer.poll(&waker);
-        if matches!(step, Poll::Ready(Step::End(_))) {
-            self.consumers.lock().remove(key(job));
-        }
-        Ok(step)
+        Ok(polled.consumer.poll(waker))
     }
 
-    pub(crate) fn cancel(&self, job: u64) {
+    pub(crate) fn cancel(&self, job: u64, forget: bool) {
         // It stays until the cancel is through, so that no poll reports the end before then.
-        let consumer = self.consumers.lock().get(key(job)).map(|(consumer, _)| consumer.clone());
-        if let Some(consumer) = consumer {
-            consumer.cancel();
-            self.consumers.lock().remove(key(job));
+        if let Some(End::Consumer(polled)) = self.get(job) {
+            polled.consumer.cancel();
+            if forget {
+                self.remove(job);
+            }
         }
     }
 
     pub(crate) fn add_producer(&self, producer: Arc<Producer>) -> u64 {
-        self.producers.lock().insert(producer).data().as_ffi()
+        self.add(End::Producer(producer))
     }
 
     pub(crate) fn emit(&self, job: u64, item: Option<Frame>, token: Token) -> Result<Poll<()>> {
-        let producer = self.producers.lock().get(key(job)).cloned().ok_or_else(ended)?;
+        let Some(End::Producer(producer)) = self.get(job) else { return Err(ended()) };
         item.into_iter().try_for_each(|item| producer.emit(item))?;
         match producer.poll_room(&Arc::new(token).into()) {
             Poll::Ready(room) => room.map(Poll::Ready),
@@ -75,9 +91,18 @@ impl Jobs {
     }
 
     pub(crate) fn finish(&self, job: u64, outcome: Result<Frame>) {
-        let producer = self.producers.lock().remove(key(job));
-        if let Some(producer) = producer {
+        if let Some(End::Producer(producer)) = self.remove(job) {
             producer.finish(outcome);
         }
+    }
+
+    /// The scope of `hub` whose joiners wait for this job.
+    pub(crate) fn scope_of(&self, job: u64, hub: &Arc<Hub>) -> Option<Id> {
+        let end = self.get(job)?;
+        let (link, scope) = match &end {
+            End::Consumer(polled) => (polled.consumer.link(), polled.held.as_ref()?.scope),
+            End::Producer(producer) => (producer.link(), producer.scope()),
+        };
+        Arc::ptr_eq(link.hub, hub).then_some(scope)
     }
 }

@@ -5,6 +5,8 @@ use std::{ptr, slice};
 use once_cell::sync::OnceCell;
 use ropeway_core::{Catalog, Endpoint, Error, Frame, Registry, Result, Writer, catch};
 
+use tokio::runtime::Handle;
+
 use crate::abi::*;
 use crate::host::Slot;
 use crate::jobs::Jobs;
@@ -19,6 +21,7 @@ pub struct Library {
     name: &'static str,
     roots: fn(&mut Registry),
     pub(crate) open: fn(&Endpoint) -> Result<()>,
+    pub(crate) runtime: Option<fn() -> Handle>,
     catalog: OnceCell<Result<Catalog>>,
     pub(crate) jobs: once_cell::sync::Lazy<Jobs>,
 }
@@ -29,10 +32,11 @@ impl Library {
         name: &'static str,
         roots: fn(&mut Registry),
         open: fn(&Endpoint) -> Result<()>,
+        runtime: Option<fn() -> Handle>,
     ) -> Self {
         let waist = Waist { version: WAIST_VERSION, send };
         let jobs = once_cell::sync::Lazy::new(Jobs::default as fn() -> Jobs);
-        Self { waist, name, roots, open, catalog: OnceCell::new(), jobs }
+        Self { waist, name, roots, open, runtime, catalog: OnceCell::new(), jobs }
     }
 
     /// What the library's entry returns.

@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::task::{Poll, Waker};
 
 use ropeway_core::{
-    Arrival, COLLECT, Contents, Departure, Endpoint, Error, ErrorKind, FLOW, Frame, Link,
-    MAX_FRAME, Object, Reader, Result, ServiceInfo, Side, Step, Value, Writer, run,
+    Arrival, Contents, Departure, Endpoint, Error, ErrorKind, FLOW, Frame, HOT_FLOW, Link, Object,
+    Options, Reader, Result, ServiceInfo, Side, Step, Value, Writer,
 };
 
 use crate::Library;
 use crate::abi::*;
-use crate::host::{Host, HostObject, Token};
+use crate::host::{FLOW_METHODS, Host, HostObject, Token};
 use crate::session::Session;
 use crate::wire::{self, Reference};
 
@@ -73,7 +73,7 @@ impl Request<'_> {
     pub(crate) fn serve(&self) -> Result<Reply> {
         let catalog = self.library.catalog()?;
         Session::with(self.message.endpoint, catalog, |session| match self.message.op {
-            OP_CALL | OP_START => self.call(session),
+            OP_CALL | OP_START | OP_START_HELD => self.call(session),
             _ => self.manage(session),
         })
     }
@@ -83,10 +83,9 @@ impl Request<'_> {
         let Message { op, selector, a, b, .. } = *self.message;
         let departures = &mut Vec::new();
         let payload = self.unpack(session, departures)?;
-        let method = match session.catalog.method(selector) {
-            Some(method) => method,
-            None if selector == SELECTOR_FLOW => &COLLECT,
-            None => return Session::unknown("method", selector),
+        let of_flow = || FLOW_METHODS.iter().find(|it| it.0 == selector).map(|it| it.1);
+        let Some(method) = session.catalog.method(selector).or_else(of_flow) else {
+            return Session::unknown("method", selector);
         };
         let ticket = session.ticket(a, b);
         if op == OP_CALL {
@@ -96,12 +95,13 @@ impl Request<'_> {
             ));
         }
         let job = session.hub.start(&ticket, method, payload, departures, None)?;
-        if selector != SELECTOR_FLOW
+        if op == OP_START
+            && !method.service.is_flow()
             && let Poll::Ready(step) = job.poll(Waker::noop())
         {
             return Reply::step(session, step);
         }
-        let job = self.library.jobs.add_consumer(job);
+        let job = self.library.jobs.add_consumer(job, op == OP_START_HELD);
         Reply::write(STATUS_PENDING, |writer| job.encode(writer))
     }
 
@@ -127,25 +127,33 @@ impl Request<'_> {
                 let (payload, object) = self.unpack_one(session)?;
                 hub.bind(Reader::new(None, payload, &[]).str()?, object)?;
             }
-            OP_UNBIND => hub.unbind(self.text()?)?,
+            OP_UNBIND => hub.unbind(self.reader()?.str()?)?,
             OP_TAKE => {
                 let Some(service) = catalog.service(selector) else {
                     return Session::unknown("service", selector);
                 };
                 return Reply::service(
                     session,
-                    hub.take(self.text()?, service, session.id(a), Side::Host)?,
+                    hub.take(self.reader()?.str()?, service, session.id(a), Side::Host)?,
                 );
             }
             OP_ALIAS => {
                 let (_, object) = self.unpack_one(session)?;
                 return Reply::service(session, hub.adopt(object, session.id(a), Side::Host)?);
             }
-            OP_POLL => match jobs.poll(a, token)? {
+            OP_POLL => match jobs.poll(a, selector == SELECTOR_HOT_FLOW, token)? {
                 Poll::Ready(step) => return Reply::step(session, step),
                 Poll::Pending => return Ok(Reply::pending()),
             },
-            OP_CANCEL => jobs.cancel(a),
+            OP_CANCEL => jobs.cancel(a, b == 0),
+            OP_JOIN => {
+                let (scope, asker) = (session.id(a), u64::decode(&mut self.reader()?)?);
+                session.close(scope);
+                hub.check_join(scope, jobs.scope_of(asker, hub))?;
+                if hub.poll_join(scope, &Arc::new(token).into()).is_pending() {
+                    return Ok(Reply::pending());
+                }
+            }
             OP_EMIT => {
                 let item = Some(self.owned(session)?).filter(|item| !item.payload.is_empty());
                 if jobs.emit(a, item, token)?.is_pending() {
@@ -162,8 +170,12 @@ impl Request<'_> {
                 });
             }
             OP_LISTEN => {
-                static LISTENER: ServiceInfo = ServiceInfo { name: "event listener", methods: &[] };
-                let listener = self.host_object(session, &LISTENER, a, 0);
+                static LISTENER: ServiceInfo = ServiceInfo::built_in("event listener");
+                let listener = self.host_object(
+                    session,
+                    &LISTENER,
+                    Reference { id: a, ..Reference::default() },
+                );
                 hub.listen(move |event| listener.tell_event(event));
             }
             OP_ERROR_TEXT => {
@@ -177,7 +189,8 @@ impl Request<'_> {
 
     fn open(&self) -> Result<Reply> {
         let catalog = self.library.catalog()?;
-        let fingerprints: Vec<&str> = self.text()?.split_whitespace().collect();
+        let reader = &mut self.reader()?;
+        let fingerprints: Vec<&str> = reader.str()?.split_whitespace().collect();
         let differences = catalog.api.differences(&fingerprints);
         if !differences.is_empty() {
             let message = format!(
@@ -187,13 +200,21 @@ impl Request<'_> {
             );
             return Err(Error::new(ErrorKind::Mismatch, message));
         }
-        let Some(window) = u32::try_from(self.message.a).ok().filter(|window| *window > 0) else {
-            return Err(Error::invalid("the flow window must be from 1 to 4294967295 items"));
-        };
-        let session = Session::new(catalog, window);
+        let mut options = Options::default();
+        for setting in [
+            &mut options.flow_window,
+            &mut options.max_frame_bytes,
+            &mut options.max_depth,
+            &mut options.max_handles,
+        ] {
+            *setting = u32::decode(reader)?;
+        }
+        options.check()?;
+        options.runtime = self.library.runtime.map(|runtime| runtime());
+        let session = Session::new(catalog, options);
         let endpoint = Endpoint::from_link(Link { hub: &session.hub, side: Side::Library });
         let root = session.hub.root();
-        run(|| (self.library.open)(&endpoint)).inspect_err(|_| session.close(root))?;
+        session.hub.run(|| (self.library.open)(&endpoint)).inspect_err(|_| session.close(root))?;
         Reply::write(STATUS_OK, |writer| {
             session.id.encode(writer)?;
             session.number(root).encode(writer)
@@ -217,8 +238,8 @@ impl Request<'_> {
         }
     }
 
-    fn text(&self) -> Result<&str> {
-        Reader::new(None, wire::split(self.frame)?.0, &[]).str()
+    fn reader(&self) -> Result<Reader<'_>> {
+        Ok(Reader::new(None, wire::split(self.frame)?.0, &[]))
     }
 
     fn owned(&self, session: &Arc<Session>) -> Result<Frame> {
@@ -241,7 +262,7 @@ impl Request<'_> {
     #[inline]
     fn unpack(&self, session: &Arc<Session>, departures: &mut Vec<Departure>) -> Result<&[u8]> {
         let (payload, references) = wire::split(self.frame)?;
-        let mut failure = (payload.len() > MAX_FRAME).then(Writer::too_large);
+        let mut failure = session.hub.options.bounds().check_size(payload.len()).err();
         for reference in references {
             match self.departure(session, reference) {
                 Ok(departure) => departures.push(departure),
@@ -252,32 +273,42 @@ impl Request<'_> {
     }
 
     fn departure(&self, session: &Arc<Session>, reference: Reference) -> Result<Departure> {
-        let Reference { flags, param, service: number, id, origin, identity } = reference;
-        let known = session.catalog.service(number);
-        let service = known.unwrap_or(&FLOW);
-        let object = if flags & REFERENCE_HOSTS == 0 {
-            session.hub.object(&session.ticket(id, origin), service.name)?
-        } else {
-            let target = Arc::new(self.host_object(session, service, id, identity));
+        let flow = if reference.service == SELECTOR_HOT_FLOW { &HOT_FLOW } else { &FLOW };
+        let service = session.catalog.service(reference.service).unwrap_or(flow);
+        let object = if reference.flags & REFERENCE_HOSTS != 0 {
+            let target = Arc::new(self.host_object(session, service, reference));
             Object { target, service, owner: Side::Host }
+        } else {
+            let other = (reference.identity != 0)
+                .then(|| Session::find(reference.identity, session.catalog));
+            let home = other.as_ref().unwrap_or(session);
+            home.hub.object(&home.ticket(reference.id, reference.origin), service.name)?
         };
-        if !std::ptr::eq(object.service, service) {
+        if !object.service.extends(service) {
             return Err(Error::invalid(format!(
                 "a {} is not a {}",
                 object.service.name, service.name
             )));
         }
-        Ok(Departure { object, param: param.into() })
+        Ok(Departure { object, param: reference.param.into() })
     }
 
     fn host_object(
         &self,
         session: &Arc<Session>,
         service: &'static ServiceInfo,
-        crossing: u64,
-        identity: u64,
+        reference: Reference,
     ) -> HostObject {
         let (library, host, session) = (self.library, Host(self.receive), Arc::downgrade(session));
-        HostObject { library, host, session, service, crossing, identity }
+        let Reference { id: crossing, identity, flags, .. } = reference;
+        HostObject {
+            library,
+            host,
+            session,
+            service,
+            crossing,
+            identity,
+            is_scoped: flags & REFERENCE_SCOPED != 0,
+        }
     }
 }

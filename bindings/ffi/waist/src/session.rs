@@ -3,10 +3,9 @@
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::task::Wake;
 
-use ropeway_core::{
-    Arrival, Catalog, DEFAULT_WINDOW, Error, Hub, Id, Lock, Origin, Result, Ticket,
-};
+use ropeway_core::{Arrival, Catalog, Error, Hub, Id, Lock, Options, Origin, Result, Ticket};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use slotmap::{Key, KeyData};
 
@@ -29,14 +28,23 @@ thread_local! {
     static LAST: Cell<Option<Arc<Session>>> = const { Cell::new(None) };
 }
 
+/// Takes a session off the list when it is woken.
+struct Forget(u64);
+
+impl Wake for Forget {
+    fn wake(self: Arc<Self>) {
+        let _session = OPEN.lock().remove(&self.0);
+    }
+}
+
 /// The bit of a slotmap key that is always set. An origin without it is a lent parameter.
 const OCCUPIED: u64 = 1 << 32;
 
 impl Session {
-    pub(crate) fn new(catalog: &'static Catalog, window: u32) -> Arc<Self> {
+    pub(crate) fn new(catalog: &'static Catalog, options: Options) -> Arc<Self> {
         static OPENED: AtomicU64 = AtomicU64::new(1);
         let id = OPENED.fetch_add(1, Ordering::Relaxed);
-        let session = Arc::new(Self { id, hub: Hub::new(Some(catalog), window), catalog });
+        let session = Arc::new(Self { id, hub: Hub::new(Some(catalog), options), catalog });
         OPEN.lock().insert(id, session.clone());
         session
     }
@@ -64,10 +72,10 @@ impl Session {
     }
 
     #[cold]
-    fn find(id: u64, catalog: &'static Catalog) -> Arc<Self> {
+    pub(crate) fn find(id: u64, catalog: &'static Catalog) -> Arc<Self> {
         let open = OPEN.lock().get(&id).filter(|it| it.is(id, catalog)).cloned();
         open.unwrap_or_else(|| {
-            let hub = Hub::new(Some(catalog), DEFAULT_WINDOW);
+            let hub = Hub::new(Some(catalog), Options::default());
             hub.close(hub.root());
             Arc::new(Self { id: 0, hub, catalog })
         })
@@ -75,8 +83,11 @@ impl Session {
 
     pub(crate) fn close(&self, id: Id) {
         self.hub.close(id);
-        if id == self.hub.root() {
-            OPEN.lock().remove(&self.id);
+        // It stays until its last call has ended, for those who join it.
+        if id == self.hub.root()
+            && self.hub.poll_join(id, &Arc::new(Forget(self.id)).into()).is_ready()
+        {
+            Arc::new(Forget(self.id)).wake();
         }
     }
 

@@ -19,7 +19,8 @@ pub struct Reference {
     pub id: u64,
     /// The handle's origin.
     pub origin: u64,
-    /// The object's identity, or to the host the crossing of its own object.
+    /// The object's identity; but to the host, the crossing of its own object, and from the host
+    /// with a handle, the other endpoint that it belongs to, or 0.
     pub identity: u64,
 }
 

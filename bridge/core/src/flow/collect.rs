@@ -4,11 +4,13 @@ use std::future;
 use std::task::{Poll, ready};
 
 use futures::stream::{self, StreamExt};
+use tokio::runtime::Handle;
 use tokio::sync::mpsc;
 
 use super::produce::spawn_blocking;
 use super::{Blocking, Emitter, Items};
-use crate::{COLLECT, Error, Frame, Proxy, Reader, Step, Value};
+use crate::runtime::run;
+use crate::{Error, Frame, MethodInfo, Proxy, Reader, Step, Value};
 
 /// Ends `items`, and drops its producer, at the first error.
 pub(super) fn until_error<T: Value>(items: Items<T>) -> Items<T> {
@@ -24,8 +26,12 @@ pub(super) fn until_error<T: Value>(items: Items<T>) -> Items<T> {
 }
 
 /// Collects a flow that the other side produces.
-pub(super) fn remote<T: Value>(proxy: &Proxy, window: Option<u32>) -> Items<T> {
-    let job = match proxy.start_job(&COLLECT, window, |_| Ok(())) {
+pub(super) fn remote<T: Value>(
+    proxy: &Proxy,
+    method: &'static MethodInfo,
+    window: Option<u32>,
+) -> Items<T> {
+    let job = match proxy.start_job(method, window, |_| Ok(())) {
         Ok(job) => job,
         Err(error) => return stream::once(future::ready(Err(error))).boxed(),
     };
@@ -61,7 +67,11 @@ pub(super) fn blocking<T: Value>(body: Blocking<T>, window: u32) -> Items<T> {
         }),
         is_stopped: Box::new(move || watcher.is_closed()),
     };
-    spawn_blocking(body, emitter, move |outcome| _ = items.send(outcome.err().map(Err)));
+    let (runtime, on_thread) = (Handle::try_current().ok(), items.clone());
+    let work = move || {
+        _ = on_thread.send(run(runtime.as_ref(), move || Ok(body(&emitter)?)).err().map(Err))
+    };
+    spawn_blocking(work, |error| _ = items.send(Some(Err(error))));
 
     let mut owes_credit = false;
     Box::pin(stream::poll_fn(move |context| {

@@ -1,6 +1,9 @@
-//! Cold flows: the type that users hold, with its two ends in `produce` and `collect`.
+//! Flows. The cold kind is here and the hot kinds are in `hot`; all cross through `produce` and
+//! `collect`.
 
+mod channel;
 mod collect;
+mod hot;
 mod produce;
 
 use std::fmt;
@@ -8,14 +11,16 @@ use std::sync::Arc;
 
 use futures::stream::{self, BoxStream};
 use futures::{Stream, StreamExt};
-use ropeway_schema::Type;
+use ropeway_schema::{FlowKind, Type};
 
+pub use channel::Overflow;
+pub use hot::{MutableSharedFlow, MutableStateFlow, SharedFlow, StateFlow};
 pub use produce::Emitter;
-use produce::LocalFlow;
+use produce::{Crosses, export, import};
 
 use crate::{
-    DEFAULT_WINDOW, Error, FLOW, NotOptional, Object, Proxy, Reader, Registry, Result, Shape,
-    Value, Writer,
+    COLLECT, Error, FLOW, NotOptional, Options, Producer, Proxy, Reader, Registry, Result,
+    ServiceInfo, Shape, Value, Writer,
 };
 
 type Items<T> = BoxStream<'static, Result<T>>;
@@ -80,8 +85,10 @@ impl<T: Value> Flow<T> {
         let started = stream::once(async move {
             match source {
                 Source::Stream(factory) => factory(),
-                Source::Blocking(body) => collect::blocking(body, window.unwrap_or(DEFAULT_WINDOW)),
-                Source::Remote(proxy) => collect::remote(&proxy, window),
+                Source::Blocking(body) => {
+                    collect::blocking(body, window.unwrap_or(Options::default().flow_window))
+                }
+                Source::Remote(proxy) => collect::remote(&proxy, &COLLECT, window),
             }
         });
         collect::until_error(started.flatten().boxed())
@@ -111,28 +118,40 @@ impl<T: Value> Value for Flow<T> {
     const SHAPE: Shape = Shape::Flow;
 
     fn describe(registry: &mut Registry) -> Type {
-        Type::Flow(T::describe(registry).into())
+        Type::Flow(FlowKind::Cold, T::describe(registry).into())
     }
 
     fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-        let link = writer.link()?;
-        writer.object(match &self.source {
-            Source::Remote(proxy) if proxy.belongs_to(link) => proxy.object(&FLOW)?,
-            _ => {
-                let target = Arc::new(LocalFlow::new(self.clone(), link));
-                Object { target, service: &FLOW, owner: link.side }
-            }
-        })
+        export(self, writer)
     }
 
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        let (link, arrival) = reader.arrival()?;
-        let flow = match (&arrival.own, arrival.handle) {
-            (Some(object), _) => object.target_as::<LocalFlow<T>>().and_then(LocalFlow::flow),
-            (None, handle) => handle.map(|handle| {
-                Self::from_source(Source::Remote(Arc::new(Proxy::new(link, handle))))
-            }),
-        };
-        flow.ok_or_else(|| Error::invalid("a handle is not a flow of this type"))
+        import(reader, |proxy| Ok(Self::from_source(Source::Remote(proxy))))
+    }
+}
+
+impl<T: Value> Crosses for Flow<T> {
+    fn service() -> &'static ServiceInfo {
+        &FLOW
+    }
+
+    fn proxy(&self) -> Option<&Proxy> {
+        if let Source::Remote(proxy) = &self.source { Some(proxy) } else { None }
+    }
+
+    fn identity(&self) -> usize {
+        match &self.source {
+            Source::Stream(factory) => Arc::as_ptr(factory).addr(),
+            Source::Blocking(body) => Arc::as_ptr(body).addr(),
+            Source::Remote(proxy) => Arc::as_ptr(proxy).addr(),
+        }
+    }
+
+    fn produce(&self, producer: Producer) {
+        self.window.into_iter().for_each(|window| producer.limit_window(window));
+        match &self.source {
+            Source::Blocking(body) => produce::pump_blocking(body.clone(), producer),
+            _ => produce::pump(self.stream(), producer),
+        }
     }
 }

@@ -1,17 +1,16 @@
 //! A Rust flow as the producer of a job.
 
-use std::ptr;
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Wake, Waker, ready};
 use std::thread::{self, Thread};
 
 use futures::StreamExt;
 
-use super::{Blocking, Flow, Items, Source};
-use crate::service::unheard;
+use super::{Blocking, Items};
+use crate::local::unheard;
 use crate::{
-    Arrival, Error, FLOW, Frame, Hub, Link, MethodInfo, Producer, Result, Target, Value, Writer,
-    run, task,
+    Arrival, Error, Frame, Hub, Link, MethodInfo, Object, Producer, Proxy, Reader, Result,
+    ServiceInfo, Target, Value, Writer, task,
 };
 
 /// Where the producer of a [`Flow::blocking`] sends its items.
@@ -34,58 +33,93 @@ impl<T> Emitter<T> {
     }
 }
 
-/// Runs a blocking producer on a new thread. `finish` gets its outcome, or why it has no thread.
-pub(super) fn spawn_blocking<T: Value>(
-    body: Blocking<T>,
-    emitter: Emitter<T>,
-    finish: impl Fn(Result<()>) + Clone + Send + 'static,
-) {
-    let on_thread = finish.clone();
-    let work = move || on_thread(run(move || Ok(body(&emitter)?)));
+/// Runs `work` on a new thread. If there is none to be had, `failed` hears why.
+pub(super) fn spawn_blocking(work: impl FnOnce() + Send + 'static, failed: impl FnOnce(Error)) {
     if let Err(error) = thread::Builder::new().name("ropeway-flow".into()).spawn(work) {
-        finish(Err(Error::failed(format!("cannot start a thread for a flow: {error}"))));
+        failed(Error::failed(format!("cannot start a thread for a flow: {error}")));
+    }
+}
+
+/// What each kind of flow needs to cross.
+pub(super) trait Crosses: Clone + Send + Sync + 'static {
+    fn service() -> &'static ServiceInfo;
+
+    /// The proxy behind it, if the other side produces it.
+    fn proxy(&self) -> Option<&Proxy>;
+
+    /// The same for all its clones.
+    fn identity(&self) -> usize;
+
+    fn produce(&self, producer: Producer);
+
+    /// Answers [`crate::CURRENT`].
+    fn write_current(&self, _: &mut Writer<'_>) -> Result<()> {
+        Err(Error::invalid("a cold flow can only be collected"))
+    }
+}
+
+pub(super) fn export<F: Crosses>(flow: &F, writer: &mut Writer<'_>) -> Result<()> {
+    let link = writer.link()?;
+    writer.object(match flow.proxy().filter(|proxy| proxy.belongs_to(link)) {
+        Some(proxy) => proxy.object(F::service())?,
+        None => {
+            let target = LocalFlow { flow: Some(flow.clone()), hub: Arc::downgrade(link.hub) };
+            Object { target: Arc::new(target), service: F::service(), owner: link.side }
+        }
+    })
+}
+
+/// Reads a flow that has come home, or else a proxy, which `remote` wraps.
+pub(super) fn import<F: Crosses>(
+    reader: &mut Reader<'_>,
+    remote: impl FnOnce(Arc<Proxy>) -> Result<F>,
+) -> Result<F> {
+    let (link, arrival) = reader.arrival()?;
+    let own =
+        arrival.own.as_ref().and_then(|object| object.target_as::<LocalFlow<F>>()?.flow.clone());
+    match (own, arrival.handle) {
+        (Some(flow), _) => Ok(flow),
+        (None, Some(handle)) => remote(Arc::new(Proxy::new(link, handle))),
+        (None, None) => Err(Error::invalid("a handle is not a flow of this type")),
     }
 }
 
 /// One crossing of a Rust flow.
-pub(super) struct LocalFlow<T: Value> {
+struct LocalFlow<F: Crosses> {
     /// Taken only by `drop`.
-    flow: Option<Flow<T>>,
+    flow: Option<F>,
     hub: Weak<Hub>,
 }
 
-impl<T: Value> LocalFlow<T> {
-    pub(super) fn new(flow: Flow<T>, link: Link<'_>) -> Self {
-        Self { flow: Some(flow), hub: Arc::downgrade(link.hub) }
-    }
-
-    pub(super) fn flow(&self) -> Option<Flow<T>> {
-        self.flow.clone()
-    }
-}
-
-impl<T: Value> Target for LocalFlow<T> {
+impl<F: Crosses> Target for LocalFlow<F> {
     fn identity(&self) -> u64 {
-        ptr::from_ref(self).addr() as u64
+        self.flow.as_ref().map_or(0, F::identity) as u64
     }
 
-    fn call(&self, _: Link<'_>, _: &'static MethodInfo, _: &[u8], _: &[Arrival]) -> Result<Frame> {
-        Err(Error::invalid("a flow can only be collected"))
+    fn call(
+        &self,
+        link: Link<'_>,
+        _: &'static MethodInfo,
+        _: &[u8],
+        _: &[Arrival],
+    ) -> Result<Frame> {
+        link.hub.run(|| {
+            Writer::frame(Some(link), |writer| {
+                self.flow.iter().try_for_each(|it| it.write_current(writer))
+            })
+        })
     }
 
     fn start(&self, _: &'static MethodInfo, _: &[u8], _: &[Arrival], producer: Producer) {
-        let Some(flow) = &self.flow else { return };
-        flow.window.into_iter().for_each(|window| producer.limit_window(window));
-        match &flow.source {
-            Source::Blocking(body) => pump_blocking(body.clone(), producer),
-            _ => pump(flow.stream(), producer),
+        if let Some(flow) = &self.flow {
+            flow.produce(producer);
         }
     }
 }
 
-impl<T: Value> Drop for LocalFlow<T> {
+impl<F: Crosses> Drop for LocalFlow<F> {
     fn drop(&mut self) {
-        unheard(&self.hub, &FLOW, || drop(self.flow.take()));
+        unheard(&self.hub, F::service(), || drop(self.flow.take()));
     }
 }
 
@@ -95,7 +129,7 @@ fn emit<T: Value>(producer: &Producer, item: T) -> Result<()> {
     producer.emit(frame)
 }
 
-fn pump<T: Value>(mut items: Items<T>, producer: Producer) {
+pub(super) fn pump<T: Value>(mut items: Items<T>, producer: Producer) {
     /// A stream that is always ready yields its worker after this many items.
     const FAIR_SHARE: usize = 256;
     task::spawn(producer, move |producer, context| {
@@ -130,7 +164,7 @@ fn wait_for_room(producer: &Producer) -> Result<()> {
     }
 }
 
-fn pump_blocking<T: Value>(body: Blocking<T>, producer: Producer) {
+pub(super) fn pump_blocking<T: Value>(body: Blocking<T>, producer: Producer) {
     let producer = Arc::new(producer);
     let (sender, watcher) = (producer.clone(), producer.clone());
     let emitter = Emitter {
@@ -140,7 +174,9 @@ fn pump_blocking<T: Value>(body: Blocking<T>, producer: Producer) {
         }),
         is_stopped: Box::new(move || watcher.is_cancelled()),
     };
-    spawn_blocking(body, emitter, move |outcome| {
-        producer.finish(outcome.map(|()| Frame::default()))
-    });
+    let on_thread = producer.clone();
+    let work = move || {
+        on_thread.finish(on_thread.run(move || Ok(body(&emitter)?)).map(|()| Frame::default()))
+    };
+    spawn_blocking(work, |error| producer.finish(Err(error)));
 }

@@ -5,13 +5,29 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Ident, Type, parse_quote_spanned};
 
-use super::parse::{Mark, Method, Param, Passing, Service};
-use crate::data::{describe_value, value};
-use crate::syntax::{doc, name};
+use super::parse::{Mark, Method, Param, Passing, Service, parents};
+use crate::options::Variant;
+use crate::syntax::doc;
 
 pub fn bridge(service: &Service<'_>) -> TokenStream {
     let ident = &service.item.ident;
-    let (name, doc) = (name(ident), doc(&service.item.attrs));
+    let (name, doc) = (service.options.name(ident), doc(&service.item.attrs));
+    let parents: Vec<_> = parents(service.item)
+        .map(|path| quote_spanned!(path.span()=> <dyn #path as ::ropeway::Service>))
+        .collect();
+    let upcasts = self::parents(service.item)
+        .map(|path| quote_spanned!(path.span()=> __registry.service::<dyn #path>()));
+    let hooks = parents.is_empty().then(|| {
+        quote! {
+            fn run_close_hook(__this: &Self) {
+                #ident::on_close(__this)
+            }
+
+            fn run_scope_hook(__this: &Self) -> ::core::option::Option<&::ropeway::Scope> {
+                #ident::own_scope(__this)
+            }
+        }
+    });
     let count = service.methods.len();
     let methods = || service.methods.iter().enumerate();
     let of_kind =
@@ -20,7 +36,7 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
     let checks =
         service.methods.iter().flat_map(|it| it.params.iter().map(|param| check(it, param)));
     let infos = methods().map(info);
-    let described = service.methods.iter().map(describe);
+    let described = service.methods.iter().map(|method| describe(service, method));
     let calls = of_kind(false).map(|(index, method)| dispatch(ident, index, method));
     let starts = of_kind(true).map(|(index, method)| dispatch(ident, index, method));
     let proxies = methods().map(proxy);
@@ -32,7 +48,7 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
 
             #(#checks)*
 
-            static __SERVICE: __rw::ServiceInfo = __rw::ServiceInfo { name: #name, methods: &__METHODS };
+            static __SERVICE: __rw::ServiceInfo = __rw::ServiceInfo { name: #name, parents: &[#(#parents::info),*], methods: &__METHODS };
             static __METHODS: [__rw::MethodInfo; #count] = [#(#infos),*];
 
             impl ::ropeway::Service for dyn #ident {
@@ -41,7 +57,13 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                 }
 
                 fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Service {
-                    __rw::schema::Service { name: #name.into(), doc: #doc, methods: ::std::vec![#(#described),*] }
+                    #(#upcasts;)*
+                    __rw::schema::Service {
+                        name: #name.into(),
+                        doc: #doc,
+                        parents: ::std::vec![#(#parents::info().name.into()),*],
+                        methods: ::std::vec![#(#described),*],
+                    }
                 }
 
                 fn from_proxy(__proxy: __rw::Proxy) -> ::std::sync::Arc<Self> {
@@ -52,13 +74,17 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                     __this
                 }
 
-                fn run_close_hook(__this: &Self) {
-                    #ident::on_close(__this)
+                fn part(
+                    __this: ::std::sync::Arc<Self>,
+                    __wanted: &__rw::ServiceInfo,
+                ) -> ::core::option::Option<::std::boxed::Box<dyn __rw::Part>> {
+                    #(if #parents::info().extends(__wanted) {
+                        return #parents::part(__this, __wanted);
+                    })*
+                    __rw::own_part(__this, __wanted)
                 }
 
-                fn run_scope_hook(__this: &Self) -> ::core::option::Option<&::ropeway::Scope> {
-                    #ident::own_scope(__this)
-                }
+                #hooks
 
                 fn dispatch(
                     __this: &Self,
@@ -103,8 +129,26 @@ fn owned(param: &Param<'_>) -> Type {
     }
 }
 
-fn reply(method: &Method<'_>, item: TokenStream) -> TokenStream {
+/// The type that a method's result is encoded as, and the functions to and from it.
+fn wire(method: &Method<'_>) -> (Type, TokenStream, TokenStream) {
     let returns = method.returns;
+    let Some(with) = &method.options.with else {
+        return (
+            returns.clone(),
+            quote!(::core::convert::identity),
+            quote!(::core::convert::identity),
+        );
+    };
+    let converted = quote_spanned!(with.span()=> <#returns as __rw::Converted<#with>>);
+    (
+        parse_quote_spanned!(with.span()=> #converted::Wire),
+        quote!(#converted::wrap),
+        quote!(#converted::unwrap),
+    )
+}
+
+fn reply(method: &Method<'_>, item: TokenStream) -> TokenStream {
+    let (returns, ..) = wire(method);
     quote_spanned!(returns.span()=> <#returns as __rw::Reply>::#item)
 }
 
@@ -121,7 +165,7 @@ fn check(method: &Method<'_>, param: &Param<'_>) -> TokenStream {
     if !matches!(param.passing, Passing::Owned) {
         return TokenStream::new();
     }
-    let (name, shape) = (name(param.ident), value(param.ty, quote!(SHAPE)));
+    let (name, shape) = (param.ident.to_string(), param.options.value(param.ty, quote!(SHAPE)));
     let refuse = |condition: TokenStream, message: String| {
         let ty = param.ty;
         // The first and last tokens carry the type's two ends, so that the error underlines it all.
@@ -156,27 +200,45 @@ fn check(method: &Method<'_>, param: &Param<'_>) -> TokenStream {
 
 fn info((index, method): (usize, &Method<'_>)) -> TokenStream {
     let params = method.params.iter().map(|param| {
-        let (name, mark) = (name(param.ident), mark(param.mark));
+        let (name, mark) = (param.options.name(param.ident), mark(param.mark));
         quote!(__rw::ParamInfo { name: #name, mark: #mark })
     });
-    let name = name(&method.signature.ident);
-    quote!(__rw::MethodInfo { service: &__SERVICE, index: #index, name: #name, params: &[#(#params),*] })
+    let (name, background) =
+        (method.options.name(&method.signature.ident), method.options.background.is_some());
+    quote!(__rw::MethodInfo { service: &__SERVICE, index: #index, name: #name, background: #background, params: &[#(#params),*] })
 }
 
-fn describe(method: &Method<'_>) -> TokenStream {
-    let params = method.params.iter().map(|param| {
-        let (name, ty, mark) = (name(param.ident), describe_value(&owned(param)), mark(param.mark));
-        quote!(__rw::schema::Param { name: #name.into(), ty: #ty, mark: #mark })
+fn describe(service: &Service<'_>, method: &Method<'_>) -> TokenStream {
+    let params = method.params.iter().map(|param @ Param { options, .. }| {
+        let (name, ty, mark) = (options.name(param.ident), owned(param), mark(param.mark));
+        let (describe, default) = (options.value(&ty, quote!(describe)), options.describe_default(&name, &ty));
+        quote!(__rw::schema::Param { name: #name.into(), ty: #describe(__registry), mark: #mark, default: #default })
     });
-    let (name, doc) = (name(&method.signature.ident), doc(method.attributes));
-    let (asynchronous, describe) =
-        (method.signature.asyncness.is_some(), reply(method, quote!(describe)));
+    let (options, asynchronous) = (&method.options, method.signature.asyncness.is_some());
+    let (name, doc) = (options.name(&method.signature.ident), doc(method.attributes));
+    let (background, property) = (options.background.is_some(), options.property.is_some());
+    let suffix = |own: &Option<Variant>, inherited: &Option<Variant>| match own
+        .as_ref()
+        .or(inherited.as_ref())
+        .and_then(|it| it.suffix.as_ref())
+        .filter(|_| asynchronous)
+    {
+        Some(suffix) => quote!(::core::option::Option::Some(#suffix.into())),
+        None => quote!(::core::option::Option::None),
+    };
+    let callback = suffix(&options.callback, &service.options.callback);
+    let blocking = suffix(&options.blocking, &service.options.blocking);
+    let describe = reply(method, quote!(describe));
     quote!({
         let (__returns, __error) = #describe(__registry);
         __rw::schema::Method {
             name: #name.into(),
             doc: #doc,
             asynchronous: #asynchronous,
+            background: #background,
+            property: #property,
+            callback: #callback,
+            blocking: #blocking,
             params: ::std::vec![#(#params),*],
             returns: __returns,
             error: __error,
@@ -197,7 +259,7 @@ fn dispatch(service: &Ident, index: usize, method: &Method<'_>) -> TokenStream {
         Passing::Str if !is_async => quote!(__reader.str()?),
         Passing::Bytes if !is_async => quote!(__reader.bytes()?),
         _ => {
-            let decode = value(&owned(param), quote!(decode));
+            let decode = param.options.codec(&owned(param), quote!(decode));
             quote!(#decode(__reader)?)
         }
     });
@@ -208,12 +270,13 @@ fn dispatch(service: &Ident, index: usize, method: &Method<'_>) -> TokenStream {
             _ => quote!(#binding),
         });
     let call = quote!(<Self as #service>::#ident(&*__this, #(#arguments),*));
+    let (_, wrap, _) = wire(method);
     let answer = if is_async {
         let new = quote_spanned!(method.returns.span()=> __rw::Answer::new);
-        quote!(::ropeway::Result::Ok(#new(async move { #call.await })))
+        quote!(::ropeway::Result::Ok(#new(async move { let __reply = #call.await; #wrap(__reply) })))
     } else {
         let into_frame = reply(method, quote!(into_frame));
-        quote!(#into_frame(#call, __link))
+        quote!({ let __reply = #call; #into_frame(#wrap(__reply), __link) })
     };
     quote!(#index => {
         let (#(#bindings,)*) = __reader.whole(|__reader| ::ropeway::Result::Ok((#(#decode,)*)))?;
@@ -226,7 +289,7 @@ fn proxy((index, method): (usize, &Method<'_>)) -> TokenStream {
     let bindings = bindings(method);
     let encode = method.params.iter().zip(&bindings).map(|(param, binding)| match param.passing {
         Passing::Owned => {
-            let encode = value(param.ty, quote!(encode));
+            let encode = param.options.codec(param.ty, quote!(encode));
             quote!(#encode(&#binding, __writer))
         }
         Passing::Lent(_) => quote!(::ropeway::Lent::__encode(#binding, __writer)),
@@ -244,11 +307,12 @@ fn proxy((index, method): (usize, &Method<'_>)) -> TokenStream {
     let (receiver, returns) = (method.signature.receiver(), method.returns);
     let this = receiver.map(|it| it.self_token);
     let types = method.params.iter().map(|param| param.ty);
+    let (wire, _, unwrap) = wire(method);
     let body = match asyncness {
         Some(_) => {
-            quote!(__rw::Proxy::__start::<#returns, _>(#this, &__METHODS[#index], #write).await)
+            quote!(__rw::Proxy::__start::<#wire, _>(#this, &__METHODS[#index], #write).await)
         }
-        None => quote!(__rw::Proxy::__call::<#returns>(#this, &__METHODS[#index], #write)),
+        None => quote!(__rw::Proxy::__call::<#wire>(#this, &__METHODS[#index], #write)),
     };
-    quote!(#asyncness fn #ident #generics(#receiver, #(#bindings: #types),*) -> #returns { #body })
+    quote!(#asyncness fn #ident #generics(#receiver, #(#bindings: #types),*) -> #returns { #unwrap(#body) })
 }

@@ -8,12 +8,18 @@ use quote::quote;
 use syn::{Attribute, FnArg, ImplItem, Item, ItemTrait, Signature, TraitItem, parse_quote};
 
 pub fn expand(options: TokenStream, item: Item) -> TokenStream {
-    let refusal = (!options.is_empty()).then(|| {
-        let message = "this attribute takes no options: write `#[ropeway::service]`";
-        syn::Error::new_spanned(options, message).into_compile_error()
-    });
-    let expanded = match item {
-        Item::Trait(item) => of_trait(item),
+    match item {
+        Item::Trait(mut item) => {
+            if !options.is_empty() {
+                item.attrs.push(parse_quote!(#[ropeway(#options)]));
+            }
+            of_trait(item)
+        }
+        Item::Impl(item) if !options.is_empty() => {
+            let error =
+                syn::Error::new_spanned(options, "options go on the trait").into_compile_error();
+            quote!(#error #[::ropeway::__private::async_trait] #item)
+        }
         Item::Impl(mut item) if item.trait_.is_some() => {
             for member in &mut item.items {
                 if let ImplItem::Fn(method) = member {
@@ -29,13 +35,14 @@ pub fn expand(options: TokenStream, item: Item) -> TokenStream {
                 syn::Error::new(proc_macro2::Span::call_site(), message).into_compile_error();
             quote!(#error #item)
         }
-    };
-    quote!(#refusal #expanded)
+    }
 }
 
 /// The trait is emitted even when it has errors, so that they are the only ones.
 fn of_trait(mut item: ItemTrait) -> TokenStream {
     let bridge = parse::service(&item).map(|service| expand::bridge(&service));
+    // One that extends another inherits the hooks.
+    let has_hooks = bridge.is_ok() && parse::parents(&item).next().is_none();
     item.attrs.retain(|it| !it.path().is_ident("ropeway"));
     for member in &mut item.items {
         if let TraitItem::Fn(method) = member {
@@ -46,7 +53,7 @@ fn of_trait(mut item: ItemTrait) -> TokenStream {
     item.supertraits.push(parse_quote!(::core::any::Any));
     item.supertraits.push(parse_quote!(::core::marker::Send));
     item.supertraits.push(parse_quote!(::core::marker::Sync));
-    if bridge.is_ok() {
+    if has_hooks {
         item.items.push(parse_quote! {
             /// Runs when this object's last handle or binding has closed, and its last call has
             /// ended. Only the bridge calls it.

@@ -6,15 +6,18 @@ use syn::{
     ReturnType, Signature, TraitItem, TraitItemFn, Type, TypeParamBound,
 };
 
+use crate::options::Options;
 use crate::syntax::Errors;
 
 pub struct Service<'a> {
     pub item: &'a ItemTrait,
+    pub options: Options,
     pub methods: Vec<Method<'a>>,
 }
 
 pub struct Method<'a> {
     pub attributes: &'a [Attribute],
+    pub options: Options,
     pub signature: &'a Signature,
     pub params: Vec<Param<'a>>,
     pub returns: &'a Type,
@@ -25,6 +28,7 @@ pub struct Param<'a> {
     pub ty: &'a Type,
     pub passing: Passing<'a>,
     pub mark: Mark,
+    pub options: Options,
 }
 
 #[derive(Clone, Copy)]
@@ -53,18 +57,12 @@ pub fn mark(attribute: &Attribute) -> Option<Mark> {
 
 pub fn service(item: &ItemTrait) -> syn::Result<Service<'_>> {
     let mut errors = Errors::default();
-    errors.refuse_options(&item.attrs);
+    let options = Options::parse(&item.attrs, &["name", "callback", "blocking"], &mut errors);
     if let Some(token) = item.unsafety {
         errors.add(token, "a host cannot keep an unsafe trait's promises: remove `unsafe`");
     }
     if !item.generics.params.is_empty() {
         errors.add(&item.generics, "a service cannot be generic: declare a trait for each use");
-    }
-    for bound in item.supertraits.iter().filter(|bound| !is_implied(bound)) {
-        errors.add(
-            bound,
-            "a service cannot have this supertrait: declare the methods in the service itself",
-        );
     }
     let methods = item.items.iter().filter_map(|member| match member {
         TraitItem::Fn(function) => method(function, &mut errors),
@@ -74,21 +72,34 @@ pub fn service(item: &ItemTrait) -> syn::Result<Service<'_>> {
         }
     });
     let methods = methods.collect();
-    errors.or(Service { item, methods })
+    errors.or(Service { item, options, methods })
 }
 
-fn is_implied(bound: &TypeParamBound) -> bool {
-    match bound {
-        TypeParamBound::Trait(bound) => {
-            bound.path.segments.last().is_some_and(|it| it.ident == "Send" || it.ident == "Sync")
-        }
-        _ => true,
-    }
+/// The supertraits, but for those that every service has.
+pub fn parents(item: &ItemTrait) -> impl Iterator<Item = &syn::Path> {
+    let paths = item.supertraits.iter().filter_map(|bound| match bound {
+        TypeParamBound::Trait(bound) => Some(&bound.path),
+        _ => None,
+    });
+    paths.filter(|path| {
+        path.segments.last().is_some_and(|it| it.ident != "Send" && it.ident != "Sync")
+    })
 }
 
 fn method<'a>(function: &'a TraitItemFn, errors: &mut Errors) -> Option<Method<'a>> {
     let signature = &function.sig;
-    errors.refuse_options(&function.attrs);
+    let allowed = ["name", "skip", "with", "background", "property", "callback", "blocking"];
+    let options = Options::parse(&function.attrs, &allowed, errors);
+    if options.skip {
+        if function.default.is_none() {
+            errors.add(
+                &signature.ident,
+                "a proxy cannot call a skipped method: give it a default body",
+            );
+        }
+        return None;
+    }
+    check_options(&options, signature, errors);
     for attribute in &function.attrs {
         if attribute.path().is_ident("cfg") {
             errors.add(attribute, "the API must be the same in every build: keep the method, and put the `cfg` in its body");
@@ -136,12 +147,29 @@ fn method<'a>(function: &'a TraitItemFn, errors: &mut Errors) -> Option<Method<'
         return None;
     };
     Owned(errors).visit_type(returns);
-    Some(Method { attributes: &function.attrs, signature, params, returns })
+    Some(Method { attributes: &function.attrs, options, signature, params, returns })
+}
+
+fn check_options(options: &Options, signature: &Signature, errors: &mut Errors) {
+    let is_async = signature.asyncness.is_some();
+    let variants =
+        options.callback.iter().chain(&options.blocking).filter(|it| it.suffix.is_some());
+    for option in variants.map(|it| &it.option).chain(&options.background).filter(|_| !is_async) {
+        errors.add(option, "this option is for async methods: make the method an `async fn`");
+    }
+    if let Some(option) =
+        options.property.as_ref().filter(|_| is_async || signature.inputs.len() != 1)
+    {
+        errors.add(option, "a property is a getter: it takes only `&self`, and is not async");
+    }
 }
 
 fn param<'a>(typed: &'a PatType, errors: &mut Errors) -> Option<Param<'a>> {
-    errors.refuse_options(&typed.attrs);
+    let options = Options::parse(&typed.attrs, &["name", "default", "with"], errors);
     let passing = passing(&typed.ty);
+    if let Some(with) = options.with.as_ref().filter(|_| !matches!(passing, Passing::Owned)) {
+        errors.add(with, "a conversion needs a parameter that is owned");
+    }
     if matches!(passing, Passing::Owned) {
         Owned(errors).visit_type(&typed.ty);
     }
@@ -167,7 +195,7 @@ fn param<'a>(typed: &'a PatType, errors: &mut Errors) -> Option<Param<'a>> {
         errors.add(&typed.pat, "hosts need a name for each parameter: write one here");
         return None;
     };
-    Some(Param { ident: &pattern.ident, ty: &typed.ty, passing, mark: chosen })
+    Some(Param { ident: &pattern.ident, ty: &typed.ty, passing, mark: chosen, options })
 }
 
 fn passing(ty: &Type) -> Passing<'_> {

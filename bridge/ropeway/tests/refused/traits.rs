@@ -17,9 +17,6 @@ trait Members {
 #[ropeway::service]
 trait Printable: std::fmt::Debug {}
 
-#[ropeway::service(name = "Other")]
-trait Options {}
-
 #[ropeway::service]
 struct NotATrait;
 

@@ -11,6 +11,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-stdlib</artifactId>
+      <version>2.4.21</version>
+    </dependency>
+    <dependency>
       <groupId>finder</groupId>
       <artifactId>finder</artifactId>
       <version>0.1.0</version>

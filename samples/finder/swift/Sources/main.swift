@@ -37,9 +37,22 @@ func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
   try folder.watch { file in say("changed: \(file)") }
 }
 
-guard CommandLine.arguments.count == 3 else { fail("usage: finder TEXT FOLDER") }
-let text: String = CommandLine.arguments[1]
-let path: String = CommandLine.arguments[2]
+func showStatusUntilInputEnds(_ folder: any Folder) {
+  say("watching until Ctrl-D")
+  // The collection ends with the folder's scope.
+  Task.detached {
+    for try await status in try folder.status {
+      say("walks: \(status.walks), watches: \(status.watches)")
+    }
+  }
+  while readLine() != nil {}
+}
+
+let words: [String] = CommandLine.arguments
+let isWatching: Bool = words.count == 4 && words[1] == "--watch"
+guard words.count == 3 || isWatching else { fail("usage: finder [--watch] TEXT FOLDER") }
+let text: String = words[words.count - 2]
+let path: String = words[words.count - 1]
 
 do {
   let endpoint = try FinderLibrary.open()
@@ -54,6 +67,7 @@ do {
     }
     fflush(nil)
     try await tour(scope, folder, text)
+    if isWatching { showStatusUntilInputEnds(folder) }
   }
   let kept = try endpoint.snapshot().handles
   say("scope closed; the escaping problem listener stays: \(kept) handle open")

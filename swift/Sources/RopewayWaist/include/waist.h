@@ -16,7 +16,8 @@
 #define RW_OP_DESCRIBE 0
 
 /**
- * Opens an endpoint with the flow window `a`. The frame has the bindings' fingerprints.
+ * Opens an endpoint. The frame has the bindings' fingerprints, then as `u32`s the flow window and
+ * the limits on a frame's bytes, on depth and on handles.
  */
 #define RW_OP_OPEN 1
 
@@ -61,12 +62,13 @@
 #define RW_OP_START 9
 
 /**
- * Takes the next step of the job `a`, or has the token `b` signalled when there is one.
+ * Takes the next step of the job `a`, or has the token `b` signalled when there is one. With
+ * `SELECTOR_HOT_FLOW`, completion is no step, so that only a cancel or a failure ends the job.
  */
 #define RW_OP_POLL 10
 
 /**
- * Cancels the job `a`, and forgets it.
+ * Cancels the job `a`, and forgets it unless `b` is 1.
  */
 #define RW_OP_CANCEL 11
 
@@ -110,6 +112,18 @@
  * Frees the spilled reply `a`.
  */
 #define RW_OP_FREE 19
+
+/**
+ * As `OP_START`, for a caller with callbacks. The reply is always pending, and those who join the
+ * job's scope wait until `OP_CANCEL` forgets it.
+ */
+#define RW_OP_START_HELD 20
+
+/**
+ * Closes the scope `a`, and says whether its calls and hooks have ended. If that is pending, the
+ * token `b` will be signalled. The frame has the job that is asking, or 0.
+ */
+#define RW_OP_JOIN 21
 
 /**
  * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
@@ -157,7 +171,7 @@
 #define RW_STATUS_ITEMS 4
 
 /**
- * The selector that collects a flow, and a flow's service number.
+ * The selector that collects a cold flow, and such a flow's service number.
  */
 #define RW_SELECTOR_FLOW 2147483647
 
@@ -165,6 +179,21 @@
  * The selector that tells a listener of an event.
  */
 #define RW_SELECTOR_EVENT 2147483646
+
+/**
+ * The selector that collects a hot flow, and such a flow's service number.
+ */
+#define RW_SELECTOR_HOT_FLOW 2147483645
+
+/**
+ * The selector that lists what a hot flow's next collector would get first.
+ */
+#define RW_SELECTOR_CURRENT 2147483644
+
+/**
+ * The selector that asks an object for its own scope. An empty reply says that it has none.
+ */
+#define RW_SELECTOR_OWN_SCOPE 2147483643
 
 /**
  * The size in bytes of one reference at the end of a frame.
@@ -180,6 +209,11 @@
  * The host must close the handle when its proxy goes.
  */
 #define RW_REFERENCE_TRACKED 2
+
+/**
+ * The host's object may have a scope of its own.
+ */
+#define RW_REFERENCE_SCOPED 4
 
 /**
  * One operation, in either direction.

@@ -13,8 +13,8 @@ struct App {
   let workshop: any Workshop
   let tag = Journal.tag()
 
-  init(flowWindow: Int = 64) throws {
-    endpoint = try FixtureLibrary.open(flowWindow: flowWindow)
+  init(_ options: Endpoint.Options = .init()) throws {
+    endpoint = try FixtureLibrary.open(options: options)
     outer = endpoint.scope()
     scope = outer.child()
     subject = try scope.take(Subject.self, "subject")
@@ -44,10 +44,10 @@ struct App {
 
 /// Runs a test on an endpoint of its own, and checks that it leaves nothing open.
 func withApp(
-  flowWindow: Int = 64, at place: SourceLocation = #_sourceLocation,
+  _ options: Endpoint.Options = .init(), at place: SourceLocation = #_sourceLocation,
   _ body: (App) async throws -> Void
 ) async throws {
-  let app = try App(flowWindow: flowWindow)
+  let app = try App(options)
   defer { app.endpoint.close() }
   try await body(app)
   app.outer.close()
@@ -60,7 +60,7 @@ func withSwiftAsImplementer(_ rule: String, at place: SourceLocation = #_sourceL
   async throws
 {
   try await withApp(at: place) { app in
-    try app.endpoint.bind(Subject.self, "theirs", SwiftSubject())
+    try app.endpoint.bind(Subject.self, "theirs", SwiftSubject(app.endpoint))
     try await offPool { try app.workshop.check(rule: rule) }
   }
 }
@@ -89,4 +89,14 @@ func expectCancelled(at place: SourceLocation = #_sourceLocation, _ body: () asy
 
 extension AsyncSequence {
   func all() async throws -> [Element] { try await reduce(into: []) { $0.append($1) } }
+}
+
+/// Waits for what makes no note.
+func eventually(_ isDone: @Sendable () async throws -> Bool) async throws {
+  while try await !isDone() { try await Task.sleep(for: .milliseconds(1)) }
+}
+
+/// Refers to an object without keeping it.
+struct Weak {
+  weak var object: AnyObject?
 }

@@ -69,4 +69,25 @@ struct ErrorTests {
       #expect(sum == 3)
     }
   }
+
+  @Test func e5EachLimitHoldsAndCanBeSet() async throws {
+    try await withApp { app in
+      await expectError(.limit, "268435456 bytes") {
+        try app.workshop.echoBytes(value: Data(count: 257 << 20))
+      }
+    }
+    try await withApp(.init(maxFrameBytes: 500, maxDepth: 2, maxHandles: 4)) { app in
+      await expectError(.limit, "500 bytes") { try app.workshop.echoBytes(value: Data(count: 501)) }
+      await expectError(.limit, "500 bytes") { try app.workshop.repeat(text: "long", times: 200) }
+      let chain = Chain(link: 0, next: Chain(link: 0, next: Chain(link: 0, next: nil)))
+      await expectError(.limit, "2 deep") { try app.workshop.echoChain(value: chain) }
+      _ = try app.subject.child(tag: app.tag)
+      await expectError(.limit, "4 open handles") { try app.subject.child(tag: app.tag) }
+      await expectError(.limit, "4 open handles") {
+        try app.subject.keepScoped(listener: Noting(app.tag))
+      }
+      #expect(try (app.theirs("closed"), app.ours("closed")) == (1, 1))
+    }
+    await expectError(.invalid, "depth") { try FixtureLibrary.open(options: .init(maxDepth: -1)) }
+  }
 }

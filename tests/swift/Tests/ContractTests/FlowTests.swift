@@ -30,7 +30,8 @@ struct FlowTests {
     try await withApp { app in
       let flow = try app.numbers(100)
       #expect(try app.theirs("started") == 0)
-      async let (first, second) = (flow.all(), flow.all())
+      async let first = flow.all()
+      async let second = flow.all()
       let both = try await [first, second]
       #expect(both == [Array(0..<100), Array(0..<100)])
       #expect(try app.theirs("started") == 2)
@@ -48,7 +49,7 @@ struct FlowTests {
   }
 
   @Test func f3TheEndpointsWindowCanBeOne() async throws {
-    try await withApp(flowWindow: 1) { app in
+    try await withApp(.init(flowWindow: 1)) { app in
       try await expectWindow(app, app.numbers(1000), 1)
     }
   }
@@ -126,5 +127,34 @@ struct FlowTests {
 
   @Test func f5WithSwiftAsTheImplementer() async throws {
     try await withSwiftAsImplementer("F5")
+  }
+
+  @Test func f3ABurstOf10000MeetsASlowCollector() async throws {
+    try await withApp { app in
+      var expected: UInt32 = 0
+      for try await item in try app.numbers(10_000) {
+        if item % 500 == 0 { try await Task.sleep(for: .milliseconds(5)) }
+        let made = try app.theirs("item")
+        #expect(item == expected && made <= item + 64)
+        expected += 1
+      }
+      #expect(expected == 10_000)
+    }
+  }
+
+  @Test func f6AFlowThatIsNeverCollectedGoesWhenItIsDeinitialisedOrWithItsScope() async throws {
+    try await withApp { app in
+      _ = try app.workshop.spawningFlow(tag: "\(app.tag) dropped")
+      let kept = try app.scope.alias(app.workshop).spawningFlow(tag: app.tag)
+      try await app.awaitTheirs("dropped flow freed")
+      #expect(try app.theirs("flow freed") == 0)
+      app.scope.close()
+      try await app.awaitTheirs("flow freed")
+      await expectError(.closed) { try await kept.all() }
+    }
+  }
+
+  @Test func f6WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("F6")
   }
 }

@@ -1,4 +1,6 @@
 import FixtureKit
+import Foundation
+import NextDoor
 import Testing
 
 @Suite(.timeLimit(.minutes(2)))
@@ -22,7 +24,7 @@ struct JobTests {
   @Test func a2CancellingTheTaskDropsTheFuture() async throws {
     try await withApp { app in
       let call = try await app.hanging()
-      #expect(try [app.theirs("stopped"), app.endpoint.snapshot().jobs] == [0, 1])
+      #expect(try (app.theirs("stopped"), app.endpoint.snapshot().jobs) == (0, 1))
       call.cancel()
       await expectCancelled { try await call.value }
       #expect(try app.endpoint.snapshot().jobs == 0)
@@ -32,7 +34,9 @@ struct JobTests {
 
   @Test func a2ACancelGoesThroughSeveralHops() async throws {
     try await withApp { app in
-      let call = Task { try await app.subject.relay(tag: app.tag, next: SwiftSubject()) }
+      let call = Task {
+        try await app.subject.relay(tag: app.tag, next: SwiftSubject(app.endpoint))
+      }
       try await Journal.wait(for: "\(app.tag) started")
       call.cancel()
       await expectCancelled { try await call.value }
@@ -42,5 +46,141 @@ struct JobTests {
 
   @Test func a2WithSwiftAsTheImplementer() async throws {
     try await withSwiftAsImplementer("A2")
+  }
+
+  @Test func a2ACancelledCallLetsGoOfItsMutex() async throws {
+    try await withApp { app in
+      let call = Task { try await app.workshop.lock(tag: app.tag, forEver: true) }
+      try await app.awaitTheirs("locked")
+      call.cancel()
+      try await app.workshop.lock(tag: app.tag, forEver: false)
+      #expect(try app.theirs("locked") == 2)
+    }
+  }
+
+  @Test func a3CancellingBeforeTheStartTwiceOrAfterTheEndIsHarmless() async throws {
+    try await withApp { app in
+      let early = Task {
+        withUnsafeCurrentTask { $0?.cancel() }
+        await expectCancelled {
+          try await app.subject.hang(tag: app.tag, listeners: [Noting(app.tag)])
+        }
+        await expectCancelled { try await app.numbers(0).all() }
+      }
+      await early.value
+      #expect(try app.theirs("started") == 0)
+      let twice = try await app.hanging()
+      for _ in 0..<2 { twice.cancel() }
+      await expectCancelled { try await twice.value }
+      let late = Task { try await app.subject.addLater(a: 1, b: 2) }
+      _ = await late.result
+      late.cancel()
+      #expect(try await late.value == 3)
+    }
+  }
+
+  @Test func a3AResultThatLosesToACancelIsClosed() async throws {
+    try await withApp { app in
+      for round in 0..<300 {
+        let call = Task { try await app.subject.childLater(tag: app.tag) }
+        for _ in 0..<round % 10 { await Task.yield() }
+        call.cancel()
+        switch await call.result {
+        case .success(let child):
+          try child.hear(text: "open")
+          child.close()
+        case .failure(let error): #expect(error is CancellationError)
+        }
+      }
+      try await eventually { try app.theirs("closed") == app.theirs("made") }
+    }
+  }
+
+  @Test func a3WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("A3")
+  }
+
+  @Test func a4ClosingAScopeCancelsItsJobsAndClosingAProxyDoesNot() async throws {
+    try await withApp { app in
+      let call = try await app.hanging()
+      app.subject.close()
+      #expect(try (app.theirs("stopped"), app.endpoint.snapshot().jobs) == (0, 1))
+      app.scope.close()
+      await expectCancelled { try await call.value }
+      try await app.awaitTheirs("stopped")
+    }
+  }
+
+  @Test func a4WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("A4")
+  }
+
+  @Test func a5ACallStaysOnTheCallersThreadUntilItSuspends() async throws {
+    try await withApp { app in
+      let here = try app.workshop.thread()
+      #expect(try await app.workshop.threadAsync(suspendFirst: false) == here)
+      #expect(try await app.workshop.threadAsync(suspendFirst: true).hasPrefix("ropeway "))
+      #expect(try await app.workshop.threadInBackground().hasPrefix("ropeway "))
+    }
+  }
+
+  @Test func a5WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("A5")
+  }
+
+  @Test func a6TokioIsThereOnAnyThreadAndInADeinit() async throws {
+    try await withApp { app in
+      let workshop = try app.endpoint.take(Workshop.self, "workshop")
+      defer { workshop.close() }
+      try await offPool { try workshop.spawner(tag: app.tag).hear(text: "x") }
+      #expect(try await workshop.spawningFlow(tag: app.tag).all() == [])
+      for word in ["method", "hook", "freed", "stream", "flow freed"] {
+        try await app.awaitTheirs(word)
+      }
+    }
+  }
+
+  @Test func a6ALibraryCanHaveARuntimeOfItsOwn() async throws {
+    let endpoint = try NeighbourLibrary.open()
+    defer { endpoint.close() }
+    #expect(try await endpoint.take(Greeter.self, "greeter").workerName() == "porch")
+  }
+
+  @Test func a7CallsNest200Deep() async throws {
+    try await withApp { app in
+      @Sendable func descend(_ depth: Int) throws {
+        try app.subject.lend(
+          listener: Noting(app.tag) { if depth < 200 { try descend(depth + 1) } }, ending: .complete
+        )
+      }
+      let thread = Thread { try? descend(1) }
+      // Unoptimised frames are large.
+      thread.stackSize = 32 << 20
+      thread.start()
+      try await Journal.wait(for: "\(app.tag) closed", times: 200)
+    }
+  }
+
+  @Test func a7AListenerCanCloseItsScopeWhileEventsKeepComing() async throws {
+    try await withApp { app in
+      let listener = Noting(app.tag) {
+        try Journal.block(until: "\(app.tag) started", times: 1)
+        app.scope.close()
+      }
+      try app.scope.alias(app.workshop).chatter(tag: app.tag, listener: listener)
+      Journal.note("\(app.tag) started")
+      try await app.awaitTheirs("stopped")
+      #expect((app.ours("heard"), app.ours("closed")) == (1, 1))
+    }
+  }
+
+  @Test func a7ACallbackCanCancelItsOwnCaller() async throws {
+    try await withApp { app in
+      await expectCancelled { try await app.subject.lendInBackground { _ in app.scope.close() } }
+    }
+  }
+
+  @Test func a7WithSwiftAsTheImplementer() async throws {
+    try await withSwiftAsImplementer("A7")
   }
 }

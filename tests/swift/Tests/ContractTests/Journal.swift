@@ -5,6 +5,7 @@ import Foundation
 enum Journal {
   private static let noted = NSCondition()
   nonisolated(unsafe) private static var notes: [String] = []
+  nonisolated(unsafe) private static var counts: [String: Int] = [:]
 
   struct Overdue: Error {
     let note: String
@@ -15,12 +16,13 @@ enum Journal {
   static func note(_ text: String) {
     noted.withLock {
       notes.append(text)
+      counts[text, default: 0] += 1
       noted.broadcast()
     }
   }
 
   static func count(_ text: String) -> Int {
-    noted.withLock { notes.filter { $0 == text }.count }
+    noted.withLock { counts[text, default: 0] }
   }
 
   static func starting(_ prefix: String) -> [String] {
@@ -31,14 +33,14 @@ enum Journal {
 
   static func block(until text: String, times: Int) throws {
     try noted.withLock {
-      while notes.filter({ $0 == text }).count < times {
+      while counts[text, default: 0] < times {
         guard noted.wait(until: Date() + 30) else { throw Overdue(note: text) }
       }
     }
   }
 
-  static func wait(for text: String) async throws {
-    try await offPool { try block(until: text, times: 1) }
+  static func wait(for text: String, times: Int = 1) async throws {
+    try await offPool { try block(until: text, times: times) }
   }
 }
 
@@ -50,12 +52,23 @@ func offPool(_ work: @escaping @Sendable () throws -> Void) async throws {
 }
 
 /// Notes "{tag} heard" and "{tag} closed".
-final class Noting: Listener {
+final class Noting: Pet {
   private let tag: String
+  private let then: @Sendable () throws -> Void
 
-  init(_ tag: String) { self.tag = tag }
+  init(_ tag: String, then: @escaping @Sendable () throws -> Void = {}) {
+    self.tag = tag
+    self.then = then
+  }
 
-  func hear(text: String) { Journal.note("\(tag) heard") }
+  var badge: Badge { Badge(text: tag) }
+
+  func legs() -> UInt8 { 4 }
+
+  func hear(text: String) throws {
+    Journal.note("\(tag) heard")
+    try then()
+  }
 
   func close() { Journal.note("\(tag) closed") }
 }

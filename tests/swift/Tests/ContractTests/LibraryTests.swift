@@ -1,3 +1,4 @@
+import DriftedKit
 import FixtureKit
 import Foundation
 import NextDoor
@@ -31,6 +32,52 @@ struct LibraryTests {
     try await withApp { app in
       #expect(
         "\(app.endpoint.lane)" == ProcessInfo.processInfo.environment["ROPEWAY_LANE"] ?? "direct")
+    }
+  }
+
+  @Test func e4ALibraryWhoseFieldsAreInAnotherOrderIsRefused() async {
+    await expectError(.mismatch, "Point") { try DriftedLibrary.open() }
+  }
+
+  @Test func o1AListenerSeesEachEvent() async throws {
+    try await withApp { app in
+      app.endpoint.onEvent {
+        Journal.note("\(app.tag) \($0.kind) \($0.service) \($0.method ?? "-")")
+      }
+      try app.endpoint.bind(Listener.self, "ours", Noting("ours"))
+      let taken = try app.scope.take(Subject.self, "subject")
+      _ = try taken.add(a: 1, b: 1)
+      let call = Task { try await taken.hang(tag: app.tag, listeners: []) }
+      try await Journal.wait(for: "\(app.tag) callStart Subject hang")
+      call.cancel()
+      _ = await call.result
+      try await Journal.wait(for: "\(app.tag) callEnd Subject hang")
+      taken.close()
+      let events = Journal.starting("\(app.tag) ")
+      #expect(
+        events.prefix(5) == [
+          "bind Listener -", "take Subject -", "callStart Subject add", "callEnd Subject add",
+          "callStart Subject hang",
+        ])
+      #expect(
+        events.dropFirst(5).sorted() == [
+          "callEnd Subject hang", "cancel Subject hang", "close Subject -",
+        ])
+    }
+  }
+
+  @Test func o2ASnapshotPrintsTheTree() async throws {
+    try await withApp { app in
+      try app.subject.keepScoped(listener: Noting(app.tag))
+      _ = try await app.hanging()
+      let snapshot = try app.endpoint.snapshot()
+      #expect((snapshot.handles, snapshot.jobs) == (4, 1))
+      for line in [
+        "\n      Subject of the library, taken, open for ",
+        "Listener of the host, from Subject.keep_scoped", "job Subject.hang",
+      ] {
+        #expect("\(snapshot)".contains(line))
+      }
     }
   }
 }

@@ -230,7 +230,9 @@ struct LifetimeTests {
 
   @Test func l15ClosingTheEndpointEndsTheJobsThatSwiftImplements() async throws {
     try await withApp { app in
-      let call = Task { try await app.subject.relay(tag: app.tag, next: SwiftSubject()) }
+      let call = Task {
+        try await app.subject.relay(tag: app.tag, next: SwiftSubject(app.endpoint))
+      }
       try await Journal.wait(for: "\(app.tag) started")
       app.endpoint.close()
       try await Journal.wait(for: "\(app.tag) stopped")
@@ -248,25 +250,4 @@ struct LifetimeTests {
     }
   }
 
-  @Test func aScopeFollowsItsOwnerOrItsBlock() async throws {
-    try await withApp { app in
-      do {
-        let owner = ScopeOwner(app.endpoint.scope())
-        try owner.scope.take(Subject.self, "subject").keepScoped(listener: Noting(app.tag))
-        withExtendedLifetime(owner) { #expect(app.ours("closed") == 0) }
-      }
-      #expect(app.ours("closed") == 1)
-      let sum = try await app.endpoint.withScope { scope in
-        try await scope.take(Subject.self, "subject").addLater(a: 1, b: 2)
-      }
-      #expect(sum == 3)
-    }
-  }
-
-  @Test func aRootProxyIsReleasedWhenItIsDeinitialised() async throws {
-    try await withApp { app in
-      _ = try app.endpoint.take(Subject.self, "subject").child(tag: app.tag)
-      #expect(try app.theirs("closed") == 1)
-    }
-  }
 }

@@ -41,10 +41,30 @@ private func awaitCancellation() async throws {
 }
 
 /// Swift's implementation of the fixture's subject.
-final class SwiftSubject: Subject, @unchecked Sendable {
-  private let lock = NSLock()
-  private var listeners: [any Listener] = []
+class SwiftSubject: Subject, @unchecked Sendable {
+  /// What a subject shares with its twins.
+  final class Shelf {
+    let lock = NSLock()
+    var listeners: [any Listener] = []
+  }
+
+  private let endpoint: Endpoint
+  private let shelf: Shelf
+  private let state = MutableStateFlow<Int32>(0)
   private var kept: Flow<UInt32>?
+  private var shared = MutableSharedFlow<UInt32>()
+  private var lock: NSLock { shelf.lock }
+  private var listeners: [any Listener] {
+    get { shelf.listeners }
+    set { shelf.listeners = newValue }
+  }
+
+  init(_ endpoint: Endpoint, shelf: Shelf = Shelf()) {
+    self.endpoint = endpoint
+    self.shelf = shelf
+  }
+
+  func close() {}
 
   func add(a: Int32, b: Int32) -> Int32 { a + b }
 
@@ -156,4 +176,63 @@ final class SwiftSubject: Subject, @unchecked Sendable {
   }
 
   func fail() throws { throw OuterError() }
+
+  func twin(tag: String) -> any Subject { Twin(tag, endpoint, shelf) }
+
+  func childAfter(tag: String, listener: any Listener) throws -> any Listener {
+    try listener.hear(text: "lent")
+    return Noting(tag)
+  }
+
+  func childLater(tag: String) async -> any Listener {
+    await Task.yield()
+    Journal.note("\(tag) made")
+    return Noting(tag)
+  }
+
+  func firstKept() -> any Listener { lock.withLock { listeners[0] } }
+
+  func keeps(listener: any Listener) -> Bool {
+    lock.withLock { listeners.contains { $0.isSame(as: listener) } }
+  }
+
+  func lendInBackground(listener: any Listener) async throws { try listener.hear(text: "lent") }
+
+  func level() -> StateFlow<Int32> { state.flow }
+
+  func setLevel(level: Int32) { state.value = level }
+
+  func news(replay: UInt32, dropOldest: Bool) -> SharedFlow<UInt32> {
+    lock.withLock {
+      shared = MutableSharedFlow(replay: Int(replay), overflow: dropOldest ? .dropOldest : .suspend)
+      return shared.flow
+    }
+  }
+
+  func announce(tag: String, first: UInt32, end: UInt32) async throws {
+    for number in first..<end {
+      try await lock.withLock { shared }.emit(number)
+      Journal.note("\(tag) announced")
+    }
+  }
+
+  func pet(tag: String) -> any Pet { Noting(tag) }
+
+  func nameOf(named: any Named) throws -> String { try named.badge.text }
+}
+
+private final class Twin: SwiftSubject, Scoped, @unchecked Sendable {
+  let ownScope: Scope
+  private let tag: String
+
+  init(_ tag: String, _ endpoint: Endpoint, _ shelf: Shelf) {
+    self.tag = tag
+    ownScope = endpoint.scope()
+    super.init(endpoint, shelf: shelf)
+  }
+
+  override func close() {
+    ownScope.close()
+    Journal.note("\(tag) twin closed")
+  }
 }

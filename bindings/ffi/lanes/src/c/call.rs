@@ -5,7 +5,7 @@ use std::mem;
 use std::sync::Arc;
 use std::thread::{self, ThreadId};
 
-use ropeway_core::{Error, Result};
+use ropeway_core::{Error, ErrorKind, Result};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire;
 
@@ -73,6 +73,29 @@ impl Call {
         ropeway_call { id }
     }
 
+    /// Emits an item, then waits until the consumer has room for another.
+    pub fn emit(&self, call: ropeway_call, item: Outgoing) -> Result<()> {
+        let (port, Destination::Job(job) | Destination::Slot(job, _)) =
+            (self.crossing.port, self.destination);
+        let mut reply = item.send(port, OP_EMIT, 0, job, call.id)?;
+        while reply.status == STATUS_PENDING {
+            self.wait()?;
+            reply = port.ask(OP_EMIT, job, call.id)?;
+        }
+        Ok(())
+    }
+
+    /// Waits for news, which may be that the job is cancelled.
+    pub fn wait(&self) -> Result<()> {
+        self.state.wait(None, |state| mem::take(&mut state.signalled) || state.cancelled);
+        let cancelled = self.state.lock().cancelled;
+        if cancelled {
+            Err(Error::new(ErrorKind::Cancelled, "the job was cancelled"))
+        } else {
+            Ok(())
+        }
+    }
+
     fn check_type(&self, library: &Port, index: u32, as_item: bool) -> Result<()> {
         self.crossing.port.check_library(library)?;
         if self.result == index && self.crossing.is_flow() == as_item {
@@ -83,7 +106,7 @@ impl Call {
 }
 
 impl ropeway_call {
-    fn find(self) -> Result<Arc<Call>> {
+    pub(super) fn find(self) -> Result<Arc<Call>> {
         let call = CALLS.get(self.id).ok_or_else(answered)?;
         match call.destination {
             Destination::Slot(_, thread) if thread != thread::current().id() => {
@@ -101,8 +124,13 @@ impl ropeway_call {
 
     /// Answers with no value, unless C has answered.
     pub fn conclude(self, outcome: Result<()>) {
+        self.conclude_with(|port| outcome.and_then(|()| Outgoing::new(port, |_| {})));
+    }
+
+    /// Answers with what `frame` makes, unless C has answered.
+    pub fn conclude_with(self, frame: impl FnOnce(Port) -> Result<Outgoing>) {
         if let Ok(call) = self.find().and_then(|call| self.claim(call)) {
-            let _ = call.answer(STATUS_OK, outcome.and_then(|()| Outgoing::new(call.port, |_| {})));
+            let _ = call.answer(STATUS_OK, frame(call.port));
         }
     }
 
@@ -199,18 +227,11 @@ pub unsafe extern "C" fn ropeway_call_emit(
     status(|| {
         // SAFETY: see the module.
         let (open, frame) = unsafe { encode(library, call, (type_index, true), item) }?;
-        let (port, Destination::Job(job) | Destination::Slot(job, _)) =
-            (open.crossing.port, open.destination);
-        let mut reply = match frame {
-            Ok(frame) => frame.send(port, OP_EMIT, 0, job, call.id)?,
+        Ok(match frame {
+            Ok(item) => open.emit(call, item),
             // An item is never skipped in silence: the flow ends with the reason.
-            failed => return Ok(call.answer(open, STATUS_OK, failed)?),
-        };
-        while reply.status == STATUS_PENDING {
-            open.state.wait(None, |state| mem::take(&mut state.signalled));
-            reply = port.ask(OP_EMIT, job, call.id)?;
-        }
-        Ok(())
+            failed => call.answer(open, STATUS_OK, failed),
+        }?)
     })
 }
 

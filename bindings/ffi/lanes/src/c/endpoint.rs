@@ -13,6 +13,7 @@ use super::host::{Crossing, Role};
 use super::lane::Port;
 use super::layout::{ropeway_library, text};
 use super::service::ropeway_ref;
+use super::settings::ropeway_options;
 use super::values::ropeway_string;
 use crate::waist::check_version;
 
@@ -38,14 +39,6 @@ impl ropeway_endpoint {
     }
 }
 
-/// The settings of an endpoint. A field that is zero has its default.
-#[repr(C)]
-#[derive(Clone, Copy, Default)]
-pub struct ropeway_options {
-    /// How many items a flow's producer may run ahead of its consumer: 64 by default.
-    pub flow_window: u32,
-}
-
 /// For generated code: opens an endpoint. `options` may be NULL.
 pub unsafe extern "C" fn ropeway_endpoint_open(
     library: *const ropeway_library,
@@ -65,14 +58,22 @@ pub unsafe extern "C" fn ropeway_endpoint_open(
 
             let fingerprints: Vec<_> =
                 (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
-            let frame = Outgoing::new(port, |encoder| encoder.text(Ok(&fingerprints.join(" "))))?;
-            let window = match options.as_ref().copied().unwrap_or_default().flow_window {
-                0 => ropeway_core::DEFAULT_WINDOW,
-                window => window,
-            };
-            let reply = frame.send(port, OP_OPEN, 0, window.into(), 0)?;
+            let (options, settings) = options.as_ref().copied().unwrap_or_default().resolve()?;
+            let frame = Outgoing::new(port, |encoder| {
+                encoder.text(Ok(&fingerprints.join(" ")));
+                for setting in [
+                    options.flow_window,
+                    options.max_frame_bytes,
+                    options.max_depth,
+                    options.max_handles,
+                ] {
+                    encoder.writer.raw(&setting.to_le_bytes());
+                }
+            })?;
+            let reply = frame.send(port, OP_OPEN, 0, 0, 0)?;
             let (id, root) =
                 reply.read(|reader| Ok((u64::decode(reader)?, u64::decode(reader)?)))?;
+            Port { endpoint: id, ..port }.remember(Some(settings));
             endpoint.write(ropeway_endpoint { library, id, root });
             Ok(())
         })
@@ -83,9 +84,23 @@ pub unsafe extern "C" fn ropeway_endpoint_open(
 pub unsafe extern "C" fn ropeway_endpoint_close(endpoint: ropeway_endpoint) -> ropeway_status {
     status(|| {
         // SAFETY: see the module.
-        unsafe { endpoint.port() }?.tell(OP_CLOSE, endpoint.root);
+        let port = unsafe { endpoint.port() }?;
+        port.tell(OP_CLOSE, endpoint.root);
+        port.remember(None);
         Ok(())
     })
+}
+
+/// Closes the endpoint, and waits as `ropeway_scope_close_wait` does.
+pub unsafe extern "C" fn ropeway_endpoint_close_wait(
+    endpoint: ropeway_endpoint,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        ropeway_endpoint_close(endpoint);
+        guard(error, || Ok(super::join::join(endpoint.port()?, endpoint.root)?))
+    }
 }
 
 impl Encoder<'_, '_> {
@@ -122,7 +137,8 @@ pub unsafe extern "C" fn ropeway_endpoint_bind(
             let frame = Outgoing::new(port, |encoder| {
                 encoder.note(endpoint.port().and_then(|it| it.check_library(&port)));
                 encoder.text(self::name(name));
-                let result = encoder.reference(&object, service, Role::Service);
+                let result =
+                    encoder.reference(&object, service, |own| Ok(Role::Service(own.id as u32)));
                 encoder.note(result);
             })?;
             frame.send(port, OP_BIND, 0, 0, 0)?;

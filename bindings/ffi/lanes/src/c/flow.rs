@@ -12,7 +12,7 @@ use super::errors::{
 };
 use super::job::{JOBS, Job, Next, Sink, ropeway_function, ropeway_job};
 use super::lane::{Port, Reply};
-use super::layout::ROPEWAY_NO_TYPE;
+use super::layout::{ROPEWAY_NO_TYPE, ropeway_kind};
 use super::registry::deadline;
 use super::service::ropeway_ref;
 
@@ -27,16 +27,27 @@ pub struct ropeway_reader {
 /// # Safety
 ///
 /// `flow` is zeroed, an implementation, or a handle that Ropeway made.
-unsafe fn collect(flow: &ropeway_ref) -> Result<(Port, Reply)> {
+unsafe fn collect(
+    flow: &ropeway_ref,
+    index: u32,
+    op: fn(Port) -> u32,
+) -> Result<(Port, Reply, u32)> {
     // SAFETY: the caller vouches for it.
     let port = unsafe { flow.port() }?;
-    Ok((port, port.send(OP_START, SELECTOR_FLOW, flow.id, flow.origin, Frame::default())?))
+    let ty = port.library.ty(index);
+    let selector =
+        if ty.kind == ropeway_kind::ROPEWAY_KIND_FLOW { SELECTOR_FLOW } else { SELECTOR_HOT_FLOW };
+    Ok((
+        port,
+        port.send(op(port), selector, flow.id, flow.origin, Frame::default())?,
+        port.library.inner(ty),
+    ))
 }
 
 /// For generated code: starts a collection that is read by blocking.
 pub unsafe extern "C" fn ropeway_flow_read(
     flow: ropeway_ref,
-    item_type: u32,
+    flow_type: u32,
     reader: *mut ropeway_reader,
     error: *mut *mut ropeway_error,
 ) -> ropeway_status {
@@ -44,7 +55,7 @@ pub unsafe extern "C" fn ropeway_flow_read(
     unsafe {
         guard(error, || {
             required(reader, "the output")?;
-            let (port, reply) = collect(&flow)?;
+            let (port, reply, item_type) = collect(&flow, flow_type, |_| OP_START)?;
             let job = Job::register(port, Ok(reply), (item_type, ROPEWAY_NO_TYPE), None);
             reader.write(ropeway_reader { id: job.token });
             Ok(())
@@ -97,7 +108,7 @@ pub extern "C" fn ropeway_reader_close(reader: ropeway_reader) -> ropeway_status
         }
         if let Some(job) = JOBS.get(reader.id).filter(|job| job.sink.is_none()) {
             job.cancel();
-            JOBS.remove(reader.id);
+            job.forget();
         }
         Ok(())
     })
@@ -106,7 +117,7 @@ pub extern "C" fn ropeway_reader_close(reader: ropeway_reader) -> ropeway_status
 /// For generated code: starts a collection that delivers items as `ropeway_job_request` asks.
 pub unsafe extern "C" fn ropeway_flow_subscribe(
     flow: ropeway_ref,
-    item_type: u32,
+    flow_type: u32,
     on_item: ropeway_function,
     on_end: ropeway_function,
     user_data: *mut c_void,
@@ -118,7 +129,7 @@ pub unsafe extern "C" fn ropeway_flow_subscribe(
         guard(error, || {
             required(job, "the output")?;
             on_item.and(on_end).ok_or_else(|| Error::invalid("a callback is NULL"))?;
-            let (port, reply) = collect(&flow)?;
+            let (port, reply, item_type) = collect(&flow, flow_type, Job::start_op)?;
             let sink = Sink { item: on_item, end: on_end, user_data };
             Job::launch(port, Ok(reply), (item_type, ROPEWAY_NO_TYPE), sink, job);
             Ok(())

@@ -2,12 +2,13 @@
 
 use std::{ptr, slice};
 
-use ropeway_core::{Error, ErrorKind, Frame, Reader, Result, Value, Writer};
+use ropeway_core::{Bounds, Error, ErrorKind, Frame, Reader, Result, Value, Writer};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire::{self, Reference};
 
 use super::errors::{Failure, required};
 use super::host::{Crossing, Role};
+use super::hot::Hot;
 use super::lane::{Port, Reply};
 use super::layout::ropeway_kind::*;
 use super::layout::{ROPEWAY_NO_TYPE, ropeway_type};
@@ -19,6 +20,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "numbers are copied as the
 /// Walks C values.
 pub struct Encoder<'a, 'w> {
     port: Port,
+    bounds: Bounds,
     pub writer: &'a mut Writer<'w>,
     references: Vec<(Reference, Option<Crossing>)>,
     param: u16,
@@ -36,14 +38,23 @@ pub struct Outgoing {
 impl Outgoing {
     pub fn new(port: Port, write: impl FnOnce(&mut Encoder<'_, '_>)) -> Result<Self> {
         let mut references = Vec::new();
-        let frame = Writer::frame(None, |writer| {
+        let bounds = port.settings().bounds;
+        let frame = Writer::bounded(None, bounds, |writer| {
             let mut encoder =
-                Encoder { port, writer, references: Vec::new(), param: 0, error: None };
+                Encoder { port, bounds, writer, references: Vec::new(), param: 0, error: None };
             write(&mut encoder);
             references = encoder.references;
             encoder.error.map_or(Ok(()), Err)
         })?;
         Ok(Self { frame, references })
+    }
+
+    /// The payload, which is to be kept.
+    pub fn into_plain(self) -> Result<Vec<u8>> {
+        if !self.references.is_empty() {
+            return Err(Error::invalid("a hot flow that C makes cannot hold a service or flow"));
+        }
+        Ok(self.frame.payload.clone())
     }
 
     pub fn send(self, port: Port, op: u32, selector: u32, a: u64, b: u64) -> Result<Reply> {
@@ -125,7 +136,7 @@ impl Encoder<'_, '_> {
                 }
                 ROPEWAY_KIND_RECORD => {
                     let depth =
-                        if ty.name.is_null() { depth } else { ropeway_core::deeper(depth)? };
+                        if ty.name.is_null() { depth } else { self.bounds.deeper(depth)? };
                     members()
                         .iter()
                         .try_for_each(|it| self.part(it.type_index, place.add(it.offset), depth))?;
@@ -133,12 +144,18 @@ impl Encoder<'_, '_> {
                 ROPEWAY_KIND_ENUM => self.tag(ty, place).map(drop)?,
                 ROPEWAY_KIND_UNION => {
                     let tag = self.tag(library.ty(library.inner(ty)), place)?;
-                    self.part(members()[1 + tag].type_index, place, ropeway_core::deeper(depth)?)?;
+                    self.part(members()[1 + tag].type_index, place, self.bounds.deeper(depth)?)?;
                 }
-                ROPEWAY_KIND_SERVICE => self.reference(&*place.cast(), ty.first, Role::Service)?,
-                ROPEWAY_KIND_FLOW => {
-                    self.reference(&*place.cast(), SELECTOR_FLOW, Role::Flow(library.inner(ty)))?
+                ROPEWAY_KIND_SERVICE => self
+                    .reference(&*place.cast(), ty.first, |own| Ok(Role::Service(own.id as u32)))?,
+                ROPEWAY_KIND_HOT_FLOW => {
+                    self.reference(&*place.cast(), SELECTOR_HOT_FLOW, |own| {
+                        Hot::of(own).map(Role::Hot)
+                    })?
                 }
+                ROPEWAY_KIND_FLOW => self.reference(&*place.cast(), SELECTOR_FLOW, |_| {
+                    Ok(Role::Flow(library.inner(ty)))
+                })?,
             }
         }
         Ok(())
@@ -166,7 +183,12 @@ impl Encoder<'_, '_> {
     /// # Safety
     ///
     /// It is zeroed, a handle that Ropeway made, or has a table that fits `role`.
-    pub unsafe fn reference(&mut self, it: &ropeway_ref, service: u32, role: Role) -> Result<()> {
+    pub unsafe fn reference(
+        &mut self,
+        it: &ropeway_ref,
+        service: u32,
+        role: impl FnOnce(&ropeway_ref) -> Result<Role>,
+    ) -> Result<()> {
         let mut reference = Reference {
             param: self.param,
             service,
@@ -177,12 +199,22 @@ impl Encoder<'_, '_> {
         let mut crossing = None;
         if it.library.is_null() && !it.methods.is_null() {
             // SAFETY: the caller vouches for the table.
-            let own = unsafe { Crossing::new(self.port, role, it.methods, it.user_data) };
-            (reference.flags, reference.identity) = (REFERENCE_HOSTS, own.identity());
-            crossing = Some(own);
-        // SAFETY: the caller vouches for the handle.
-        } else if !unsafe { it.port() }?.is(&self.port) {
-            return Err(Error::invalid("a service or flow belongs to another endpoint"));
+            crossing =
+                Some(unsafe { Crossing::new(self.port, role(it)?, it.methods, it.user_data) });
+        } else {
+            // SAFETY: the caller vouches for the handle.
+            let home = unsafe { it.port() }?;
+            home.check_library(&self.port)?;
+            if home.endpoint != self.port.endpoint {
+                // An object of ours crosses anew, and the library finds one of its own.
+                reference.identity = home.endpoint;
+                crossing = Crossing::find(it.identity)
+                    .filter(|_| !it.methods.is_null())
+                    .map(|own| own.at(self.port));
+            }
+        }
+        if let Some(own) = &crossing {
+            own.describe(&mut reference);
         }
         self.references.push((reference, crossing));
         self.writer.count(self.references.len() - 1)
@@ -282,7 +314,7 @@ impl<'a> Decoder<'a> {
                     let tag = self.tag(library.ty(library.inner(ty)), place)?;
                     self.value(members()[1 + tag].type_index, place)?;
                 }
-                ROPEWAY_KIND_SERVICE | ROPEWAY_KIND_FLOW => {
+                ROPEWAY_KIND_SERVICE | ROPEWAY_KIND_FLOW | ROPEWAY_KIND_HOT_FLOW => {
                     place.cast::<ropeway_ref>().write(self.reference()?)
                 }
             }
@@ -315,6 +347,7 @@ impl<'a> Decoder<'a> {
             endpoint,
             id: reference.id,
             origin: reference.origin,
+            identity: reference.identity,
             methods,
             user_data,
         })

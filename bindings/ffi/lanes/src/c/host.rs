@@ -6,15 +6,19 @@ use std::thread;
 
 use ropeway_core::{Error, Lock, Result};
 use ropeway_waist::abi::*;
+use ropeway_waist::wire::Reference;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::call::{Call, Destination, ropeway_call};
 use super::endpoint::tell_event;
 use super::errors::{ROPEWAY_OK, kind, ropeway_status};
-use super::frame::Decoder;
+use super::frame::{Decoder, Outgoing};
+use super::hot::{self, Hot};
+use super::join::Working;
 use super::lane::Port;
 use super::layout::ROPEWAY_NO_TYPE;
 use super::registry::{Registry, fresh_number};
+use super::scope::ropeway_scope;
 use super::values::Owned;
 
 /// A flow that C produces.
@@ -38,10 +42,19 @@ struct Hooks {
     on_cancel: Option<unsafe extern "C" fn(*mut c_void, ropeway_call)>,
 }
 
+/// How the table of a service starts.
+#[repr(C)]
+struct ServiceHooks {
+    common: Hooks,
+    own_scope: Option<unsafe extern "C" fn(*mut c_void) -> ropeway_scope>,
+}
+
 /// What an object crosses as.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Role {
-    Service,
+    /// With the number of the service that its table is for.
+    Service(u32),
+    Hot(Hot),
     /// With the type of its items.
     Flow(u32),
     Events,
@@ -109,8 +122,23 @@ impl Crossing {
         Self { port, role, round }
     }
 
-    pub fn identity(&self) -> u64 {
-        self.round.identity
+    /// Another crossing of the same object, at another endpoint.
+    pub fn at(self, port: Port) -> Self {
+        Self { port, ..self }
+    }
+
+    pub fn describe(&self, reference: &mut Reference) {
+        (reference.flags, reference.identity) = (REFERENCE_HOSTS, self.round.identity);
+        if let Role::Service(service) = self.role {
+            // It may extend the service that it is passed as.
+            reference.service = service;
+            reference.flags |= self.own_scope().map_or(0, |_| REFERENCE_SCOPED);
+        }
+    }
+
+    fn own_scope(&self) -> Option<unsafe extern "C" fn(*mut c_void) -> ropeway_scope> {
+        // SAFETY: it is asked only of a service, whose table starts with these hooks.
+        unsafe { (*self.round.methods.cast::<ServiceHooks>()).own_scope }
     }
 
     pub fn object(&self) -> (*const c_void, *mut c_void) {
@@ -147,64 +175,115 @@ impl Crossing {
             HOST_CALL => Destination::Slot(operand, thread::current().id()),
             _ => Destination::Job(operand),
         };
-        match self.role {
+        let port = self.port;
+        let open = |result| Call::open(self.clone(), destination, result, ROPEWAY_NO_TYPE);
+        match &self.role {
             Role::Events => {
                 // SAFETY: the role says what the table is.
                 let _ = unsafe { tell_event(methods.cast(), user_data, frame) };
-                0
             }
-            Role::Flow(item) => self.produce(item, destination),
-            Role::Service => self.invoke(selector, destination, frame),
-        }
-    }
-
-    fn invoke(self, selector: u32, destination: Destination, frame: &[u8]) -> u64 {
-        let (port, (methods, user_data)) = (self.port, self.object());
-        let method = port.library.method(selector);
-        let params = port.library.members(method.first, method.count);
-        let call = Call::open(self.clone(), destination, method.result, method.error);
-        let arguments: Result<Vec<Owned>> = Decoder::read(port, frame, 0, |it| {
-            params.iter().map(|param| it.owned(param.type_index)).collect()
-        });
-        let outcome = arguments.and_then(|arguments| {
-            let pointers: Vec<_> = arguments.iter().map(|it| it.as_ptr().cast_const()).collect();
-            // SAFETY: the library checked that the object implements this method, and `self` keeps
-            // its data alive even if the call is answered meanwhile.
-            let status = unsafe {
-                (port.library.invoke)(selector, methods, user_data, pointers.as_ptr(), call)
-            };
-            check(status, &method.name())
-        });
-        drop(self);
-        match (outcome, destination) {
-            (Ok(()), Destination::Job(_)) => return call.id,
-            (Ok(()), _) if method.result != ROPEWAY_NO_TYPE => {
-                let message =
-                    format!("`{}` returned without calling its `_return` function", method.name());
-                call.conclude(Err(Error::invalid(message)));
+            Role::Service(_) if selector == SELECTOR_OWN_SCOPE => {
+                // SAFETY: `self` keeps the data alive, and the hook gives a scope or a zeroed one.
+                let scope = unsafe {
+                    self.own_scope()
+                        .map(|hook| hook(user_data))
+                        .filter(|it| it.port().is_ok_and(|it| it.is(&port)))
+                };
+                let write = |port| {
+                    Outgoing::new(port, |it| {
+                        scope.iter().for_each(|scope| it.writer.raw(&scope.id.to_le_bytes()))
+                    })
+                };
+                open(ROPEWAY_NO_TYPE).conclude_with(write);
             }
-            (outcome, _) => call.conclude(outcome),
+            &Role::Service(service) => return self.invoke(service, selector, destination, frame),
+            Role::Hot(hot) if selector == SELECTOR_CURRENT => {
+                open(ROPEWAY_NO_TYPE).conclude_with(|port| hot.current(port))
+            }
+            Role::Hot(hot) => {
+                let (call, items) = (open(ROPEWAY_NO_TYPE), hot.subscribe());
+                return self.on_thread(call, operand, move |_| {
+                    call.conclude(hot::pump(port, call, items))
+                });
+            }
+            &Role::Flow(item) => {
+                let call = open(item);
+                return self
+                    .on_thread(call, operand, move |this| call.conclude(this.produce(call)));
+            }
         }
         0
     }
 
-    fn produce(self, item: u32, destination: Destination) -> u64 {
-        let call = Call::open(self.clone(), destination, item, ROPEWAY_NO_TYPE);
+    /// Runs `work` on a new thread, and gives the token to signal.
+    fn on_thread(
+        self,
+        call: ropeway_call,
+        job: u64,
+        work: impl FnOnce(Self) + Send + 'static,
+    ) -> u64 {
         let work = move || {
-            let (producer, user_data) = self.object();
-            // SAFETY: the role says what the table is, and `self` keeps its data alive.
-            let status = unsafe {
-                (*producer.cast::<ropeway_producer>()).produce.map(|it| it(user_data, call))
-            };
-            drop(self);
-            call.conclude(status.map_or(Err(Error::invalid("a flow's `produce` is NULL")), |it| {
-                check(it, "produce")
-            }));
+            let _working = Working::on(self.port, job);
+            work(self);
         };
-        if let Err(error) = thread::Builder::new().name("ropeway-flow".into()).spawn(work) {
-            call.conclude(Err(Error::failed(format!("cannot start a thread for a flow: {error}"))));
+        if let Err(error) = thread::Builder::new().name("ropeway-c".into()).spawn(work) {
+            call.conclude(Err(Error::failed(format!("cannot start a thread: {error}"))));
         }
         call.id
+    }
+
+    fn invoke(self, service: u32, selector: u32, destination: Destination, frame: &[u8]) -> u64 {
+        let method = self.port.library.method(selector);
+        let call = Call::open(self.clone(), destination, method.result, method.error);
+        let Destination::Job(job) = destination else {
+            let unanswered = || {
+                Error::invalid(format!(
+                    "`{}` returned without calling its `_return` function",
+                    method.name()
+                ))
+            };
+            let outcome = self.run(service, selector, call, frame);
+            call.conclude(outcome.and_then(|()| {
+                (method.result == ROPEWAY_NO_TYPE).then_some(()).ok_or_else(unanswered)
+            }));
+            return 0;
+        };
+        let start = move |this: Self, frame: &[u8]| {
+            if let Err(error) = this.run(service, selector, call, frame) {
+                call.conclude(Err(error));
+            }
+        };
+        if method.background {
+            let frame = frame.to_vec();
+            return self.on_thread(call, job, move |this| start(this, &frame));
+        }
+        start(self, frame);
+        call.id
+    }
+
+    /// Calls a function of a service's table.
+    fn run(self, service: u32, selector: u32, call: ropeway_call, frame: &[u8]) -> Result<()> {
+        let (port, (methods, user_data)) = (self.port, self.object());
+        let method = port.library.method(selector);
+        let params = port.library.members(method.first, method.count);
+        let arguments: Vec<Owned> = Decoder::read(port, frame, 0, |it| {
+            params.iter().map(|param| it.owned(param.type_index)).collect()
+        })?;
+        let pointers: Vec<_> = arguments.iter().map(|it| it.as_ptr().cast_const()).collect();
+        // SAFETY: the library checked that the object implements this method, and `self` keeps its
+        // data alive even if the call is answered meanwhile.
+        let status = unsafe {
+            (port.library.invoke)(service, selector, methods, user_data, pointers.as_ptr(), call)
+        };
+        check(status, &method.name())
+    }
+
+    fn produce(self, call: ropeway_call) -> Result<()> {
+        let (producer, user_data) = self.object();
+        // SAFETY: the role says what the table is, and `self` keeps its data alive.
+        let status =
+            unsafe { (*producer.cast::<ropeway_producer>()).produce.map(|it| it(user_data, call)) };
+        check(status.ok_or_else(|| Error::invalid("a flow's `produce` is NULL"))?, "produce")
     }
 
     pub fn is_flow(&self) -> bool {

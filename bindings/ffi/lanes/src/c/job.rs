@@ -11,8 +11,10 @@ use ropeway_waist::abi::*;
 
 use super::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
 use super::frame::{Decoder, abandon};
+use super::join::Working;
 use super::lane::{Port, Reply};
 use super::layout::ROPEWAY_NO_TYPE;
+use super::queue::Queue;
 use super::registry::{Monitor, Registry, deadline, fresh_number};
 use super::values::Owned;
 
@@ -43,6 +45,9 @@ unsafe impl Send for Sink {}
 // SAFETY: as above, and one thread at a time runs them.
 unsafe impl Sync for Sink {}
 
+/// How many steps of one job a queue's dispatch takes.
+const QUEUE_SHARE: u64 = 64;
+
 pub static JOBS: Registry<Arc<Job>> = Registry::new();
 
 pub struct Job {
@@ -55,6 +60,7 @@ pub struct Job {
     types: (u32, u32),
     /// A reader has none.
     pub sink: Option<Sink>,
+    queue: Option<Arc<Queue>>,
     pub state: Monitor<State>,
 }
 
@@ -67,6 +73,7 @@ pub struct State {
     cancelled: bool,
     demand: u64,
     delivering: Option<ThreadId>,
+    is_queued: bool,
     finished: bool,
 }
 
@@ -84,6 +91,12 @@ pub enum Next {
 }
 
 impl Job {
+    /// How to start a job with callbacks. A join cannot wait for those in a queue: it may be running
+    /// on the queue's own thread.
+    pub fn start_op(port: Port) -> u32 {
+        if port.settings().queue.is_some() { OP_START } else { OP_START_HELD }
+    }
+
     /// Takes over what `OP_START` replied.
     pub fn register(
         port: Port,
@@ -103,6 +116,7 @@ impl Job {
             token: fresh_number(),
             types,
             sink,
+            queue: port.settings().queue,
             state: Monitor::default(),
         });
         job.state.lock().cursor = Some(cursor);
@@ -127,7 +141,7 @@ impl Job {
             // SAFETY: the caller vouches for it.
             unsafe { output.write(ropeway_job { id: job.token }) };
         }
-        job.deliver();
+        job.signal(false);
     }
 
     /// The next item, if one is `wanted`, or the end.
@@ -140,7 +154,7 @@ impl Job {
                 }
                 Ok(next) => return next,
                 Err(error) => {
-                    self.port.tell(OP_CANCEL, self.number);
+                    let _ = self.port.ask(OP_CANCEL, self.number, 1);
                     cursor.ending = Some(Err(error));
                 }
             }
@@ -189,10 +203,12 @@ impl Job {
     }
 
     /// Runs the callbacks that are due, unless another call of this is at it already.
-    fn deliver(&self) {
+    pub fn deliver(self: &Arc<Self>) {
         let Some(sink) = &self.sink else { return };
         let mut state = self.state.lock();
+        state.is_queued = false;
         let Some(mut cursor) = state.cursor.take() else { return };
+        let (_working, mut steps) = (Working::on(self.port, self.number), 0);
         state.delivering = Some(thread::current().id());
         let end = loop {
             state.signalled = false;
@@ -212,9 +228,15 @@ impl Job {
             }
             state = self.state.lock();
             state.demand -= u64::from(is_item);
-            if !is_item && !state.signalled {
+            steps += 1;
+            let is_idle = !is_item && !state.signalled;
+            // A flow that never runs dry must not keep the program's loop from its other work.
+            if is_idle || steps == QUEUE_SHARE && self.queue.is_some() {
                 (state.cursor, state.delivering) = (Some(cursor), None);
-                return;
+                drop(state);
+                return if !is_idle {
+                    self.signal(false)
+                };
             }
         };
         self.conclude(sink, end);
@@ -238,21 +260,30 @@ impl Job {
             }
         }
         drop((value, report));
-        JOBS.remove(self.token);
+        self.forget();
         self.state.change(|state| state.finished = true);
     }
 
-    pub fn cancel(&self) {
+    pub fn forget(&self) {
+        JOBS.remove(self.token);
         self.port.tell(OP_CANCEL, self.number);
+    }
+
+    pub fn cancel(self: &Arc<Self>) {
+        let _ = self.port.ask(OP_CANCEL, self.number, 1);
         self.signal(true);
     }
 
-    fn signal(&self, cancelled: bool) {
-        self.state.change(|state| {
+    fn signal(self: &Arc<Self>, cancelled: bool) {
+        let queue = self.queue.as_ref().filter(|_| self.sink.is_some());
+        let was_queued = self.state.change(|state| {
             state.signalled = true;
             state.cancelled |= cancelled;
+            mem::replace(&mut state.is_queued, queue.is_some())
         });
-        self.deliver();
+        if !was_queued && !queue.is_some_and(|queue| queue.push(self)) {
+            self.deliver();
+        }
     }
 }
 
@@ -266,7 +297,7 @@ pub(super) fn signal(token: u64, cancelled: bool) {
 /// Runs `body` with a job that has not ended.
 fn with_running(
     job: ropeway_job,
-    body: impl FnOnce(&Job) -> Result<(), Failure>,
+    body: impl FnOnce(&Arc<Job>) -> Result<(), Failure>,
 ) -> ropeway_status {
     status(|| match JOBS.get(job.id) {
         Some(job) => body(&job),

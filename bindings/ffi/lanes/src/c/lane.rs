@@ -7,7 +7,7 @@ use ropeway_waist::abi::*;
 use ropeway_waist::wire;
 
 use super::layout::{Library, ropeway_library};
-use super::{call, host, job};
+use super::{call, host, job, join};
 use crate::waist::{self, pointer};
 
 /// An endpoint of a library.
@@ -104,6 +104,7 @@ unsafe extern "C" fn receive(message: *const Message) -> i64 {
             HOST_SIGNAL => {
                 job::signal(a, b == 1);
                 call::signal(a, b == 1);
+                join::signal(a);
             }
             HOST_RELEASE => host::Crossing::release(a),
             _ => {

@@ -38,6 +38,8 @@ pub enum ropeway_kind {
     ROPEWAY_KIND_SERVICE,
     /// A `ropeway_ref` to a flow of its one member's type.
     ROPEWAY_KIND_FLOW,
+    /// The same, for a state flow or a shared flow.
+    ROPEWAY_KIND_HOT_FLOW,
 }
 
 /// For generated code: a type.
@@ -75,6 +77,8 @@ pub struct ropeway_method {
     pub result: u32,
     /// The index of its declared error's type.
     pub error: u32,
+    /// Whether it must not run on its caller's thread.
+    pub background: bool,
     /// Its service's name and its own.
     pub name: *const c_char,
 }
@@ -96,6 +100,7 @@ pub struct ropeway_library {
     pub methods: *const ropeway_method,
     /// Calls a function of a C implementer's table.
     pub invoke: unsafe extern "C" fn(
+        service: u32,
         selector: u32,
         methods: *const c_void,
         user_data: *mut c_void,

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use ropeway_core::{Result, Value};
+use ropeway_core::{Error, Result, Value};
 use ropeway_waist::abi::*;
 
 use super::endpoint::ropeway_endpoint;
@@ -29,7 +29,7 @@ impl ropeway_scope {
     /// # Safety
     ///
     /// It is zeroed, or Ropeway made it.
-    unsafe fn port(&self) -> Result<Port> {
+    pub(super) unsafe fn port(&self) -> Result<Port> {
         // SAFETY: the caller vouches for it.
         unsafe { Port::of(self.library, self.endpoint, "scope") }
     }
@@ -73,6 +73,16 @@ pub unsafe extern "C" fn ropeway_scope_close(scope: ropeway_scope) -> ropeway_st
     })
 }
 
+/// Closes the scope, and waits until none of its calls, callbacks or hooks is running. From inside
+/// one of them it closes and gives `ROPEWAY_INVALID`. It does not wait for what is in a queue.
+pub unsafe extern "C" fn ropeway_scope_close_wait(
+    scope: ropeway_scope,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe { guard(error, || Ok(super::join::join(scope.port()?, scope.id)?)) }
+}
+
 /// For generated code: takes a service into a scope.
 pub unsafe extern "C" fn ropeway_scope_take(
     library: *const ropeway_library,
@@ -110,8 +120,10 @@ pub unsafe extern "C" fn ropeway_scope_alias(
             required(output, "the output")?;
             let port = scope.port()?;
             let frame = Outgoing::new(port, |encoder| {
-                let result =
-                    handle.port().and_then(|_| encoder.reference(&handle, service, Role::Service));
+                let result = handle.port().and_then(|home| match home.is(&port) {
+                    true => encoder.reference(&handle, service, |_| Ok(Role::Service(service))),
+                    false => Err(Error::invalid("cannot alias a handle of another endpoint")),
+                });
                 encoder.note(result);
             })?;
             let reply = frame.send(port, OP_ALIAS, 0, scope.id, 0)?;

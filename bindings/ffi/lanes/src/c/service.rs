@@ -23,6 +23,8 @@ pub struct ropeway_ref {
     pub id: u64,
     /// Private.
     pub origin: u64,
+    /// Private.
+    pub identity: u64,
     /// The table of an object that this program implements, also when it comes back; else NULL.
     pub methods: *const c_void,
     /// That object's data.
@@ -45,15 +47,27 @@ impl ropeway_ref {
 }
 
 /// For generated code: closes a handle. It does nothing to one that is closed already, or to an
-/// implementation.
+/// implementation; but a hot flow that C made is finished.
 pub unsafe extern "C" fn ropeway_ref_close(handle: ropeway_ref) -> ropeway_status {
     status(|| {
-        if !handle.library.is_null() || handle.methods.is_null() {
+        if handle.library.is_null() && !handle.methods.is_null() {
+            super::hot::close(&handle);
+        } else {
             // SAFETY: see the module.
             unsafe { handle.port() }?.tell(OP_CLOSE, handle.id);
         }
         Ok(())
     })
+}
+
+/// Whether two services or flows are one object: `ropeway_same(a.ref, b.ref)`.
+pub unsafe extern "C" fn ropeway_same(a: ropeway_ref, b: ropeway_ref) -> bool {
+    if !a.methods.is_null() || !b.methods.is_null() {
+        return (a.methods, a.user_data) == (b.methods, b.user_data);
+    }
+    // SAFETY: see the module.
+    let ports = unsafe { a.port().ok().zip(b.port().ok()) };
+    ports.is_some_and(|(a, b)| a.is(&b)) && a.identity == b.identity
 }
 
 /// Encodes the arguments. They are walked even when the call cannot go, as
@@ -131,7 +145,8 @@ pub unsafe extern "C" fn ropeway_ref_start(
             let has_callback = done.map(drop).ok_or_else(|| Error::invalid("the callback is NULL"));
             let frame = encode(port, &*handle, selector, arguments, has_callback)?;
             // However soon the call fails, it is the callback that hears of it.
-            let reply = frame.send(port, OP_START, selector, (*handle).id, (*handle).origin);
+            let reply =
+                frame.send(port, Job::start_op(port), selector, (*handle).id, (*handle).origin);
             let sink = Sink { item: None, end: done, user_data };
             Job::launch(port, reply, (method.result, method.error), sink, job);
             Ok(())

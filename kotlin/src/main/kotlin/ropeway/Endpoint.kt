@@ -8,6 +8,7 @@ class Endpoint internal constructor(
     @JvmField internal val port: Port,
     @JvmField internal val id: Long,
     rootId: Long,
+    @JvmField internal val options: Options,
 ) : AutoCloseable {
     private val root: Scope = Scope(this, rootId)
 
@@ -51,6 +52,9 @@ class Endpoint internal constructor(
     override fun close() {
         root.close()
     }
+
+    /** Closes the endpoint, and waits as [Scope.closeAndJoin] does. */
+    suspend fun closeAndJoin(): Unit = root.closeAndJoin()
 
     /** Sends a message, and reads the reply. */
     internal inline fun <R> exchange(

@@ -1,4 +1,4 @@
-// Flows, with Kotlin as the consumer and as the producer.
+// Cold flows, with Kotlin as the consumer and as the producer.
 
 package ropeway
 
@@ -7,15 +7,22 @@ import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.flow
 
 /** A flow that Rust produces. One in the root scope can be closed without waiting for the garbage collector. */
-private class RemoteFlow<T>(val handle: Handle, read: Frame.() -> T) :
-    Flow<T> by remote(handle, read),
-    AutoCloseable {
-    override fun close() {
+internal abstract class Remote(val handle: Handle) : AutoCloseable {
+    final override fun close() {
         handle.close()
     }
+
+    final override fun equals(other: Any?): Boolean = other is Remote && handle.isSameObject(other.handle)
+
+    final override fun hashCode(): Int = handle.identity.hashCode()
 }
 
-private fun <T> remote(handle: Handle, read: Frame.() -> T): Flow<T> = flow {
+private class RemoteFlow<T>(handle: Handle, read: Frame.() -> T) :
+    Remote(handle),
+    Flow<T> by collecting(handle, Waist.SELECTOR_FLOW, read)
+
+/** A flow whose every collection is a job of the library's. */
+internal fun <T> collecting(handle: Handle, selector: Int, read: Frame.() -> T): Flow<T> = flow {
     val readBatch: Frame.() -> suspend (Waiter) -> Unit = {
         val items = ArrayList<T>()
         val failure = runCatching { while (hasMore) items.add(read()) }.onFailure { closeArrivals() }
@@ -28,7 +35,7 @@ private fun <T> remote(handle: Handle, read: Frame.() -> T): Flow<T> = flow {
         }
         deliver
     }
-    runJob(handle, Waist.SELECTOR_FLOW, write = {}, readBatch) {}
+    runJob(handle, selector, write = {}, readBatch) {}
 }
 
 @InternalRopewayApi
@@ -36,15 +43,15 @@ fun <T> Frame.readFlow(read: Frame.() -> T): Flow<T> = readReference { RemoteFlo
 
 @InternalRopewayApi
 fun <T> Frame.writeFlow(flow: Flow<T>, write: Frame.(T) -> Unit) {
-    writeReference(Waist.SELECTOR_FLOW, (flow as? RemoteFlow)?.handle) {
-        Host.export(endpoint, flow, hook = null) { _ -> emitAll(flow, write) }
+    writeReference(Waist.SELECTOR_FLOW, (flow as? Remote)?.handle) {
+        Host.export(endpoint, flow, hook = null) { _ -> emitAll(flow, CoroutineStart.DEFAULT, write) }
     }
 }
 
-private fun <T> Frame.emitAll(flow: Flow<T>, write: Frame.(T) -> Unit) {
+internal fun <T> Frame.emitAll(flow: Flow<T>, start: CoroutineStart, write: Frame.(T) -> Unit) {
     val endpoint = endpoint
     val job = caller
-    produce(CoroutineStart.DEFAULT, errors = null, write = {}) { waiter ->
+    produce(start, errors = null, write = {}) { waiter ->
         flow.collect { item ->
             var status = endpoint.exchange(Waist.OP_EMIT, a = job, b = waiter.token, write = { write(item) }) { it }
             while (status == Waist.STATUS_PENDING) {

@@ -43,7 +43,7 @@ class Frame private constructor(private val pool: Pool) {
     /** Makes room for [size] more bytes, and gives their offset. It may replace [buffer]. */
     internal fun reserve(size: Long): Int {
         val start = position
-        if (size > buffer.capacity() - start) grow(start + size, Waist.MAX_FRAME)
+        if (size > buffer.capacity() - start) grow(start + size, endpoint.options.maxFrameBytes)
         position = start + size.toInt()
         return start
     }
@@ -108,7 +108,10 @@ class Frame private constructor(private val pool: Pool) {
         if (size > limit) throw RopewayException.Limit("a frame is over the limit of $limit bytes")
         val written = buffer
         written.position(0).limit(position)
-        buffer = allocate(maxOf(size, minOf(2L * written.capacity(), Waist.MAX_FRAME.toLong())).toInt()).put(written)
+        buffer =
+            allocate(
+                maxOf(size, minOf(2L * written.capacity(), endpoint.options.maxFrameBytes.toLong())).toInt(),
+            ).put(written)
         address = 0
     }
 

@@ -12,7 +12,9 @@ internal class Crossing(
     val target: Any,
     val hook: AutoCloseable?,
     val serve: Frame.(selector: Int) -> Unit,
-)
+) {
+    val flags: Int get() = Waist.REFERENCE_HOSTS or if (target is Scoped) Waist.REFERENCE_SCOPED else 0
+}
 
 /** Kotlin's own objects, and where the messages of every library arrive. */
 internal object Host {

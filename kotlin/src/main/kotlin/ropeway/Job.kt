@@ -12,7 +12,10 @@ import kotlinx.coroutines.channels.Channel
 import kotlinx.coroutines.currentCoroutineContext
 import kotlinx.coroutines.ensureActive
 import kotlinx.coroutines.launch
+import kotlinx.coroutines.withContext
 import java.util.concurrent.ConcurrentHashMap
+import kotlin.coroutines.AbstractCoroutineContextElement
+import kotlin.coroutines.CoroutineContext
 
 /** Kotlin's end of a job, which the library signals by [token] until it is closed. */
 internal class Waiter : AutoCloseable {
@@ -41,13 +44,22 @@ internal class Waiter : AutoCloseable {
     companion object {
         private val waiting: MutableMap<Long, Waiter> = ConcurrentHashMap()
 
+        /** Whether this thread is in a signal, where an unconfined coroutine goes on running. */
+        val isResuming: ThreadLocal<Boolean> = ThreadLocal.withInitial { false }
+
         fun signal(token: Long, cancelled: Boolean) {
             val waiter = waiting[token] ?: return
-            if (cancelled) {
-                waiter.cancelled = true
-                waiter.work?.cancel()
+            val wasResuming = isResuming.get()
+            isResuming.set(true)
+            try {
+                if (cancelled) {
+                    waiter.cancelled = true
+                    waiter.work?.cancel()
+                }
+                waiter.news.trySend(Unit)
+            } finally {
+                isResuming.set(wasResuming)
             }
-            waiter.news.trySend(Unit)
         }
     }
 }
@@ -79,7 +91,7 @@ internal suspend fun <R> runJob(
         while (true) {
             currentCoroutineContext().ensureActive()
             val batch =
-                endpoint.exchange(Waist.OP_POLL, a = job, b = waiter.token) { status ->
+                endpoint.exchange(Waist.OP_POLL, selector, a = job, b = waiter.token) { status ->
                     when (status) {
                         Waist.STATUS_PENDING -> null
                         Waist.STATUS_ITEMS -> checkNotNull(items)()
@@ -94,13 +106,35 @@ internal suspend fun <R> runJob(
     }
 }
 
-/** The library cancels each job itself, so this scope is never cancelled. */
-private val implementers: CoroutineScope = CoroutineScope(SupervisorJob() + Dispatchers.Default)
+/** Each job in it is cancelled by itself, so this scope never is. */
+internal val implementers: CoroutineScope = CoroutineScope(SupervisorJob() + Dispatchers.Default)
 
-/** Runs an async method, whose arguments have been read. It starts on the caller's thread. */
+/** The job that a coroutine implements. */
+private class Implementing(val endpoint: Endpoint, val job: Long) : AbstractCoroutineContextElement(Implementing) {
+    companion object : CoroutineContext.Key<Implementing>
+}
+
+/** Waits until none of the calls or hooks of a closed scope is running. */
+internal suspend fun join(endpoint: Endpoint, scope: Long) {
+    // The library would take a thread that merely woke us for one that the wait would block.
+    if (Waiter.isResuming.get()) return withContext(Dispatchers.IO) { join(endpoint, scope) }
+    val asker = currentCoroutineContext()[Implementing]?.takeIf { it.endpoint === endpoint }?.job ?: 0
+    val status = Waiter().use { waiter ->
+        endpoint.exchange(Waist.OP_JOIN, a = scope, b = waiter.token, write = { writeLong(asker) }) { it }
+            .also { if (it == Waist.STATUS_PENDING) waiter.await() }
+    }
+    if (status == Waist.STATUS_PENDING) join(endpoint, scope)
+}
+
+/** Runs an async method, whose arguments have been read. It starts on the caller's thread, unless in the [background]. */
 @InternalRopewayApi
-fun <R> Frame.launch(errors: ErrorType? = null, body: suspend () -> R, write: Frame.(R) -> Unit = {}) {
-    produce(CoroutineStart.UNDISPATCHED, errors, write) { body() }
+fun <R> Frame.launch(
+    errors: ErrorType? = null,
+    background: Boolean = false,
+    body: suspend () -> R,
+    write: Frame.(R) -> Unit = {},
+) {
+    produce(if (background) CoroutineStart.DEFAULT else CoroutineStart.UNDISPATCHED, errors, write) { body() }
 }
 
 /** Runs [body] as the implementer of this frame's job, and finishes the job however it ends. */
@@ -116,7 +150,7 @@ internal fun <R> Frame.produce(
     val waiter = Waiter()
     token = waiter.token
     var outcome: Result<R>? = null
-    val work = implementers.launch(start = start) { outcome = runCatching { body(waiter) } }
+    val work = implementers.launch(Implementing(endpoint, job), start) { outcome = runCatching { body(waiter) } }
     waiter.work = work
     // A result that lost to a cancel is sent all the same, so that its services are closed.
     work.invokeOnCompletion { cause ->

@@ -22,21 +22,21 @@ constructor(
      * Opens an endpoint, loading the native library the first time.
      *
      * @param lane by default [Lane.DIRECT], unless the variable `ROPEWAY_LANE` is `uniffi`.
-     * @param flowWindow how many items a flow's producer may run ahead of its consumer.
      */
     @JvmOverloads
-    fun open(lane: Lane = Lane.fromEnvironment(), flowWindow: Int = 64): Endpoint {
+    fun open(lane: Lane = Lane.fromEnvironment(), options: Options = Options()): Endpoint {
         if (version != Waist.WAIST_VERSION) {
             throw RopewayException.Mismatch(
                 "the bindings of `$name` need version $version of Ropeway's protocol, and this runtime " +
                     "speaks version ${Waist.WAIST_VERSION}: use the runtime that was generated with them",
             )
         }
-        val unopened = Endpoint(this, port(lane), id = 0, rootId = 0)
-        return unopened.exchange(Waist.OP_OPEN, a = flowWindow.toLong(), write = {
+        val unopened = Endpoint(this, port(lane), id = 0, rootId = 0, Options())
+        return unopened.exchange(Waist.OP_OPEN, write = {
             writeString(fingerprints.joinToString(" "))
+            with(options) { listOf(flowWindow, maxFrameBytes, maxDepth, maxHandles) }.forEach { writeInt(it) }
         }) {
-            Endpoint(this@Library, unopened.port, id = readLong(), rootId = readLong())
+            Endpoint(this@Library, unopened.port, id = readLong(), rootId = readLong(), options)
         }
     }
 

@@ -27,7 +27,7 @@ internal class Departures {
         var offset = start
         for (index in 0 until all.size) {
             with(all[index]) {
-                buffer.putShort(offset, (if (crossing == null) 0 else Waist.REFERENCE_HOSTS).toShort())
+                buffer.putShort(offset, (crossing?.flags ?: 0).toShort())
                 buffer.putShort(offset + 2, param.toShort())
                 buffer.putInt(offset + 4, service)
                 buffer.putLong(offset + 8, crossing?.id ?: handle?.id ?: 0)
@@ -62,15 +62,25 @@ fun <T : Service> Frame.writeService(type: ServiceType<T>, service: T) {
     val number = type.adapter.numberAt(endpoint)
     // A proxy of another endpoint crosses as an object of ours. It has no hook: lending must not close it.
     val proxy = service as? Proxy
-    writeReference(number, proxy?.handle) {
+    writeReference(number, proxy?._handle) {
         Host.export(endpoint, service, hook = service.takeIf { proxy == null }) { selector ->
-            with(type.adapter) { dispatch(service, selector) }
+            if (selector ==
+                Waist.SELECTOR_OWN_SCOPE
+            ) {
+                answerOwnScope(service)
+            } else {
+                with(type.adapter) { dispatch(service, selector) }
+            }
         }
     }
 }
 
 @InternalRopewayApi
 fun <T : Service> Frame.readService(type: ServiceType<T>): T = readReference(type.adapter::proxy)
+
+private fun Frame.answerOwnScope(service: Service): Unit = answer(body = { (service as Scoped).ownScope }) { scope ->
+    if (scope.endpoint === endpoint) writeLong(scope.id)
+}
 
 /** Writes [handle] if it is this endpoint's, and else the crossing that [export] makes. */
 internal inline fun Frame.writeReference(service: Int, handle: Handle?, export: () -> Crossing) {

@@ -5,7 +5,7 @@ import kotlinx.coroutines.DisposableHandle
 import kotlinx.coroutines.Job
 
 /** Handles, jobs and child scopes that close together. */
-class Scope internal constructor(private val endpoint: Endpoint, private val id: Long) : AutoCloseable {
+class Scope internal constructor(internal val endpoint: Endpoint, internal val id: Long) : AutoCloseable {
     @Volatile private var link: DisposableHandle? = null
 
     /** Takes a service into this scope. What it returns or emits joins the scope too. */
@@ -16,12 +16,12 @@ class Scope internal constructor(private val endpoint: Endpoint, private val id:
 
     /** A second proxy of the same object, which lives in this scope, as its results do. */
     fun <T : Service> alias(proxy: T): T {
-        if (proxy !is Proxy || proxy.handle.endpoint !== endpoint) {
+        if (proxy !is Proxy || proxy._handle.endpoint !== endpoint) {
             throw RopewayException.Invalid("cannot alias $proxy: it is not a proxy of this endpoint")
         }
         // A proxy of a type is made by that type's adapter alone.
         @Suppress("UNCHECKED_CAST")
-        val type = proxy.type as ServiceType<T>
+        val type = proxy._type as ServiceType<T>
         return endpoint.exchange(Waist.OP_ALIAS, a = id, write = { writeService(type, proxy) }) { readService(type) }
     }
 
@@ -39,4 +39,28 @@ class Scope internal constructor(private val endpoint: Endpoint, private val id:
         link?.dispose()
         endpoint.tell(Waist.OP_CLOSE, id)
     }
+
+    /**
+     * Closes the scope, and waits until none of its calls or hooks is running. From inside one of
+     * them it closes and throws [RopewayException.Invalid].
+     */
+    suspend fun closeAndJoin() {
+        close()
+        join(endpoint, id)
+    }
+
+    /** Runs [hook] when this scope closes, or when the result is closed. It is a handle until then. */
+    internal fun attach(hook: AutoCloseable): AutoCloseable {
+        val export: Frame.() -> Unit = {
+            writeReference(Waist.SELECTOR_FLOW, null) { Host.export(endpoint, hook, hook) {} }
+        }
+        val handle = endpoint.exchange(Waist.OP_ALIAS, a = id, write = export) { buffer.getLong(end + 8) }
+        return AutoCloseable { endpoint.tell(Waist.OP_CLOSE, handle) }
+    }
+}
+
+/** A service with a scope of its own, which collects its escaping arguments in place of the root scope. */
+interface Scoped {
+    /** The scope. Only the bridge reads it. */
+    val ownScope: Scope
 }

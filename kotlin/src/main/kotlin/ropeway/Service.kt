@@ -34,14 +34,15 @@ abstract class Adapter<T : Service>(private val library: Library, private val nu
 
 /** The base of generated proxies. Two proxies of one object are equal. */
 @InternalRopewayApi
-abstract class Proxy(internal val type: ServiceType<*>, @JvmField val handle: Handle) : Service {
+@Suppress("PropertyName") // No property of a service has a leading underscore, so none can clash with these.
+abstract class Proxy(internal val _type: ServiceType<*>, @JvmField val _handle: Handle) : Service {
     final override fun close() {
-        handle.close()
+        _handle.close()
     }
 
-    final override fun equals(other: Any?): Boolean = other is Proxy && handle.isSameObject(other.handle)
+    final override fun equals(other: Any?): Boolean = other is Proxy && _handle.isSameObject(other._handle)
 
-    final override fun hashCode(): Int = handle.identity.hashCode()
+    final override fun hashCode(): Int = _handle.identity.hashCode()
 
-    final override fun toString(): String = "${type.adapter.name}#${handle.identity}"
+    final override fun toString(): String = "${_type.adapter.name}#${_handle.identity}"
 }

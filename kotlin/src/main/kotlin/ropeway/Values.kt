@@ -215,10 +215,9 @@ inline fun Frame.nested(write: () -> Unit) {
 
 @PublishedApi internal fun Frame.deepen(levels: Int) {
     depth += levels
-    if (depth >
-        Waist.MAX_DEPTH
-    ) {
-        throw RopewayException.Limit("a value is nested over the limit of ${Waist.MAX_DEPTH} deep")
+    val limit = endpoint.options.maxDepth
+    if (depth > limit) {
+        throw RopewayException.Limit("a value is nested over the limit of $limit deep")
     }
 }
 

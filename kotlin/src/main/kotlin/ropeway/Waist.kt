@@ -22,6 +22,7 @@ internal object Waist {
     const val OP_LISTEN: Int = 16
     const val OP_COPY: Int = 18
     const val OP_FREE: Int = 19
+    const val OP_JOIN: Int = 21
 
     const val HOST_START: Int = 1
     const val HOST_SIGNAL: Int = 2
@@ -34,11 +35,12 @@ internal object Waist {
     const val STATUS_ITEMS: Int = 4
 
     const val SELECTOR_FLOW: Int = 0x7fff_ffff
+    const val SELECTOR_HOT_FLOW: Int = 0x7fff_fffd
+    const val SELECTOR_CURRENT: Int = 0x7fff_fffc
+    const val SELECTOR_OWN_SCOPE: Int = 0x7fff_fffb
 
     const val REFERENCE_SIZE: Int = 32
     const val REFERENCE_HOSTS: Int = 1
     const val REFERENCE_TRACKED: Int = 2
-
-    const val MAX_FRAME: Int = 256 shl 20
-    const val MAX_DEPTH: Int = 128
+    const val REFERENCE_SCOPED: Int = 4
 }

@@ -5,7 +5,9 @@ import fixture.Workshop
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
+import kotlinx.coroutines.yield
 import ropeway.Endpoint
+import ropeway.Options
 import kotlin.test.assertContains
 import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
@@ -33,8 +35,8 @@ class App(val endpoint: Endpoint, coroutines: CoroutineScope) : CoroutineScope b
 }
 
 /** Runs a test on an endpoint of its own, and checks that it leaves nothing open. */
-fun app(flowWindow: Int = 64, body: suspend App.() -> Unit) {
-    FixtureLibrary.open(flowWindow = flowWindow).use { endpoint ->
+fun app(options: Options = Options(), body: suspend App.() -> Unit) {
+    FixtureLibrary.open(options = options).use { endpoint ->
         runBlocking { withTimeout(60_000) { App(endpoint, this).apply { body() } } }.outer.close()
         val snapshot = endpoint.snapshot()
         assertEquals(0, snapshot.handles + snapshot.jobs, snapshot.toString())
@@ -43,9 +45,18 @@ fun app(flowWindow: Int = 64, body: suspend App.() -> Unit) {
 
 /** Has Rust run its checks of [rule] against Kotlin's subject. */
 fun withKotlinAsImplementer(rule: String) = app {
-    endpoint.bind(Subject, "theirs", KotlinSubject())
+    endpoint.bind(Subject, "theirs", KotlinSubject(endpoint))
     workshop.check(rule)
 }
 
 inline fun <reified T : Throwable> assertError(vararg parts: String, body: () -> Unit): T =
     assertFailsWith<T>(block = body).also { error -> parts.forEach { assertContains(error.message.orEmpty(), it) } }
+
+suspend fun collectGarbageUntil(isDone: () -> Boolean) {
+    val deadline = System.nanoTime() + 20_000_000_000
+    while (!isDone()) {
+        check(System.nanoTime() < deadline) { "the garbage collector did not get to it" }
+        System.gc()
+        yield()
+    }
+}

@@ -1,9 +1,14 @@
+import fixture.Chain
 import fixture.Ending
+import fixture.FixtureLibrary
 import fixture.RefusalException
 import kotlinx.coroutines.flow.collect
 import ropeway.Event
+import ropeway.Options
 import ropeway.RopewayException.Closed
 import ropeway.RopewayException.Failed
+import ropeway.RopewayException.Invalid
+import ropeway.RopewayException.Limit
 import ropeway.RopewayException.Panic
 import java.util.concurrent.CopyOnWriteArrayList
 import kotlin.test.Test
@@ -56,5 +61,19 @@ class ErrorTest {
             assertContains(assertIs<Panic>(event.error).message, part)
         }
         assertEquals(3, subject.add(1, 2))
+    }
+
+    @Test fun `E5 each limit holds, and can be set`() {
+        app { assertError<Limit>("268435456 bytes") { workshop.echoBytes(ByteArray(257 shl 20)) } }
+        app(Options(maxFrameBytes = 500, maxDepth = 2, maxHandles = 4)) {
+            assertError<Limit>("500 bytes") { workshop.echoBytes(ByteArray(501)) }
+            assertError<Limit>("500 bytes") { workshop.repeat("long", 200u) }
+            assertError<Limit>("2 deep") { workshop.echoChain(Chain(0u, Chain(0u, Chain(0u, null)))) }
+            subject.child(tag)
+            assertError<Limit>("4 open handles") { subject.child(tag) }
+            assertError<Limit>("4 open handles") { subject.keepScoped(Noting(tag)) }
+            assertEquals(1 to 1, theirs("closed") to ours("closed"))
+        }
+        assertError<Invalid>("depth") { FixtureLibrary.open(options = Options(maxDepth = -1)) }
     }
 }

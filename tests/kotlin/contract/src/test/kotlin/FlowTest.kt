@@ -2,12 +2,15 @@ import fixture.Ending
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.async
 import kotlinx.coroutines.awaitAll
+import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.asFlow
 import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.flow.onEach
 import kotlinx.coroutines.flow.take
 import kotlinx.coroutines.flow.toList
+import ropeway.Options
+import ropeway.RopewayException.Closed
 import ropeway.RopewayException.Failed
 import ropeway.RopewayException.Panic
 import kotlin.test.Test
@@ -43,7 +46,7 @@ class FlowTest {
 
     @Test fun `F3 a producer stays within 64 items`() = app { assertWindow(numbers(1000), 64) }
 
-    @Test fun `F3 the endpoint's window can be one`() = app(flowWindow = 1) { assertWindow(numbers(1000), 1) }
+    @Test fun `F3 the endpoint's window can be one`() = app(Options(flowWindow = 1)) { assertWindow(numbers(1000), 1) }
 
     @Test fun `F3 a blocking producer keeps to its own window`() = app {
         assertWindow(workshop.blockingNumbers(tag, 3u), 3)
@@ -81,4 +84,25 @@ class FlowTest {
     }
 
     @Test fun `F5 with Kotlin as the implementer`() = withKotlinAsImplementer("F5")
+
+    @Test fun `F3 a burst of 10,000 meets a slow collector`() = app {
+        val items = numbers(10_000).onEach {
+            if (it % 500u == 0u) delay(5)
+            assertTrue(theirs("item") <= it.toInt() + 64)
+        }
+        assertEquals((0u until 10_000u).toList(), items.toList())
+    }
+
+    @Test fun `F6 a flow that is never collected goes when it is forgotten, or with its scope`() = app {
+        fun forget() = workshop.spawningFlow("$tag forgotten").hashCode()
+        forget()
+        val kept = scope.alias(workshop).spawningFlow(tag)
+        collectGarbageUntil { theirs("forgotten flow freed") == 1 }
+        assertEquals(0, theirs("flow freed"))
+        scope.close()
+        awaitTheirs("flow freed")
+        assertFailsWith<Closed> { kept.toList() }
+    }
+
+    @Test fun `F6 with Kotlin as the implementer`() = withKotlinAsImplementer("F6")
 }

@@ -1,4 +1,5 @@
-import fixture.Listener
+import fixture.Badge
+import fixture.Pet
 import java.util.concurrent.TimeUnit
 import java.util.concurrent.atomic.AtomicInteger
 import java.util.concurrent.locks.ReentrantLock
@@ -9,16 +10,18 @@ object Journal {
     private val lock = ReentrantLock()
     private val noted = lock.newCondition()
     private val notes = mutableListOf<String>()
+    private val counts = mutableMapOf<String, Int>()
     private val tags = AtomicInteger()
 
     fun tag() = "kotlin${tags.incrementAndGet()}"
 
     fun note(text: String) = lock.withLock {
         notes += text
+        counts.merge(text, 1, Int::plus)
         noted.signalAll()
     }
 
-    fun count(text: String) = lock.withLock { notes.count { it == text } }
+    fun count(text: String) = lock.withLock { counts[text] ?: 0 }
 
     fun starting(prefix: String) = lock.withLock {
         notes.filter { it.startsWith(prefix) }.map { it.removePrefix(prefix) }
@@ -30,7 +33,11 @@ object Journal {
 }
 
 /** Notes "{tag} heard" and "{tag} closed". */
-class Noting(private val tag: String) : Listener {
+class Noting(private val tag: String) : Pet {
+    override val badge = Badge(tag)
+
+    override fun legs(): UByte = 4u
+
     override fun hear(text: String) = Journal.note("$tag heard")
 
     override fun close() = Journal.note("$tag closed")

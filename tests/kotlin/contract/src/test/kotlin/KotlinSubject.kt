@@ -2,25 +2,38 @@ import fixture.Bundle
 import fixture.Ending
 import fixture.Everything
 import fixture.Listener
+import fixture.Named
 import fixture.RefusalException
 import fixture.Slot
 import fixture.Subject
 import kotlinx.coroutines.awaitCancellation
+import kotlinx.coroutines.channels.BufferOverflow
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.Flow
+import kotlinx.coroutines.flow.MutableSharedFlow
+import kotlinx.coroutines.flow.MutableStateFlow
+import kotlinx.coroutines.flow.SharedFlow
+import kotlinx.coroutines.flow.asFlow
 import kotlinx.coroutines.flow.flow
 import kotlinx.coroutines.flow.flowOf
 import kotlinx.coroutines.flow.fold
 import kotlinx.coroutines.flow.onCompletion
 import kotlinx.coroutines.yield
+import ropeway.Endpoint
+import ropeway.Scoped
 import java.io.IOException
 import java.util.concurrent.CopyOnWriteArrayList
 
 class OuterError(cause: Throwable) : Exception("outer", cause)
 
 /** Kotlin's implementation of the fixture's subject. */
-class KotlinSubject : Subject {
-    private val listeners = CopyOnWriteArrayList<Listener>()
+open class KotlinSubject(
+    private val endpoint: Endpoint,
+    private val listeners: MutableList<Listener> = CopyOnWriteArrayList(),
+) : Subject {
+    private val level = MutableStateFlow(0)
+
+    @Volatile private var news = MutableSharedFlow<UInt>()
 
     @Volatile private var kept: Flow<UInt>? = null
 
@@ -73,12 +86,11 @@ class KotlinSubject : Subject {
 
     override fun child(tag: String) = Noting(tag)
 
-    override fun children(tag: String) = flow {
-        while (true) {
-            Journal.note("$tag made")
-            emit(Noting(tag))
-        }
-    }.onCompletion { Journal.note("$tag stopped") }
+    // A `flow` builder could drop an item on a cancel, before the bridge has seen it.
+    override fun children(tag: String) = generateSequence {
+        Journal.note("$tag made")
+        Noting(tag)
+    }.asFlow().onCompletion { Journal.note("$tag stopped") }
 
     override suspend fun addLater(a: Int, b: Int): Int {
         delay(1)
@@ -123,4 +135,50 @@ class KotlinSubject : Subject {
     }
 
     override fun fail() = throw OuterError(IOException("inner"))
+
+    override fun twin(tag: String): Subject = object : KotlinSubject(endpoint, listeners), Scoped {
+        override val ownScope = endpoint.scope()
+
+        override fun close() {
+            ownScope.close()
+            Journal.note("$tag twin closed")
+        }
+    }
+
+    override fun childAfter(tag: String, listener: Listener) = listener.hear("lent").let { child(tag) }
+
+    override suspend fun childLater(tag: String): Listener {
+        yield()
+        Journal.note("$tag made")
+        return child(tag)
+    }
+
+    override fun firstKept() = listeners[0]
+
+    override fun keeps(listener: Listener) = listener in listeners
+
+    override suspend fun lendInBackground(listener: Listener) = listener.hear("lent")
+
+    override fun level() = level
+
+    override fun setLevel(level: Int) {
+        this.level.value = level
+    }
+
+    override fun news(replay: UInt, dropOldest: Boolean): SharedFlow<UInt> {
+        news =
+            MutableSharedFlow(replay.toInt(), 0, if (dropOldest) BufferOverflow.DROP_OLDEST else BufferOverflow.SUSPEND)
+        return news
+    }
+
+    override suspend fun announce(tag: String, first: UInt, end: UInt) {
+        for (number in first until end) {
+            news.emit(number)
+            Journal.note("$tag announced")
+        }
+    }
+
+    override fun pet(tag: String) = Noting(tag)
+
+    override fun nameOf(named: Named) = named.badge.text
 }

@@ -5,13 +5,12 @@ import fixture.Listener
 import fixture.Slot
 import fixture.Subject
 import kotlinx.coroutines.CancellationException
-import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
-import kotlinx.coroutines.Job
 import kotlinx.coroutines.async
 import kotlinx.coroutines.cancelAndJoin
 import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.flow.flowOf
+import kotlinx.coroutines.flow.onEach
 import kotlinx.coroutines.launch
 import ropeway.Event
 import ropeway.RopewayException.Binding
@@ -181,7 +180,7 @@ class LifetimeTest {
     }
 
     @Test fun `L15 closing the endpoint ends the jobs that Kotlin implements`() = app {
-        val call = async(start = UNDISPATCHED) { subject.relay(tag, KotlinSubject()) }
+        val call = async(start = UNDISPATCHED) { subject.relay(tag, KotlinSubject(endpoint)) }
         Journal.await("$tag started")
         endpoint.close()
         Journal.await("$tag stopped")
@@ -191,31 +190,5 @@ class LifetimeTest {
     @Test fun `L15 a handle of one endpoint is refused by another`() = app {
         FixtureLibrary.open().use { other -> assertError<Invalid>("this endpoint") { other.scope().alias(subject) } }
         assertEquals(3, subject.add(1, 2))
-    }
-
-    @Test fun `a scope follows its coroutine scope`() = app {
-        val screen = Job()
-        endpoint.scopeIn(CoroutineScope(screen)).take(Subject, "subject").keepScoped(Noting(tag))
-        assertEquals(0, ours("closed"))
-        screen.cancel()
-        assertEquals(1, ours("closed"))
-    }
-
-    @Test fun `the garbage collector releases a forgotten root proxy, and reports it`() = app {
-        endpoint.onEvent { if (it.kind == Event.Kind.LEAK) Journal.note("$tag leaked ${it.service}") }
-        val before = endpoint.snapshot().handles
-        fun forget() = endpoint.take(Subject, "subject").add(1, 1)
-        forget()
-        while (endpoint.snapshot().handles > before) {
-            System.gc()
-            kotlinx.coroutines.yield()
-        }
-        assertEquals(1, ours("leaked Subject"))
-    }
-
-    @Test fun `arguments of a frame that cannot be encoded are closed`() = app {
-        val bundle = bundle().copy(named = mapOf("\uD800" to Listener {}))
-        assertError<Invalid>("lone surrogate") { subject.keepEscapingBundle(bundle) }
-        assertEquals(2, ours("closed"))
     }
 }

@@ -1,9 +1,15 @@
+import fixture.Badge
 import fixture.Chain
 import fixture.Colour
 import fixture.Everything
 import fixture.Numbers
+import fixture.Place
+import fixture.RefusalException
 import fixture.Serial
+import fixture.Settings
+import fixture.Tone
 import fixture.Tree
+import ropeway.RopewayException.Failed
 import ropeway.RopewayException.Invalid
 import ropeway.RopewayException.Limit
 import java.time.Duration
@@ -11,6 +17,7 @@ import java.time.Instant
 import kotlin.test.Test
 import kotlin.test.assertContentEquals
 import kotlin.test.assertEquals
+import kotlin.test.assertFalse
 import kotlin.test.assertNotEquals
 import kotlin.test.assertTrue
 
@@ -83,11 +90,59 @@ class ValueTest {
 
     @Test fun `V1 with Kotlin as the implementer`() = withKotlinAsImplementer("V1")
 
-    @Test fun `what Rust cannot hold is refused`() = app {
+    @Test fun `E5 values nest 128 deep`() = app {
         fun chain(depth: Int) = generateSequence(Chain(0u, null)) { Chain(0u, it) }.elementAt(depth - 1)
         assertEquals(chain(128), workshop.echoChain(chain(128)))
         assertError<Limit>("128") { workshop.echoChain(chain(100_000)) }
-        assertError<Invalid>("negative") { workshop.echoDuration(Duration.ofNanos(-1)) }
-        assertError<Invalid>("index 1") { subject.measure("a\uDC00", byteArrayOf()) }
     }
+
+    @Test fun `V2 every string survives, and what would change is refused`() = app {
+        val all = buildString { ((0..0xD7FF) + (0xE000..0x10FFFF)).forEach(::appendCodePoint) }
+        assertTrue(all == workshop.echoText(all))
+        assertError<Invalid>("index 1") { workshop.echoText("a\uDC00") }
+        assertError<Invalid>("negative") { workshop.echoDuration(Duration.ofNanos(-1)) }
+        assertError<Invalid>("range") { workshop.tooMuch(tag) }
+        assertError<Invalid>("keys") { workshop.countBlobs(setOf(byteArrayOf(1), byteArrayOf(1))) }
+    }
+
+    @Test fun `V3 values compare by content, and services and flows by identity`() = app {
+        assertEquals(setOf(low, high), setOf(low, high) + subject.echo(low) + subject.echo(high))
+        val bundle = workshop.bundle(tag)
+        assertEquals(setOf(bundle), setOf(bundle, bundle.copy(first = scope.alias(checkNotNull(bundle.first)))))
+        val other = workshop.bundle(tag)
+        assertNotEquals(bundle, bundle.copy(first = other.first))
+        assertNotEquals(bundle, bundle.copy(numbers = other.numbers))
+    }
+
+    @Test fun `V4 a conversion runs both ways, and its failure is the caller's`() = app {
+        assertEquals("10.0.0.2", workshop.nextAddress({}, "10.0.0.1"))
+        assertError<Invalid>("IpAddr", "syntax") { workshop.nextAddress({}, "nowhere") }
+        assertError<Invalid>("multicast") { workshop.nextAddress({}, "223.255.255.255") }
+        assertEquals(Place(listOf("::1")), workshop.echoPlace(Place(listOf("0::1"))))
+    }
+
+    @Test fun `V5 arguments and fields have their defaults`() = app {
+        assertEquals(
+            listOf("haha", "ha", "hoho"),
+            listOf(workshop.repeat(), workshop.repeat(times = 1u), workshop.repeat("ho")),
+        )
+        assertTrue(workshop.areDefaults(Settings(required = true)))
+        assertFalse(workshop.areDefaults(Settings(required = true, least = 0)))
+    }
+
+    @Test fun `V6 names are changed and hidden as marked, and a field may be called message`() = app {
+        assertEquals(listOf(Tone.PALE, Tone.DARK), Tone.entries)
+        assertEquals(Tone.PALE, workshop.darken(shade = Tone.PALE))
+        assertError<Invalid>("skip") { workshop.darken(Tone.DARK) }
+        assertEquals("no", assertError<RefusalException.Spoken>("they said no") { workshop.speak(true) }.messageValue)
+        assertError<Failed>("the disk is full") { workshop.speak(false) }
+    }
+
+    @Test fun `V7 a service has the methods and properties of those that it extends`() = app {
+        val pet = subject.pet(tag).apply { hear("sit") }
+        assertEquals(listOf<Any>(Badge(tag), 4, 1), listOf(pet.badge, pet.legs().toInt(), theirs("heard")))
+        assertEquals(listOf(tag, "ours"), listOf(pet, Noting("ours")).map(subject::nameOf))
+    }
+
+    @Test fun `V7 with Kotlin as the implementer`() = withKotlinAsImplementer("V7")
 }

@@ -5,15 +5,20 @@ import finder.Folder
 import finder.ProgressListener
 import finder.Size
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.coroutineScope
 import kotlinx.coroutines.flow.count
 import kotlinx.coroutines.flow.take
+import kotlinx.coroutines.launch
+import kotlinx.coroutines.withContext
 import ropeway.Scope
 import kotlin.system.exitProcess
 
 /** Prints the lines under FOLDER that have TEXT, then shows on standard error how things close. */
 suspend fun main(args: Array<String>) {
-    if (args.size != 2) fail("usage: finder TEXT FOLDER")
-    val (text, path) = args
+    val isWatching = args.size == 3 && args[0] == "--watch"
+    if (args.size != 2 && !isWatching) fail("usage: finder [--watch] TEXT FOLDER")
+    val (text, path) = args.takeLast(2)
 
     FinderLibrary.open().use { endpoint ->
         // All that is taken or returned in this scope closes with it.
@@ -31,6 +36,7 @@ suspend fun main(args: Array<String>) {
                 folder.search(text).collect { out.write("${it.path}:${it.line}:${it.text}\n") }
             }
             tour(scope, folder, text)
+            if (isWatching) showStatusUntilInputEnds(folder)
         }
         say("scope closed; the escaping problem listener stays: ${endpoint.snapshot().handles} handle open")
 
@@ -61,6 +67,14 @@ private suspend fun tour(scope: Scope, folder: Folder, text: String) {
 
     // This listener is scoped: there is nothing to unsubscribe.
     folder.watch { file -> say("changed: $file") }
+}
+
+private suspend fun showStatusUntilInputEnds(folder: Folder): Unit = coroutineScope {
+    say("watching until Ctrl-D")
+    val status =
+        launch(Dispatchers.Default) { folder.status.collect { say("walks: ${it.walks}, watches: ${it.watches}") } }
+    withContext(Dispatchers.IO) { System.`in`.readBytes() }
+    status.cancel()
 }
 
 private fun say(line: String): Unit = System.err.println("kotlin: $line")

@@ -1,0 +1,90 @@
+//! Default values, as Kotlin expressions.
+
+use ropeway_schema::{Literal, Record, Type};
+
+use super::types::{Source, escape};
+use crate::names::shouty;
+
+/// The ` = value` of a parameter or property among `siblings`, if it has a default.
+pub fn default(
+    source: &Source<'_>,
+    ty: &Type,
+    encoded: &Option<Vec<u8>>,
+    siblings: &[Record],
+) -> String {
+    let literal = encoded.as_ref().and_then(|bytes| source.api.literal(ty, bytes));
+    literal.map(|it| format!(" = {}", spell(source, ty, &it, siblings))).unwrap_or_default()
+}
+
+fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Record]) -> String {
+    match (ty, literal) {
+        (Type::Boxed(inner), _) => spell(source, inner, literal, siblings),
+        (_, Literal::Bool(value)) => value.to_string(),
+        (Type::I64, Literal::Integer(value)) => long(*value),
+        (Type::U8 | Type::U16 | Type::U32 | Type::U64, Literal::Integer(value)) => {
+            format!("{value}u")
+        }
+        (_, Literal::Integer(value)) => value.to_string(),
+        (_, Literal::Float(value)) => match *value {
+            f64::INFINITY => source.type_name(ty, &[]) + ".POSITIVE_INFINITY",
+            f64::NEG_INFINITY => source.type_name(ty, &[]) + ".NEGATIVE_INFINITY",
+            value if value.is_nan() => source.type_name(ty, &[]) + ".NaN",
+            value if *ty == Type::F32 => format!("{:?}f", value as f32),
+            value => format!("{value:?}"),
+        },
+        (_, Literal::String(text)) => string(text),
+        (_, Literal::Bytes(bytes)) => format!(
+            "byteArrayOf({})",
+            Vec::from_iter(bytes.iter().map(|it| it.cast_signed().to_string())).join(", ")
+        ),
+        (_, Literal::Seconds(seconds, nanos)) => {
+            let factory = if *ty == Type::Time { "ofEpochSecond" } else { "ofSeconds" };
+            format!("{}.{factory}({}, {nanos})", source.type_name(ty, &[]), long(*seconds))
+        }
+        (_, Literal::Items(items)) => {
+            let types = ty.parts().into_iter().cycle();
+            let items = Vec::from_iter(
+                types.zip(items).map(|(ty, item)| spell(source, ty, item, siblings)),
+            );
+            match ty {
+                Type::Optional(_) => items.first().cloned().unwrap_or("null".into()),
+                Type::Map(..) => format!(
+                    "mapOf({})",
+                    Vec::from_iter(items.chunks(2).map(|it| it.join(" to "))).join(", ")
+                ),
+                Type::Set(_) => format!("setOf({})", items.join(", ")),
+                _ => format!("listOf({})", items.join(", ")),
+            }
+        }
+        (_, Literal::Fields(item, record, fields)) => {
+            let name = source.type_name(ty, siblings);
+            let head = match item {
+                Some(item) if item.is_flat() => format!("{name}.{}", shouty(&record.name)),
+                Some(_) => format!("{name}.{}", escape(&record.name)),
+                None => name,
+            };
+            let fields = Vec::from_iter(
+                record
+                    .fields
+                    .iter()
+                    .zip(fields)
+                    .map(|(field, it)| spell(source, &field.ty, it, siblings)),
+            );
+            if fields.is_empty() { head } else { format!("{head}({})", fields.join(", ")) }
+        }
+    }
+}
+
+/// The least `Long` has no literal.
+fn long(value: i128) -> String {
+    if value == i64::MIN.into() { format!("{}L - 1", value + 1) } else { format!("{value}L") }
+}
+
+fn string(text: &str) -> String {
+    let units = text.encode_utf16().map(|unit| match u8::try_from(unit) {
+        Ok(byte @ (b'"' | b'\\' | b'$')) => format!("\\{}", char::from(byte)),
+        Ok(byte @ b' '..=b'~') => char::from(byte).into(),
+        _ => format!("\\u{unit:04x}"),
+    });
+    format!("\"{}\"", units.collect::<String>())
+}

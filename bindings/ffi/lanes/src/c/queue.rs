@@ -1,0 +1,102 @@
+//! A queue that holds callbacks until the program's own thread runs them.
+
+use std::ffi::c_int;
+use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::mem;
+use std::sync::Arc;
+
+use ropeway_core::{Error, Lock, Result};
+
+use super::errors::{guard, required, ropeway_error, ropeway_status, status};
+use super::job::Job;
+use super::registry::{Registry, fresh_number};
+
+/// Holds callbacks until `ropeway_queue_dispatch` runs them. Give it to `_open` in the options.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct ropeway_queue {
+    /// Private.
+    pub id: u64,
+}
+
+pub struct Queue {
+    /// None once it is closed. The pipe has one byte in it while there are any, and else none.
+    due: Lock<Option<Vec<Arc<Job>>>>,
+    reader: PipeReader,
+    writer: PipeWriter,
+}
+
+static QUEUES: Registry<Arc<Queue>> = Registry::new();
+
+impl ropeway_queue {
+    pub fn find(self) -> Result<Arc<Queue>> {
+        QUEUES.get(self.id).ok_or_else(|| Error::invalid("the queue is zeroed or closed"))
+    }
+}
+
+impl Queue {
+    /// Says whether the queue took it.
+    pub fn push(&self, job: &Arc<Job>) -> bool {
+        let mut due = self.due.lock();
+        let Some(due) = due.as_mut() else { return false };
+        if due.is_empty() && (&self.writer).write_all(&[0]).is_err() {
+            return false;
+        }
+        due.push(job.clone());
+        true
+    }
+
+    fn dispatch(&self, and_close: bool) {
+        let mut due = self.due.lock();
+        let jobs =
+            if and_close { due.take() } else { due.as_mut().map(mem::take) }.unwrap_or_default();
+        if !jobs.is_empty() {
+            let _ = (&self.reader).read_exact(&mut [0]);
+        }
+        drop(due);
+        jobs.iter().for_each(Job::deliver);
+    }
+
+    fn descriptor(&self) -> Result<c_int> {
+        #[cfg(unix)]
+        return Ok(std::os::fd::AsRawFd::as_raw_fd(&self.reader));
+        #[cfg(not(unix))]
+        Err(Error::invalid("this system has no file descriptors"))
+    }
+}
+
+/// Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.
+pub unsafe extern "C" fn ropeway_queue_open(
+    queue: *mut ropeway_queue,
+    descriptor: *mut c_int,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            required(queue, "the output").and(required(descriptor, "the output"))?;
+            let (reader, writer) = io::pipe()
+                .map_err(|error| Error::failed(format!("cannot make a pipe: {error}")))?;
+            let (id, made) =
+                (fresh_number(), Queue { due: Lock::new(Some(Vec::new())), reader, writer });
+            descriptor.write(made.descriptor()?);
+            QUEUES.insert(id, Arc::new(made));
+            queue.write(ropeway_queue { id });
+            Ok(())
+        })
+    }
+}
+
+/// Runs the callbacks that are due, on this thread. It does not wait for any.
+pub extern "C" fn ropeway_queue_dispatch(queue: ropeway_queue) -> ropeway_status {
+    status(|| Ok(queue.find().map(|queue| queue.dispatch(false))?))
+}
+
+/// Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none.
+pub extern "C" fn ropeway_queue_close(queue: ropeway_queue) -> ropeway_status {
+    status(|| {
+        queue.find()?.dispatch(true);
+        QUEUES.remove(queue.id);
+        Ok(())
+    })
+}

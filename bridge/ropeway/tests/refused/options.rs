@@ -1,0 +1,17 @@
+use ropeway::Result;
+
+#[ropeway::service]
+trait Clock {
+    #[ropeway(background)]
+    fn tick(&self) -> Result<()>;
+    #[ropeway(property)]
+    fn hour(&self, zone: u8) -> Result<u8>;
+    #[ropeway(skip)]
+    fn wind(&self) -> Result<()>;
+    #[ropeway(callback = 1)]
+    async fn chime(&self) -> Result<()>;
+    #[ropeway(name = "a(); b")]
+    fn stop(&self) -> Result<()>;
+}
+
+fn main() {}

@@ -1,0 +1,191 @@
+#include "harness.h"
+
+static void l6_closing_twice_runs_the_hook_once_when_the_last_handle_goes(app *it) {
+  fixture_listener child, alias;
+  OK(fixture_subject_child(it->subject, TAG, &child, NULL));
+  OK(fixture_listener_alias(child, it->scope, &alias, NULL));
+  for (int i = 0; i < 2; i++) OK(fixture_listener_close(child));
+  CHECK(theirs(it, "c closed") == 0);
+  OK(fixture_listener_close(alias));
+  for (int i = 0; i < 2; i++) OK(ropeway_scope_close(it->scope));
+  CHECK(theirs(it, "c closed") == 1);
+}
+
+static void note_closed(void *tag) { note(tag, "closed"); }
+
+static void l6_a_listener_lent_to_two_calls_closes_after_both_and_may_cross_again(app *it) {
+  static const fixture_listener_methods methods = {.on_close = note_closed};
+  fixture_listener listener = fixture_listener_of(&methods, "c");
+  outcome call = {0};
+  bool kept;
+  OK(fixture_subject_hang(it->subject, TAG, (fixture_list_of_listener){&listener, 1}, done, &call,
+                          &call.job, NULL));
+  OK(fixture_subject_keeps(it->subject, listener, &kept, NULL));
+  CHECK(kept && ours("c closed") == 0);
+  OK(ropeway_job_cancel(call.job));
+  finish(&call);
+  await_ours("c closed", 1);
+  OK(fixture_subject_keeps(it->subject, listener, &kept, NULL));
+  CHECK(ours("c closed") == 2);
+}
+
+AS_IMPLEMENTER(l6)
+
+static void close_subject(app *state) { OK(fixture_subject_close(state->subject)); }
+
+static void close_subject_mid_call(app *state) {
+  pthread_join(spawn(close_subject, state), NULL);
+  CHECK(fixture_subject_forget(state->subject, NULL) == ROPEWAY_CLOSED);
+  CHECK(theirs(state, "c twin closed") == 0);
+}
+
+static void l7_a_running_call_finishes_a_new_one_fails_and_the_hook_waits(app *it) {
+  OK(fixture_subject_twin(it->witness, TAG, &it->subject, NULL));
+  OK(fixture_subject_lend(it->subject, calling(close_subject_mid_call, it), FIXTURE_ENDING_COMPLETE,
+                          NULL));
+  CHECK(theirs(it, "c twin closed") == 1);
+}
+
+static void linger(app *state) {
+  (void)state;
+  note("c", "inside");
+  pause_for(50);
+  note("c", "leaving");
+}
+
+static void poke(app *state) {
+  fixture_list_of_string outcomes;
+  if (!fixture_subject_poke(state->witness, &outcomes, NULL))
+    fixture_list_of_string_free(&outcomes);
+}
+
+static void l7_a_join_waits_for_a_running_callback_and_its_hook(app *it) {
+  app doomed = open_app(NULL);
+  for (uint32_t round = 1; round <= 2; round++) {
+    app *one = round == 1 ? it : &doomed;
+    OK(fixture_subject_keep_scoped(one->subject, calling(linger, one), NULL));
+    pthread_t thread = spawn(poke, one);
+    await_ours("c inside", round);
+    OK(one == it ? ropeway_scope_close_wait(one->scope, NULL)
+                 : ropeway_endpoint_close_wait(one->endpoint, NULL));
+    CHECK(ours("c leaving") == round && ours("calling closed") == round);
+    pthread_join(thread, NULL);
+  }
+}
+
+static void join_scope(app *state) {
+  FAILS(ropeway_scope_close_wait(state->scope, &error), ROPEWAY_INVALID, "own callbacks");
+  note("c", "refused");
+}
+
+static void join_when_done(void *state, const ropeway_error *error) {
+  (void)error;
+  join_scope(state);
+}
+
+static void l7_a_join_from_a_callback_that_it_would_wait_for_is_an_error(app *it) {
+  ropeway_job job;
+  OK(fixture_subject_hang(it->subject, TAG, NO_LISTENERS, join_when_done, it, &job, NULL));
+  OK(fixture_subject_lend(it->subject, calling(join_scope, it), FIXTURE_ENDING_COMPLETE, NULL));
+  OK(ropeway_scope_close_wait(it->scope, NULL));
+  CHECK(ours("c refused") == 2);
+}
+
+AS_IMPLEMENTER(l7)
+
+static void l10_a_receivers_own_scope_collects_its_escaping_arguments(app *it) {
+  fixture_subject twin;
+  OK(fixture_subject_twin(it->subject, TAG, &twin, NULL));
+  OK(fixture_subject_keep_escaping(twin, noting("c"), NULL));
+  OK(fixture_subject_keep_escaping(it->subject, noting("other"), NULL));
+  OK(fixture_subject_close(twin));
+  CHECK(!strcmp(all_notes(), "c closed;"));
+  OK(fixture_subject_forget(it->subject, NULL));
+}
+
+AS_IMPLEMENTER(l10)
+
+static void l11_a_listener_for_a_service_that_another_thread_has_closed_is_closed(app *it) {
+  pthread_join(spawn(close_subject, it), NULL);
+  CHECK(fixture_subject_keep_escaping(it->subject, noting("c"), NULL) == ROPEWAY_CLOSED);
+  CHECK(ours("c closed") == 1);
+}
+
+static void close_scope(app *state) { OK(ropeway_scope_close(state->scope)); }
+
+static void l11_a_result_for_a_closed_scope_is_closed(app *it) {
+  fixture_listener child;
+  FAILS(fixture_subject_child_after(it->subject, TAG, calling(close_scope, it), &child, &error),
+        ROPEWAY_CLOSED, "result");
+  CHECK(theirs(it, "c closed") == 1);
+}
+
+static void l11_what_is_in_a_frame_that_fails_to_encode_or_decode_is_closed(app *it) {
+  ropeway_string next;
+  FAILS(
+      fixture_workshop_next_address(it->workshop, noting("c"), ropeway_str("\xff"), &next, &error),
+      ROPEWAY_INVALID, "UTF-8");
+  FAILS(fixture_workshop_next_address(it->workshop, noting("c"), TAG, &next, &error),
+        ROPEWAY_INVALID, "IpAddr");
+  CHECK(ours("c closed") == 2);
+}
+
+AS_IMPLEMENTER(l11)
+
+static void l12_what_is_closed_by_hand_is_freed_while_its_scope_lives(app *it) {
+  fixture_listener spawner;
+  OK(fixture_workshop_spawner(it->workshop, TAG, &spawner, NULL));
+  OK(fixture_listener_close(spawner));
+  await_theirs(it, "c freed", 1);
+  OK(fixture_subject_keep_scoped(it->subject, noting("c"), NULL));
+  OK(fixture_subject_forget(it->subject, NULL));
+  CHECK(ours("c closed") == 1);
+}
+
+AS_IMPLEMENTER(l12)
+
+static void l13_an_object_comes_home_as_itself_and_its_handles_are_the_same(app *it) {
+  fixture_listener listener = noting("c"), home;
+  bool kept;
+  OK(fixture_subject_keep_scoped(it->subject, listener, NULL));
+  OK(fixture_subject_first_kept(it->subject, &home, NULL));
+  CHECK(home.ref.user_data == listener.ref.user_data && ropeway_same(home.ref, listener.ref));
+  OK(fixture_subject_keeps(it->subject, noting("other"), &kept, NULL));
+  CHECK(!kept && ropeway_same(it->subject.ref, it->witness.ref) &&
+        !ropeway_same(it->subject.ref, it->workshop.ref));
+}
+
+static void l13_lending_a_handle_to_its_owner_or_to_another_endpoint_does_not_close_it(app *it) {
+  fixture_listener child;
+  app other = open_app(NULL);
+  OK(fixture_subject_child(it->subject, TAG, &child, NULL));
+  OK(fixture_subject_lend(it->subject, child, FIXTURE_ENDING_COMPLETE, NULL));
+  OK(fixture_subject_lend(other.subject, child, FIXTURE_ENDING_COMPLETE, NULL));
+  OK(ropeway_endpoint_close(other.endpoint));
+  OK(fixture_listener_hear(child, TAG, NULL));
+  CHECK(theirs(it, "c heard") == 3 && theirs(it, "c closed") == 0);
+}
+
+AS_IMPLEMENTER(l13)
+
+const test closing_tests[] = {
+    TEST(l6_closing_twice_runs_the_hook_once_when_the_last_handle_goes),
+    TEST(l6_a_listener_lent_to_two_calls_closes_after_both_and_may_cross_again),
+    TEST(l6_with_c_as_the_implementer),
+    TEST(l7_a_running_call_finishes_a_new_one_fails_and_the_hook_waits),
+    TEST(l7_a_join_waits_for_a_running_callback_and_its_hook),
+    TEST(l7_a_join_from_a_callback_that_it_would_wait_for_is_an_error),
+    TEST(l7_with_c_as_the_implementer),
+    TEST(l10_a_receivers_own_scope_collects_its_escaping_arguments),
+    TEST(l10_with_c_as_the_implementer),
+    TEST(l11_a_listener_for_a_service_that_another_thread_has_closed_is_closed),
+    TEST(l11_a_result_for_a_closed_scope_is_closed),
+    TEST(l11_what_is_in_a_frame_that_fails_to_encode_or_decode_is_closed),
+    TEST(l11_with_c_as_the_implementer),
+    TEST(l12_what_is_closed_by_hand_is_freed_while_its_scope_lives),
+    TEST(l12_with_c_as_the_implementer),
+    TEST(l13_an_object_comes_home_as_itself_and_its_handles_are_the_same),
+    TEST(l13_lending_a_handle_to_its_owner_or_to_another_endpoint_does_not_close_it),
+    TEST(l13_with_c_as_the_implementer),
+    {NULL, NULL},
+};

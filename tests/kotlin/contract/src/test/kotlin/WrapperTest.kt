@@ -1,0 +1,70 @@
+import fixture.Ending
+import fixture.RefusalException
+import fixture.Workshop
+import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.future.await
+import ropeway.FlowWrapper
+import ropeway.RopewayException.Failed
+import ropeway.SuspendWrapper
+import java.util.concurrent.CopyOnWriteArrayList
+import java.util.concurrent.Executors
+import kotlin.test.Test
+import kotlin.test.assertEquals
+import kotlin.test.assertFailsWith
+
+class WrapperTest {
+    private fun App.ended(error: Throwable?) = Journal.note("$tag ended ${error is CancellationException}")
+
+    @Test fun `A8 a call ends once, on its executor`() = app {
+        val executor = Executors.newSingleThreadExecutor { Thread(it, "screen") }
+        val job = SuspendWrapper { subject.addLater(1, 2) }.subscribe(scope, executor) { sum, error ->
+            Journal.note("$tag $sum $error ${Thread.currentThread().name}")
+        }
+        Journal.await("$tag 3 null screen")
+        job.cancel()
+        executor.submit {}.get()
+        executor.shutdown()
+        assertEquals(1, Journal.starting("$tag ").size)
+    }
+
+    @Test fun `A8 the job, the given scope, the proxy's scope and the future each cancel a call`() = app {
+        val (hang, screen) = SuspendWrapper { subject.hang(tag, emptyList()) } to outer.child()
+        val job = hang.subscribe { _, error -> ended(error) }
+        listOf(screen, null).forEach { hang.subscribe(it) { _, error -> ended(error) } }
+        val future = hang.toFuture().apply { whenComplete { _, error -> ended(error) } }
+        awaitTheirs("started", 4)
+        listOf(job::cancel, screen::close, { future.cancel(false) }, scope::close).forEachIndexed { earlier, cancel ->
+            assertEquals(earlier, theirs("stopped"))
+            cancel()
+            awaitTheirs("stopped", earlier + 1)
+            Journal.await("$tag ended true", earlier + 1)
+        }
+        assertFailsWith<CancellationException> { hang.toFuture(screen).await() }
+    }
+
+    @Test fun `A8 a flow gives its items, then its ending`() = app {
+        val items = CopyOnWriteArrayList<UInt>()
+        FlowWrapper(numbers(3)).toFuture(scope, onItem = items::add).await()
+        assertError<Failed>("as asked") { FlowWrapper(numbers(1, Ending.FAIL)).toFuture(onItem = items::add).await() }
+        assertEquals(listOf(0u, 1u, 2u, 0u), items)
+        FlowWrapper(numbers(1, Ending.HANG)).subscribe(scope, null, { scope.close() }) { ended(it) }
+        Journal.await("$tag ended true")
+    }
+
+    @Test fun `A8 Java uses the wrappers`() {
+        assertEquals(listOf(100L, 100L, 100L, 100L), JavaApp.cents())
+    }
+
+    @Test fun `A9 marked methods also take a callback, or block`() = app {
+        workshop.doubleAsync(21, scope) { result, _ -> Journal.note("$tag $result") }
+        workshop.lockSoon(tag, true, scope) { _, error -> ended(error) }
+        Journal.await("$tag 42")
+        awaitTheirs("locked")
+        scope.close()
+        Journal.await("$tag ended true")
+        assertEquals(4, workshop.doubleSync(2))
+        assertFailsWith<RefusalException.NotToday> { workshop.doubleSync(Int.MAX_VALUE) }
+        val extras = Workshop::class.java.methods.map { it.name }.filter { it.matches(Regex("(lock|threadAsync)\\w+")) }
+        assertEquals(setOf("lockSoon"), extras.toSet())
+    }
+}
