@@ -168,6 +168,36 @@ static void l13_lending_a_handle_to_its_owner_or_to_another_endpoint_does_not_cl
 
 AS_IMPLEMENTER(l13)
 
+static void join_other_scope(app *state) {
+  OK(ropeway_scope_close_wait(state->scope, NULL));
+  CHECK(theirs(state, "c stopped") == 1);
+}
+
+static void l7_a_callback_on_a_worker_can_join_another_scope(app *it) {
+  outcome hanging = {0}, call = {0};
+  OK(fixture_subject_hang(it->subject, TAG, NO_LISTENERS, done, &hanging, &hanging.job, NULL));
+  pause_for(20);
+  OK(fixture_subject_lend_in_background(it->witness, calling(join_other_scope, it), done, &call,
+                                        &call.job, NULL));
+  CHECK(finish(&call) == ROPEWAY_OK && finish(&hanging) == ROPEWAY_CANCELLED);
+}
+
+static ropeway_status fail_and_linger(void *tag, ropeway_call call) {
+  OK(ropeway_call_fail(call, tag));
+  linger(NULL);
+  return ROPEWAY_OK;
+}
+
+static void l7_a_join_waits_for_a_thread_that_goes_on_after_its_answer(app *it) {
+  static const ropeway_producer producer = {.on_close = note_closed, .produce = fail_and_linger};
+  outcome call = {0};
+  OK(fixture_subject_sum(it->subject, fixture_flow_of_u32_of(&producer, "c"), done_with_u64, &call,
+                         &call.job, NULL));
+  CHECK(finish(&call) == ROPEWAY_FAILED);
+  OK(ropeway_scope_close_wait(it->scope, NULL));
+  CHECK(!strcmp(all_notes(), "c inside;c leaving;c closed;"));
+}
+
 const test closing_tests[] = {
     TEST(l6_closing_twice_runs_the_hook_once_when_the_last_handle_goes),
     TEST(l6_a_listener_lent_to_two_calls_closes_after_both_and_may_cross_again),
@@ -187,5 +217,7 @@ const test closing_tests[] = {
     TEST(l13_an_object_comes_home_as_itself_and_its_handles_are_the_same),
     TEST(l13_lending_a_handle_to_its_owner_or_to_another_endpoint_does_not_close_it),
     TEST(l13_with_c_as_the_implementer),
+    TEST(l7_a_callback_on_a_worker_can_join_another_scope),
+    TEST(l7_a_join_waits_for_a_thread_that_goes_on_after_its_answer),
     {NULL, NULL},
 };

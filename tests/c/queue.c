@@ -57,8 +57,38 @@ static void an_idle_queue_is_not_readable(app *it) {
   OK(ropeway_queue_close(queue));
 }
 
+static void count_item(void *call, const uint32_t *item) {
+  static uintptr_t first;
+  uintptr_t here = (uintptr_t)&item;
+  CHECK(*item == ((outcome *)call)->value++);
+  /* The stack does not grow with the items. */
+  if (pthread_equal(pthread_self(), loop_thread)) {
+    if (!first) first = here;
+    CHECK(first - here < 4096);
+  }
+}
+
+static void a_subscription_goes_on_when_its_queue_closes(app *it) {
+  (void)it;
+  ropeway_queue queue;
+  int descriptor;
+  fixture_flow_of_u32 flow;
+  outcome call = {0};
+  OK(ropeway_queue_open(&queue, &descriptor, NULL));
+  app queued = open_app(&(ropeway_options){.queue = queue, .flow_window = 5000});
+  loop_thread = pthread_self();
+  OK(fixture_subject_numbers(queued.subject, TAG, 5000, FIXTURE_ENDING_COMPLETE, &flow, NULL));
+  OK(fixture_flow_of_u32_subscribe(flow, count_item, done, &call, &call.job, NULL));
+  OK(ropeway_job_request(call.job, UINT64_MAX));
+  await_theirs(&queued, "c item", 5000);
+  OK(ropeway_queue_close(queue));
+  CHECK(finish(&call) == ROPEWAY_OK && call.value == 5000);
+  OK(ropeway_endpoint_close(queued.endpoint));
+}
+
 const test queue_tests[] = {
     TEST(a5_a_queue_delivers_on_the_programs_own_thread),
     TEST(an_idle_queue_is_not_readable),
+    TEST(a_subscription_goes_on_when_its_queue_closes),
     {NULL, NULL},
 };

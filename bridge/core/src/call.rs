@@ -80,15 +80,16 @@ impl Hub {
         let window = if ptr::eq(method.service, &HOT_FLOW) { Some(1) } else { window };
         let job = Job::new(route, window, lent);
 
-        let mut table = self.table.lock();
+        // A lent handle is in the root scope, but its jobs end with the scope that lent it.
+        let (scope, mut table) = (entry.activity.scope, self.table.lock());
         if let Err(error) =
-            self.check_room(&table, route.scope, 0, format_args!("cannot call `{method}`"))
+            self.check_room(&table, scope, 0, format_args!("cannot call `{method}`"))
         {
             drop(table);
             self.abandon(&arrivals);
             return Err(error);
         }
-        let id = table.insert(route.scope, |_| Member::Job(job.clone(), entry.activity.clone()));
+        let id = table.insert(scope, |_| Member::Job(job.clone(), entry.activity.clone()));
         drop(table);
 
         let (consumer, producer) = job.ends(self, id, entry.clone(), held);
@@ -136,11 +137,11 @@ impl Hub {
         let room = |scope| {
             self.check_room(&table, scope, departures.len(), format_args!("cannot call `{method}`"))
         };
-        let (_, keepers) = (room(route.scope)?, room(keeper)?);
+        let (callers, keepers) = (room(route.scope)?, room(keeper)?);
         for departure in departures.drain(..) {
             let (origin, activity) = match mark(&departure) {
                 Mark::Lent => (Origin::Lent(method, departure.param), &through.activity),
-                Mark::Scoped => (Origin::Scope(route.scope), &through.activity),
+                Mark::Scoped => (Origin::Scope(route.scope), &callers),
                 Mark::Escaping => (Origin::Scope(keeper), &keepers),
             };
             let is_lent = matches!(origin, Origin::Lent(..));

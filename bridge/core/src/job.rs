@@ -237,6 +237,11 @@ impl Producer {
         self.scope
     }
 
+    /// That scope's activity, unless the job is finished.
+    pub fn activity(&self) -> Option<Arc<Activity>> {
+        self.held.lock().as_ref().map(|(_, entry)| entry.activity.clone())
+    }
+
     /// Runs a piece of the implementer's code.
     pub(crate) fn run<T>(&self, body: impl FnOnce() -> Result<T>) -> Result<T> {
         let _inside = self.hub.enter(self.scope);

@@ -12,6 +12,7 @@
 
 mod activity;
 mod binding;
+mod blocking;
 mod call;
 mod catalog;
 mod convert;
@@ -37,6 +38,7 @@ mod task;
 mod value;
 
 pub use activity::Activity;
+pub use blocking::{make_way, park_on};
 pub use catalog::{Catalog, Registry};
 pub use convert::{Convert, With};
 pub use cursor::{Reader, Writer};

@@ -15,11 +15,16 @@ final class Waiter: Sendable {
   /// The job that the current task implements.
   @TaskLocal static var implementing: (endpoint: Endpoint, job: UInt64)?
 
+  /// Hears when the library cancels a job that the current task has started.
+  @TaskLocal static var onCancel: (@Sendable () -> Void)?
+
   let token: UInt64
+  private let onCancel: (@Sendable () -> Void)?
   private let bell: Bell = Bell()
   private let state: Locked<State> = Locked(State())
 
-  init() {
+  init(onCancel: (@Sendable () -> Void)? = nil) {
+    self.onCancel = onCancel
     token = Waiter.all.with {
       $0.last += 1
       return $0.last
@@ -49,6 +54,7 @@ final class Waiter: Sendable {
         state.isCancelled = true
         return state.work
       }?.cancel()
+      waiter.onCancel?()
     }
     waiter.bell.ring()
   }
@@ -66,7 +72,7 @@ final class Consumer {
 
   private let endpoint: Endpoint
   private let number: UInt64
-  private let waiter: Waiter = Waiter()
+  private let waiter: Waiter = Waiter(onCancel: Waiter.onCancel)
 
   private init(endpoint: Endpoint, number: UInt64) {
     self.endpoint = endpoint
@@ -140,7 +146,9 @@ extension Frame {
       let outcome: Result<Value, any Error>
       do {
         outcome = .success(
-          try await Waiter.$implementing.withValue((endpoint, caller)) { try await body(waiter) })
+          try await Waiter.$implementing.withValue((endpoint, caller)) {
+            try await Waiter.$onCancel.withValue(nil) { try await body(waiter) }
+          })
       } catch { outcome = .failure(error) }
       waiter.close()
       // A result that lost to a cancel is sent all the same, so that its services are closed.

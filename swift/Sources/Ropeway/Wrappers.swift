@@ -33,7 +33,7 @@ public final class Job: Sendable {
     let task = Task {
       let outcome: Result<Value, any Error>
       do {
-        if state.with({ $0.isCancelled }) { throw CancellationError() }
+        if isCancelled { throw CancellationError() }
         outcome = .success(try await work(self))
       } catch {
         outcome = .failure(error)
@@ -65,6 +65,8 @@ public final class Job: Sendable {
     }
     bell.ring()
   }
+
+  fileprivate var isCancelled: Bool { state.with { $0.isCancelled } }
 
   /// Waits until an item is wanted, and counts it.
   fileprivate func takeDemand() async throws {
@@ -169,9 +171,14 @@ public struct FlowWrapper<Element: Sendable>: Sendable {
     onEnd: @escaping @Sendable ((any Error)?) -> Void
   ) -> Job {
     Job(scope: scope, queue: queue, demand: demand) { job in
-      for try await item in flow {
-        try await job.takeDemand()
-        await deliver(on: queue) { onItem(item) }
+      // Without demand the task waits on the job, where only this tells it that its scope has closed.
+      try await Waiter.$onCancel.withValue({ job.cancel() }) {
+        for try await item in flow {
+          try await job.takeDemand()
+          await Waiter.$onCancel.withValue(nil) {
+            await deliver(on: queue) { if !job.isCancelled { onItem(item) } }
+          }
+        }
       }
       // Some sequences answer a cancel by ending.
       try Task.checkCancellation()

@@ -90,6 +90,9 @@ pub const OP_START_HELD: u32 = 20;
 /// Closes the scope `a`, and says whether its calls and hooks have ended. If that is pending, the
 /// token `b` will be signalled. The frame has the job that is asking, or 0.
 pub const OP_JOIN: u32 = 21;
+/// Keeps those who join the scope of the job `a`, which the host produces, waiting past its finish.
+/// The reply has a number for `OP_CANCEL` to forget.
+pub const OP_HOLD: u32 = 22;
 
 /// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;

@@ -20,6 +20,7 @@ pub(crate) struct Jobs(Lock<SlotMap<DefaultKey, End>>);
 enum End {
     Consumer(Arc<Polled>),
     Producer(Arc<Producer>),
+    Hold(Arc<Hub>, Arc<Activity>),
 }
 
 struct Polled {
@@ -45,7 +46,7 @@ impl Jobs {
     }
 
     fn remove(&self, job: u64) -> Option<End> {
-        self.0.lock().remove(KeyData::from_ffi(job).into())
+        (job != 0).then(|| self.0.lock().remove(KeyData::from_ffi(job).into()))?
     }
 
     pub(crate) fn add_consumer(&self, consumer: Consumer, is_held: bool) -> u64 {
@@ -71,10 +72,15 @@ impl Jobs {
         // It stays until the cancel is through, so that no poll reports the end before then.
         if let Some(End::Consumer(polled)) = self.get(job) {
             polled.consumer.cancel();
-            if forget {
-                self.remove(job);
-            }
         }
+        if forget {
+            self.remove(job);
+        }
+    }
+
+    pub(crate) fn hold(&self, job: u64) -> Result<u64> {
+        let Some(End::Producer(producer)) = self.get(job) else { return Err(ended()) };
+        Ok(self.add(End::Hold(producer.link().hub.clone(), producer.activity().ok_or_else(ended)?)))
     }
 
     pub(crate) fn add_producer(&self, producer: Arc<Producer>) -> u64 {
@@ -99,10 +105,11 @@ impl Jobs {
     /// The scope of `hub` whose joiners wait for this job.
     pub(crate) fn scope_of(&self, job: u64, hub: &Arc<Hub>) -> Option<Id> {
         let end = self.get(job)?;
-        let (link, scope) = match &end {
-            End::Consumer(polled) => (polled.consumer.link(), polled.held.as_ref()?.scope),
-            End::Producer(producer) => (producer.link(), producer.scope()),
+        let (own, scope) = match &end {
+            End::Consumer(polled) => (polled.consumer.link().hub, polled.held.as_ref()?.scope),
+            End::Producer(producer) => (producer.link().hub, producer.scope()),
+            End::Hold(own, activity) => (own, activity.scope),
         };
-        Arc::ptr_eq(link.hub, hub).then_some(scope)
+        Arc::ptr_eq(own, hub).then_some(scope)
     }
 }

@@ -33,6 +33,7 @@ impl Reply {
     }
 
     fn pending() -> Self {
+        ropeway_core::make_way();
         Self { status: STATUS_PENDING, frame: Frame::default() }
     }
 
@@ -146,6 +147,10 @@ impl Request<'_> {
                 Poll::Pending => return Ok(Reply::pending()),
             },
             OP_CANCEL => jobs.cancel(a, b == 0),
+            OP_HOLD => {
+                let hold = jobs.hold(a)?;
+                return Reply::write(STATUS_OK, |writer| hold.encode(writer));
+            }
             OP_JOIN => {
                 let (scope, asker) = (session.id(a), u64::decode(&mut self.reader()?)?);
                 session.close(scope);

@@ -1,8 +1,8 @@
 //! A Rust flow as the producer of a job.
 
 use std::sync::{Arc, Weak};
-use std::task::{Poll, Wake, Waker, ready};
-use std::thread::{self, Thread};
+use std::task::{Poll, ready};
+use std::thread;
 
 use futures::StreamExt;
 
@@ -145,32 +145,13 @@ pub(super) fn pump<T: Value>(mut items: Items<T>, producer: Producer) {
     });
 }
 
-/// Parks the thread. An executor's `block_on` would panic inside the producer's own.
-fn wait_for_room(producer: &Producer) -> Result<()> {
-    struct Unpark(Thread);
-
-    impl Wake for Unpark {
-        fn wake(self: Arc<Self>) {
-            self.0.unpark();
-        }
-    }
-
-    let waker = Waker::from(Arc::new(Unpark(thread::current())));
-    loop {
-        match producer.poll_room(&waker) {
-            Poll::Ready(room) => return room,
-            Poll::Pending => thread::park(),
-        }
-    }
-}
-
 pub(super) fn pump_blocking<T: Value>(body: Blocking<T>, producer: Producer) {
     let producer = Arc::new(producer);
     let (sender, watcher) = (producer.clone(), producer.clone());
     let emitter = Emitter {
         send: Box::new(move |item| {
             emit(&sender, item)?;
-            wait_for_room(&sender)
+            crate::park_on(std::future::poll_fn(|context| sender.poll_room(context.waker())))
         }),
         is_stopped: Box::new(move || watcher.is_cancelled()),
     };

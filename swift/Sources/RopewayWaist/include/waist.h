@@ -126,6 +126,12 @@
 #define RW_OP_JOIN 21
 
 /**
+ * Keeps those who join the scope of the job `a`, which the host produces, waiting past its finish.
+ * The reply has a number for `OP_CANCEL` to forget.
+ */
+#define RW_OP_HOLD 22
+
+/**
  * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
  */
 #define RW_HOST_CALL 0

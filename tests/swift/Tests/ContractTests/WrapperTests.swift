@@ -88,4 +88,37 @@ struct WrapperTests {
       #expect(app.ours("4") == 1 && error as? Refusal == .notToday)
     }
   }
+
+  @Test func a8AFlowWithNoDemandEndsWhenItsScopeCloses() async throws {
+    try await withApp { app in
+      FlowWrapper(try app.numbers(10, .hang)).subscribe(demand: 1) { _ in
+        Journal.note("\(app.tag) item")
+      } onEnd: { error in
+        Journal.note("\(app.tag) \(error is CancellationError)")
+      }
+      try await Journal.wait(for: "\(app.tag) item")
+      try await Task.sleep(for: .milliseconds(20))
+      app.scope.close()
+      try await Journal.wait(for: "\(app.tag) true")
+      #expect(app.ours("item") == 1)
+    }
+  }
+
+  @Test func a8AnItemThatWaitsInTheQueueIsDroppedByACancel() async throws {
+    try await withApp { app in
+      let queue = DispatchQueue(label: "screen")
+      queue.suspend()
+      let job = FlowWrapper(try app.numbers(1, .hang)).subscribe(queue: queue) { _ in
+        Journal.note("\(app.tag) item")
+      } onEnd: { _ in
+        Journal.note("\(app.tag) end")
+      }
+      try await app.awaitTheirs("item")
+      try await Task.sleep(for: .milliseconds(20))
+      job.cancel()
+      queue.resume()
+      try await Journal.wait(for: "\(app.tag) end")
+      #expect(app.ours("item") == 0)
+    }
+  }
 }

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::sync::{Arc, Weak};
 use std::thread;
 
-use ropeway_core::{Error, Lock, Result};
+use ropeway_core::{Error, Lock, Result, Value};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire::Reference;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -222,12 +222,17 @@ impl Crossing {
         job: u64,
         work: impl FnOnce(Self) + Send + 'static,
     ) -> u64 {
+        // C may answer and then go on using the object, whose hook then runs on this thread.
+        let port = self.port;
+        let hold = port.ask(OP_HOLD, job, 0).and_then(|it| it.read(u64::decode)).unwrap_or(0);
         let work = move || {
-            let _working = Working::on(self.port, job);
+            let _working = Working::on(port, hold);
             work(self);
+            port.tell(OP_CANCEL, hold);
         };
         if let Err(error) = thread::Builder::new().name("ropeway-c".into()).spawn(work) {
             call.conclude(Err(Error::failed(format!("cannot start a thread: {error}"))));
+            port.tell(OP_CANCEL, hold);
         }
         call.id
     }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 
 use futures::StreamExt;
-use futures::executor::block_on;
 use futures::stream::BoxStream;
 use ropeway_core::{
     Error, Frame, MutableSharedFlow, MutableStateFlow, Overflow, Result, SharedFlow, StateFlow,
+    park_on,
 };
 use ropeway_waist::abi::*;
 
@@ -214,7 +214,7 @@ pub unsafe extern "C" fn ropeway_hot_emit(
             let item = encode(library, type_index, value)?;
             match maker(&flow)? {
                 Maker::State(maker) => maker.set(item),
-                Maker::Shared(maker) => block_on(maker.emit(item)),
+                Maker::Shared(maker) => park_on(maker.emit(item)),
             }
             Ok(())
         })

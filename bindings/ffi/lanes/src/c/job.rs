@@ -94,7 +94,7 @@ impl Job {
     /// How to start a job with callbacks. A join cannot wait for those in a queue: it may be running
     /// on the queue's own thread.
     pub fn start_op(port: Port) -> u32 {
-        if port.settings().queue.is_some() { OP_START } else { OP_START_HELD }
+        if port.settings().queue.is_some_and(|it| it.is_open()) { OP_START } else { OP_START_HELD }
     }
 
     /// Takes over what `OP_START` replied.
@@ -231,7 +231,8 @@ impl Job {
             steps += 1;
             let is_idle = !is_item && !state.signalled;
             // A flow that never runs dry must not keep the program's loop from its other work.
-            if is_idle || steps == QUEUE_SHARE && self.queue.is_some() {
+            if is_idle || steps == QUEUE_SHARE && self.queue.as_ref().is_some_and(|it| it.is_open())
+            {
                 (state.cursor, state.delivering) = (Some(cursor), None);
                 drop(state);
                 return if !is_idle {

@@ -35,6 +35,10 @@ impl ropeway_queue {
 }
 
 impl Queue {
+    pub fn is_open(&self) -> bool {
+        self.due.lock().is_some()
+    }
+
     /// Says whether the queue took it.
     pub fn push(&self, job: &Arc<Job>) -> bool {
         let mut due = self.due.lock();

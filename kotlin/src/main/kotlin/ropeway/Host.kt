@@ -54,6 +54,9 @@ internal object Host {
         }
         val crossing = find(a) ?: return -1
         val answerOp = if (op == Waist.HOST_START) Waist.OP_FINISH else Waist.OP_REPLY
+        // The library is waiting for this, even if the thread came here by resuming a coroutine.
+        val wasResuming = Waiter.isResuming.get()
+        if (wasResuming) Waiter.isResuming.set(false)
         try {
             if (op == Waist.HOST_RELEASE) {
                 release(crossing)
@@ -69,6 +72,8 @@ internal object Host {
         } catch (error: Throwable) {
             crossing.endpoint.fail(answerOp, b, error, errors = null)
             return 0
+        } finally {
+            if (wasResuming) Waiter.isResuming.set(true)
         }
     }
 }

@@ -11,6 +11,7 @@ import kotlinx.coroutines.withContext
 import java.util.concurrent.CompletableFuture
 import java.util.concurrent.Executor
 import java.util.concurrent.RejectedExecutionException
+import java.util.concurrent.atomic.AtomicBoolean
 import java.util.function.Consumer
 
 /** A subscription in progress. */
@@ -43,7 +44,9 @@ class SuspendWrapper<T>(private val call: suspend () -> T) {
         coroutine.invokeOnCompletion { cause ->
             link?.close()
             val ending = outcome ?: Result.failure(checkNotNull(cause))
-            val deliver = Runnable { callback.onResult(ending.getOrNull(), ending.exceptionOrNull()) }
+            val isDue = AtomicBoolean(true)
+            val deliver =
+                Runnable { if (isDue.getAndSet(false)) callback.onResult(ending.getOrNull(), ending.exceptionOrNull()) }
             try {
                 if (executor == null) deliver.run() else executor.execute(deliver)
             } catch (_: RejectedExecutionException) {

@@ -6,12 +6,14 @@ import fixture.Subject
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
+import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.async
 import kotlinx.coroutines.cancelAndJoin
 import kotlinx.coroutines.flow.flowOf
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
+import kotlinx.coroutines.withContext
 import kotlinx.coroutines.withTimeoutOrNull
 import kotlinx.coroutines.yield
 import ropeway.Event
@@ -97,6 +99,23 @@ class ClosingTest {
         assertFailsWith<CancellationException> { witness.relay(tag, joiner) }
         Journal.await("$tag true")
         endpoint.closeAndJoin()
+    }
+
+    @Test fun `L7 such a join is an error in an unconfined coroutine too`() = app {
+        withContext(Dispatchers.Unconfined) {
+            workshop.threadAsync(suspendFirst = true)
+            assertError<Invalid>("own callbacks") {
+                subject.lend({ runBlocking { scope.closeAndJoin() } }, Ending.COMPLETE)
+            }
+        }
+    }
+
+    @Test fun `L7 a join is not held up by what was started through a lent proxy`() = app {
+        scope.alias(workshop).meddle(tag, listOf(KotlinSubject(endpoint)))
+        Journal.await("$tag started")
+        scope.closeAndJoin()
+        assertEquals(1, ours("stopped"))
+        endpoint.close()
     }
 
     @Test fun `L7 with Kotlin as the implementer`() = withKotlinAsImplementer("L7")

@@ -2,12 +2,15 @@ import fixture.Ending
 import fixture.RefusalException
 import fixture.Workshop
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.delay
 import kotlinx.coroutines.future.await
 import ropeway.FlowWrapper
 import ropeway.RopewayException.Failed
 import ropeway.SuspendWrapper
 import java.util.concurrent.CopyOnWriteArrayList
+import java.util.concurrent.Executor
 import java.util.concurrent.Executors
+import java.util.concurrent.RejectedExecutionException
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
@@ -66,5 +69,21 @@ class WrapperTest {
         assertFailsWith<RefusalException.NotToday> { workshop.doubleSync(Int.MAX_VALUE) }
         val extras = Workshop::class.java.methods.map { it.name }.filter { it.matches(Regex("(lock|threadAsync)\\w+")) }
         assertEquals(setOf("lockSoon"), extras.toSet())
+    }
+
+    @Test fun `A8 a callback that is itself rejected does not run again`() = app {
+        val direct = Executor { it.run() }
+        SuspendWrapper { 1 }.subscribe(executor = direct) { _, _ ->
+            Journal.note("$tag ended")
+            throw RejectedExecutionException()
+        }
+        Journal.await("$tag ended")
+        delay(20)
+        assertEquals(1, ours("ended"))
+    }
+
+    @Test fun `A9 a callback on one of Tokio's workers can block for another call`() = app {
+        subject.lendInBackground { Journal.note("$tag ${workshop.doubleSync(2)}") }
+        assertEquals(1, ours("4"))
     }
 }
