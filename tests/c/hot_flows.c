@@ -83,11 +83,14 @@ static void f8_a_slow_collector_can_lose_the_oldest(app *it) {
 
 AS_IMPLEMENTER(f8)
 
+static void f8_collectors_end_when_c_closes_its_flow(app *it) { check_c_subject(it, "finishing"); }
+
 const test hot_flow_tests[] = {
     TEST(f7_the_value_reads_at_once_and_a_collector_gets_the_latest),
     TEST(f7_with_c_as_the_implementer),
     TEST(f8_each_collector_gets_the_replay_cache_then_all_the_rest_and_finishes),
     TEST(f8_a_slow_collector_can_lose_the_oldest),
     TEST(f8_with_c_as_the_implementer),
+    TEST(f8_collectors_end_when_c_closes_its_flow),
     {NULL, NULL},
 };

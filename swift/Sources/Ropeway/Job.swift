@@ -87,12 +87,15 @@ final class Consumer {
     _ handle: Handle, _ selector: Int32, write: (inout Frame) throws -> Void,
     ready: (inout Frame, Int32) throws -> Result
   ) throws -> Start<Result> {
-    try Task.checkCancellation()
     defer { withExtendedLifetime(handle) {} }
     let endpoint = handle.endpoint
     return try endpoint.exchange(
-      RW_OP_START, selector, a: handle.id, b: handle.origin, write: write
-    ) { frame, status in
+      RW_OP_START, selector, a: handle.id, b: handle.origin
+    ) { frame in
+      try write(&frame)
+      // Only now, so that the arguments are closed as those of any cancelled call.
+      try Task.checkCancellation()
+    } read: { frame, status in
       guard status == RW_STATUS_PENDING else { return .ready(try ready(&frame, status)) }
       return .pending(Consumer(endpoint: endpoint, number: try frame.readUInt64()))
     }

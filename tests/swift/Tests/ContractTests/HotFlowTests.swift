@@ -92,5 +92,6 @@ struct HotFlowTests {
 
   @Test func f8WithSwiftAsTheImplementer() async throws {
     try await withSwiftAsImplementer("F8")
+    try await withSwiftAsImplementer("finishing")
   }
 }

@@ -68,7 +68,7 @@ struct JobTests {
         await expectCancelled { try await app.numbers(0).all() }
       }
       await early.value
-      #expect(try app.theirs("started") == 0)
+      #expect(try (app.theirs("started"), app.ours("closed")) == (0, 1))
       let twice = try await app.hanging()
       for _ in 0..<2 { twice.cancel() }
       await expectCancelled { try await twice.value }

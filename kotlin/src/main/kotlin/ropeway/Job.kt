@@ -77,11 +77,13 @@ internal suspend fun <R> runJob(
     items: (Frame.() -> suspend (Waiter) -> Unit)? = null,
     end: Frame.(status: Int) -> R,
 ): R {
-    currentCoroutineContext().ensureActive()
+    val context = currentCoroutineContext()
     val endpoint = handle.endpoint
     var job = 0L
     withFrame(endpoint) { frame ->
         frame.write()
+        // Only now, so that the arguments are closed as those of any cancelled call.
+        context.ensureActive()
         val status = handle.send(Waist.OP_START, selector, frame)
         if (status != Waist.STATUS_PENDING) return frame.end(status).also { frame.accept() }
         job = frame.readLong()
@@ -89,7 +91,7 @@ internal suspend fun <R> runJob(
     val waiter = Waiter()
     try {
         while (true) {
-            currentCoroutineContext().ensureActive()
+            context.ensureActive()
             val batch =
                 endpoint.exchange(Waist.OP_POLL, selector, a = job, b = waiter.token) { status ->
                     when (status) {

@@ -60,7 +60,7 @@ class JobTest {
             coroutineContext.job.cancel()
             subject.hang(tag, listOf(Noting(tag)))
         }.join()
-        assertEquals(0, theirs("started"))
+        assertEquals(0 to 1, theirs("started") to ours("closed"))
         launch(start = UNDISPATCHED) { subject.hang(tag, emptyList()) }.apply { cancel() }.cancelAndJoin()
         awaitTheirs("stopped")
         assertEquals(3, async { subject.addLater(1, 2) }.apply { join() }.apply { cancel() }.await())
