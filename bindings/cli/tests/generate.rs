@@ -111,10 +111,12 @@ fn an_api_that_cannot_be_generated_says_all_that_is_wrong() {
     let methods = "#[ropeway::service] trait Clock {
         fn close(&self) -> ropeway::Result<()>;
         fn set(&self, at_1: u8, at1: u8) -> ropeway::Result<()>;
+        fn wait(&self, #[ropeway(default = std::time::Duration::MAX)] most: std::time::Duration) -> ropeway::Result<()>;
         #[ropeway(property)] fn class(&self) -> ropeway::Result<u8>;
     }";
     it.write(LIB, &format!("{methods}{LIBRARY}"));
     it.assert_refused("kotlin", "`Clock.close` would be `close()` in Kotlin");
+    it.assert_refused("kotlin", "the default of `Clock.wait.most` has a longer duration");
     it.assert_refused("kotlin", "`Clock.class` would be `getClass()` in Kotlin");
     it.assert_refused("kotlin", "`Clock.set.at_1` and `Clock.set.at1` would both be `at1`");
 }

@@ -69,7 +69,9 @@ impl<T: Success, E: Failure> Reply for Result<T, E> {
     message = "`{Self}` cannot cross the bridge",
     label = "not a Ropeway value",
     note = "return `()`, a type that derives `ropeway::Value`, a standard type that is one, a \
-            `Flow`, or a service as `Arc<dyn Service>`"
+            `Flow`, or a service as `Arc<dyn Service>`",
+    note = "the item of a flow must be a value, and so not `()`; that of a `SharedFlow` must \
+            also be `Clone`, and that of a `StateFlow` `Clone` and `PartialEq`"
 )]
 pub trait Success: Sized {
     /// See [`Shape`].

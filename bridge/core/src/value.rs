@@ -14,7 +14,9 @@ use crate::{Error, Reader, Registry, Result, Writer};
     label = "not a Ropeway value",
     note = "put `#[derive(ropeway::Value)]` on a struct or enum of your own",
     note = "or use `bool`, `i8` to `u64`, `f32`, `f64`, `String`, `Duration`, `SystemTime`, \
-            `Option`, `Box`, `Vec`, a map, a set, `Flow` or `Arc<dyn Service>`"
+            `Option`, `Box`, `Vec`, a map, a set, `Flow` or `Arc<dyn Service>`",
+    note = "the item of a flow must be a value, and so not `()`; that of a `SharedFlow` must \
+            also be `Clone`, and that of a `StateFlow` `Clone` and `PartialEq`"
 )]
 pub trait Value: Sized + Send + 'static {
     #[doc(hidden)]

@@ -51,7 +51,7 @@ pub fn tree() -> Result<PathBuf> {
 fn install(tree: &Path) -> Result<()> {
     let mirror = mirror()?;
     step(&format!(
-        "`swift` is not on PATH. Downloading a minimal Debian 13 and its Swift 6 (about 800 MB) \
+        "`swift` is not on PATH. Downloading a minimal Debian 13 and its Swift 6 (about 600 MB) \
          from {mirror} into {} (about 3 GB). This happens once; delete that folder to undo it.",
         tree.display()
     ));

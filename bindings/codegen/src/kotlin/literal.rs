@@ -16,6 +16,15 @@ pub fn default(
     literal.map(|it| format!(" = {}", spell(source, ty, &it, siblings))).unwrap_or_default()
 }
 
+/// Whether Kotlin can hold a default.
+pub fn fits(literal: &Literal<'_>) -> bool {
+    match literal {
+        Literal::Seconds(seconds, _) => i64::try_from(*seconds).is_ok(),
+        Literal::Items(parts) | Literal::Fields(_, _, parts) => parts.iter().all(fits),
+        _ => true,
+    }
+}
+
 fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Record]) -> String {
     match (ty, literal) {
         (Type::Boxed(inner), _) => spell(source, inner, literal, siblings),
@@ -48,10 +57,13 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Reco
             );
             match ty {
                 Type::Optional(_) => items.first().cloned().unwrap_or("null".into()),
-                Type::Map(..) => format!(
-                    "mapOf({})",
-                    Vec::from_iter(items.chunks(2).map(|it| it.join(" to "))).join(", ")
-                ),
+                Type::Map(..) => {
+                    // With `to`, a key would not learn its type from the map.
+                    let pair = |it: &[String]| {
+                        format!("{}({})", source.outside("kotlin.Pair"), it.join(", "))
+                    };
+                    format!("mapOf({})", Vec::from_iter(items.chunks(2).map(pair)).join(", "))
+                }
                 Type::Set(_) => format!("setOf({})", items.join(", ")),
                 _ => format!("listOf({})", items.join(", ")),
             }

@@ -81,8 +81,20 @@ fn check(api: &Api, package: &str, problems: &Problems) {
             ));
         }
     };
+    let check_default = |owner: &str, name: &str, ty, default: &Option<Vec<u8>>| {
+        if default.as_ref().and_then(|it| api.literal(ty, it)).is_some_and(|it| !literal::fits(&it))
+        {
+            problems.add(format!(
+                "the default of `{owner}.{name}` has a longer duration than Kotlin's can be"
+            ));
+        }
+    };
     let enums = || api.enums.iter().chain(&api.errors);
     for record in api.records.iter().chain(enums().flat_map(|it| &it.variants)) {
+        record
+            .fields
+            .iter()
+            .for_each(|it| check_default(&record.name, &it.name, &it.ty, &it.default));
         check_slots(&record.name, record.fields.iter().map(|it| &it.ty).collect());
     }
     for (error, variant) in
@@ -109,6 +121,10 @@ fn check(api: &Api, package: &str, problems: &Problems) {
             let mut params = Vec::from_iter(method.params.iter().map(|it| format!("{:?}", it.ty)));
             params.extend(method.asynchronous.then(|| "suspend".into()));
             signatures.claim(format!("{name}({})", params.join(",")), &origin);
+            method
+                .params
+                .iter()
+                .for_each(|it| check_default(&origin, &it.name, &it.ty, &it.default));
             check_slots(&origin, method.params.iter().map(|it| &it.ty).collect());
         }
     }

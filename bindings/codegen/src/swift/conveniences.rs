@@ -23,7 +23,10 @@ pub fn write(source: &Source<'_>, code: &mut Code, service: &Service) {
         code.block(&format!("extension {}", escape(&service.name)), |code| {
             for method in methods {
                 overloads(source, code, method);
-                variants(source, code, method);
+                variants(source, code, method, false);
+                if method.params.iter().any(|param| closure(source, param).is_some()) {
+                    variants(source, code, method, true);
+                }
             }
         });
     }
@@ -101,12 +104,12 @@ fn overloads(source: &Source<'_>, code: &mut Code, method: &Method) {
     }
 }
 
-fn variants(source: &Source<'_>, code: &mut Code, method: &Method) {
+fn variants(source: &Source<'_>, code: &mut Code, method: &Method, with_closures: bool) {
     let [wrapper, scope_type, job] =
         ["SuspendWrapper", "Scope", "Job"].map(|it| source.outside(&format!("Ropeway.{it}")));
     let [void, outcome, error] =
         ["Void", "Result", "Error"].map(|it| source.outside(&format!("Swift.{it}")));
-    let (params, call) = forward(source, method, false);
+    let (params, call) = forward(source, method, with_closures);
     let name = label(&method.name);
     if let Some(suffix) = &method.callback {
         let [scope, callback] = ["scope", "callback"].map(|it| beside_params(it, method));

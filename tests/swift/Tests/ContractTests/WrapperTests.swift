@@ -71,6 +71,21 @@ struct WrapperTests {
     }
   }
 
+  @Test func a9TheOtherFormsTakeAClosureForAListener() async throws {
+    try await withApp { app in
+      try await offPool {
+        try app.subject.lendInBackgroundSync { Journal.note("\(app.tag) \($0)") }
+      }
+      app.subject.lendInBackgroundAsync { text in
+        Journal.note("\(app.tag) \(text)")
+      } callback: { _ in
+        Journal.note("\(app.tag) end")
+      }
+      try await Journal.wait(for: "\(app.tag) end")
+      #expect(app.ours("lent") == 2)
+    }
+  }
+
   @Test func a9MarkedMethodsAlsoTakeACallbackOrBlock() async throws {
     try await withApp { app in
       app.workshop.doubleAsync(number: 21, scope: app.scope) { Journal.note("\(app.tag) \($0)") }
