@@ -9,15 +9,20 @@ static ropeway_status greeted(void *it, ropeway_string words, ropeway_call call)
                               NULL);
 }
 
+static neighbour_greeter open_greeter(ropeway_endpoint *endpoint, ropeway_scope *scope) {
+  neighbour_greeter greeter;
+  OK(neighbour_open(NULL, endpoint, NULL));
+  OK(ropeway_endpoint_scope(*endpoint, scope, NULL));
+  OK(neighbour_greeter_take(*scope, "greeter", &greeter, NULL));
+  return greeter;
+}
+
 static void o3_two_libraries_share_the_process(app *it) {
   static const neighbour_guest_methods guest = {.greeted = greeted};
   ropeway_endpoint other;
   ropeway_scope scope;
-  neighbour_greeter greeter;
+  neighbour_greeter greeter = open_greeter(&other, &scope);
   outcome call = {0};
-  OK(neighbour_open(NULL, &other, NULL));
-  OK(ropeway_endpoint_scope(other, &scope, NULL));
-  OK(neighbour_greeter_take(scope, "greeter", &greeter, NULL));
   OK(neighbour_greeter_greet(greeter, ropeway_str("Ada"), neighbour_guest_of(&guest, it), done,
                              &call, &call.job, NULL));
   OK(finish(&call));
@@ -56,11 +61,8 @@ static void a6_a_library_can_have_a_runtime_of_its_own(app *it) {
   (void)it;
   ropeway_endpoint endpoint;
   ropeway_scope scope;
-  neighbour_greeter greeter;
+  neighbour_greeter greeter = open_greeter(&endpoint, &scope);
   outcome call = {0};
-  OK(neighbour_open(NULL, &endpoint, NULL));
-  OK(ropeway_endpoint_scope(endpoint, &scope, NULL));
-  OK(neighbour_greeter_take(scope, "greeter", &greeter, NULL));
   OK(neighbour_greeter_worker_name(greeter, done_with_string, &call, &call.job, NULL));
   CHECK(finish(&call) == ROPEWAY_OK && !strcmp(call.message, "porch"));
   OK(ropeway_endpoint_close(endpoint));

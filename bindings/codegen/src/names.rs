@@ -50,6 +50,11 @@ pub fn beside_params(name: &str, method: &Method) -> String {
     if is_taken { format!("{name}_") } else { name.into() }
 }
 
+/// Whether a caller may leave out any of its arguments.
+pub fn has_default(method: &Method) -> bool {
+    method.params.iter().any(|param| param.default.is_some())
+}
+
 /// The method of a service that has only one, and so can be a closure.
 pub fn sole_method<'a>(api: &'a Api, service: &'a Service) -> Option<&'a Method> {
     let [(_, method)] = api.selectors(service)[..] else { return None };

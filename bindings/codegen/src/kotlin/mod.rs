@@ -69,33 +69,11 @@ fn check(api: &Api, package: &str, problems: &Problems) {
     api.errors
         .iter()
         .for_each(|error| _ = types.claim(types::exception_name(&error.name), &error.name));
-    let check_slots = |owner: &str, types: Vec<&Type>| {
-        if types
-            .iter()
-            .map(|ty| 1 + usize::from(matches!(ty, Type::I64 | Type::U64 | Type::F64)))
-            .sum::<usize>()
-            > MOST_SLOTS
-        {
-            problems.add(format!(
-                "`{owner}` has more fields or parameters than the JVM allows: group them in structs"
-            ));
-        }
-    };
-    let check_default = |owner: &str, name: &str, ty, default: &Option<Vec<u8>>| {
-        if default.as_ref().and_then(|it| api.literal(ty, it)).is_some_and(|it| !literal::fits(&it))
-        {
-            problems.add(format!(
-                "the default of `{owner}.{name}` has a longer duration than Kotlin's can be"
-            ));
-        }
-    };
-    let enums = || api.enums.iter().chain(&api.errors);
-    for record in api.records.iter().chain(enums().flat_map(|it| &it.variants)) {
-        record
-            .fields
-            .iter()
-            .for_each(|it| check_default(&record.name, &it.name, &it.ty, &it.default));
-        check_slots(&record.name, record.fields.iter().map(|it| &it.ty).collect());
+    for record in
+        api.records.iter().chain(api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants))
+    {
+        let fields = record.fields.iter().map(|it| (&it.name, &it.ty, &it.default));
+        check_parameters(api, &record.name, fields, problems);
     }
     for (error, variant) in
         api.errors.iter().flat_map(|it| it.variants.iter().map(move |variant| (it, variant)))
@@ -121,11 +99,32 @@ fn check(api: &Api, package: &str, problems: &Problems) {
             let mut params = Vec::from_iter(method.params.iter().map(|it| format!("{:?}", it.ty)));
             params.extend(method.asynchronous.then(|| "suspend".into()));
             signatures.claim(format!("{name}({})", params.join(",")), &origin);
-            method
-                .params
-                .iter()
-                .for_each(|it| check_default(&origin, &it.name, &it.ty, &it.default));
-            check_slots(&origin, method.params.iter().map(|it| &it.ty).collect());
+            let params = method.params.iter().map(|it| (&it.name, &it.ty, &it.default));
+            check_parameters(api, &origin, params, problems);
         }
+    }
+}
+
+/// Checks that the JVM can hold the parameters of a method or a constructor, and their defaults.
+fn check_parameters<'a>(
+    api: &Api,
+    owner: &str,
+    parameters: impl Iterator<Item = (&'a String, &'a Type, &'a Option<Vec<u8>>)>,
+    problems: &Problems,
+) {
+    let mut slots = 0;
+    for (name, ty, default) in parameters {
+        slots += 1 + usize::from(matches!(ty, Type::I64 | Type::U64 | Type::F64));
+        let default = default.as_ref().and_then(|it| api.literal(ty, it));
+        if default.is_some_and(|it| !literal::fits(&it)) {
+            problems.add(format!(
+                "the default of `{owner}.{name}` has a longer duration than Kotlin's can be"
+            ));
+        }
+    }
+    if slots > MOST_SLOTS {
+        problems.add(format!(
+            "`{owner}` has more fields or parameters than the JVM allows: group them in structs"
+        ));
     }
 }

@@ -5,7 +5,7 @@ use ropeway_schema::{Method, Service};
 use super::literal::default;
 use super::types::{Source, escape, library_name, member};
 use crate::code::{Code, emit};
-use crate::names::{beside_params, sole_method, variant};
+use crate::names::{beside_params, has_default, sole_method, variant};
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
@@ -28,8 +28,7 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
         parents => Vec::from_iter(parents.iter().map(|it| escape(it))).join(", "),
     };
     // The method of a `fun interface` cannot have defaults.
-    let is_fun = sole_method(source.api, service)
-        .is_some_and(|it| it.params.iter().all(|param| param.default.is_none()));
+    let is_fun = sole_method(source.api, service).is_some_and(|it| !has_default(it));
     code.gap();
     code.block_doc(&service.doc);
     code.block(

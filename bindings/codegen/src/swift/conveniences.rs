@@ -7,15 +7,14 @@ use super::literal::default;
 use super::services::{attempt, effects, result, signature};
 use super::types::{Source, escape, label, member};
 use crate::code::{Code, emit};
-use crate::names::{beside_params, sole_method, variant};
+use crate::names::{beside_params, has_default, sole_method, variant};
 
 pub fn write(source: &Source<'_>, code: &mut Code, service: &Service) {
     let has_any = |method: &&Method| {
-        let is_special =
-            |param: &Param| param.default.is_some() || closure(source, param).is_some();
         method.callback.is_some()
             || method.blocking.is_some()
-            || method.params.iter().any(is_special)
+            || has_default(method)
+            || takes_closure(source, method)
     };
     let methods: Vec<_> = service.methods.iter().filter(has_any).collect();
     if !methods.is_empty() {
@@ -24,7 +23,7 @@ pub fn write(source: &Source<'_>, code: &mut Code, service: &Service) {
             for method in methods {
                 overloads(source, code, method);
                 variants(source, code, method, false);
-                if method.params.iter().any(|param| closure(source, param).is_some()) {
+                if takes_closure(source, method) {
                     variants(source, code, method, true);
                 }
             }
@@ -40,6 +39,10 @@ fn closure<'a>(source: &Source<'a>, param: &Param) -> Option<(&'a Service, &'a M
     let Type::Service(name) = &param.ty else { return None };
     let service = source.api.service(name)?;
     Some((service, sole_method(source.api, service)?))
+}
+
+fn takes_closure(source: &Source<'_>, method: &Method) -> bool {
+    method.params.iter().any(|param| closure(source, param).is_some())
 }
 
 fn closure_type(source: &Source<'_>, method: &Method) -> String {
@@ -92,13 +95,13 @@ fn overloads(source: &Source<'_>, code: &mut Code, method: &Method) {
         code.slash_doc(&method.doc);
         function(code, &member(&method.name), params, &effects(source, method), call);
     };
-    if method.params.iter().any(|param| param.default.is_some()) {
+    if has_default(method) {
         // With the requirement's own signature it would stand in for it, and call itself for ever.
         let (mut params, call) = forward(source, method, false);
         params.insert(0, format!("_: {} = ()", source.outside("Swift.Void")));
         overload(&params, &call);
     }
-    if method.params.iter().any(|param| closure(source, param).is_some()) {
+    if takes_closure(source, method) {
         let (params, call) = forward(source, method, true);
         overload(&params, &call);
     }
