@@ -393,6 +393,16 @@ typedef struct ropeway_event_listener {
 } ropeway_event_listener;
 
 /**
+ * The calls of one method of a fake. It starts zeroed, and can be used from any thread.
+ */
+typedef struct ropeway_calls {
+  /**
+   * Private.
+   */
+  uint64_t id;
+} ropeway_calls;
+
+/**
  * A collection that is read by blocking. Each flow has a generated type around it.
  */
 typedef struct ropeway_reader {
@@ -704,6 +714,32 @@ ropeway_status ropeway_endpoint_on_event(struct ropeway_endpoint endpoint,
 void ropeway_error_free(struct ropeway_error *error);
 
 /**
+ * For generated code: adds a call of the method `selector`, or of a hook if that is
+ * `ROPEWAY_NO_TYPE`. It is kept as a struct of `size` bytes, with the arguments at `offsets`.
+ */
+ropeway_status ropeway_calls_add(const struct ropeway_library *library,
+                                 struct ropeway_calls *calls,
+                                 uint32_t selector,
+                                 const void *const *arguments,
+                                 const size_t *offsets,
+                                 size_t size);
+
+/**
+ * How many calls there have been.
+ */
+size_t ropeway_calls_count(const struct ropeway_calls *calls);
+
+/**
+ * For generated code: waits for the call at `index`, and gives NULL if the time runs out.
+ */
+const void *ropeway_calls_get(const struct ropeway_calls *calls, size_t index, int64_t timeout_ms);
+
+/**
+ * Forgets the calls, and frees their arguments. NULL is allowed.
+ */
+void ropeway_calls_clear(struct ropeway_calls *calls);
+
+/**
  * For generated code: starts a collection that is read by blocking.
  */
 ropeway_status ropeway_flow_read(struct ropeway_ref flow,
@@ -849,6 +885,16 @@ ropeway_status ropeway_scope_alias(struct ropeway_scope scope,
                                    struct ropeway_ref handle,
                                    struct ropeway_ref *output,
                                    struct ropeway_error **error);
+
+/**
+ * For generated code: opens a handle in a scope for an implementation in C.
+ */
+ropeway_status ropeway_scope_loopback(const struct ropeway_library *library,
+                                      struct ropeway_scope scope,
+                                      uint32_t service,
+                                      struct ropeway_ref object,
+                                      struct ropeway_ref *output,
+                                      struct ropeway_error **error);
 
 /**
  * For generated code: closes a handle. It does nothing to one that is closed already, or to an

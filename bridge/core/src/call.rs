@@ -121,10 +121,10 @@ impl<'a> Call<'a> {
         self.link.hub.run(body)
     }
 
-    /// The endpoint as `side` sees it, for the objects that it makes for this call.
+    /// The caller's view of the endpoint, for the objects that it makes for this call.
     #[inline]
-    pub fn link_of(&self, side: Side) -> Link<'_> {
-        Link { side, ..self.link }
+    pub fn caller(&self) -> Link<'_> {
+        Link { side: self.entry.holder, ..self.link }
     }
 
     /// Calls a synchronous method. It takes the `departures`, unless it fails first.

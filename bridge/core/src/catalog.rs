@@ -194,6 +194,13 @@ impl Catalog {
         self.first_selectors.get(&ptr::from_ref(service).addr()).copied()
     }
 
+    /// The number of the error that a method declares.
+    pub fn error_of(&self, method: &MethodInfo) -> Option<u32> {
+        let name =
+            self.api.service(method.service.name)?.methods.get(method.index)?.error.as_ref()?;
+        self.api.errors.iter().position(|it| it.name == *name).map(|number| number as u32)
+    }
+
     /// The `Display` text of an encoded error of the type with this number.
     pub fn error_text(&self, number: u32, payload: &[u8]) -> Result<String> {
         let text = self.error_texts.get(number as usize);

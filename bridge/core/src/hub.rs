@@ -103,6 +103,16 @@ impl Hub {
         table.add_scope(parent, Some(maker), |id| Activity::new(&self.commons, id, Some(above)))
     }
 
+    /// Whether a handle or a scope is open.
+    pub fn is_open(&self, id: Id) -> bool {
+        self.table.lock().get(id).is_some()
+    }
+
+    /// The side that holds a handle, if it is open.
+    pub fn holder(&self, id: Id) -> Option<Side> {
+        self.table.lock().handle(id).map(|entry| entry.holder)
+    }
+
     /// Closes a handle or a scope, if it is open.
     pub fn close(&self, id: Id) {
         let mut table = self.table.lock();
@@ -227,7 +237,7 @@ impl Hub {
         let Place { holder, origin, source, role } = place;
         let goes_home = object.0.owner == holder;
         // A host reads its frame after we have let go of it, so its own object needs a handle too.
-        if goes_home && holder != Side::Host {
+        if goes_home && !holder.is_host() {
             return Arrival { handle: None, own: Some(object.0) };
         }
         let id = if let Origin::Scope(scope) = origin { scope } else { self.root };

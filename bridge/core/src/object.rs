@@ -19,6 +19,16 @@ pub enum Side {
     Peer,
     /// Kotlin, Swift or C.
     Host,
+    /// The same host, where a test has it stand in for the library.
+    Fake,
+}
+
+impl Side {
+    /// Whether it is reached through the waist.
+    #[inline]
+    pub fn is_host(self) -> bool {
+        matches!(self, Self::Host | Self::Fake)
+    }
 }
 
 /// What the rules need to know of a service type. It is compared by address.

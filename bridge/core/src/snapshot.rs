@@ -64,6 +64,7 @@ fn describe(member: &Member) -> String {
         Side::Library => "the library",
         Side::Peer => "the peer",
         Side::Host => "the host",
+        Side::Fake => "a fake",
     };
     let source = entry.source.map_or("taken".into(), |method| format!("from {method}"));
     let age = entry.opened.elapsed().as_secs_f64();

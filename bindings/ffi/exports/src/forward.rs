@@ -76,6 +76,14 @@ export! { c, "C";
         output: *mut ropeway_ref, error: Error) -> Status;
     fn ropeway_scope_alias(scope: ropeway_scope, service: u32, handle: ropeway_ref,
         output: *mut ropeway_ref, error: Error) -> Status;
+    fn ropeway_scope_loopback(library: Library, scope: ropeway_scope, service: u32,
+        object: ropeway_ref, output: *mut ropeway_ref, error: Error) -> Status;
+    fn ropeway_calls_add(library: Library, calls: *mut ropeway_calls, selector: u32,
+        arguments: *const *const c_void, offsets: *const usize, size: usize) -> Status;
+    fn ropeway_calls_count(calls: *const ropeway_calls) -> usize;
+    fn ropeway_calls_get(calls: *const ropeway_calls, index: usize, timeout_ms: i64)
+        -> *const c_void;
+    fn ropeway_calls_clear(calls: *mut ropeway_calls);
     fn ropeway_ref_close(handle: ropeway_ref) -> Status;
     fn ropeway_ref_call(library: Library, handle: *const ropeway_ref, selector: u32,
         arguments: *const *const c_void, output: *mut c_void, error: Error) -> Status;

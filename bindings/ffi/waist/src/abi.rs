@@ -96,6 +96,10 @@ pub const OP_HOLD: u32 = 22;
 /// Goes before the host blocks this thread. On one of Tokio's workers, it hands the worker's tasks
 /// to another thread and sends `SIGNAL_BLOCK` with `a`. It fails if the runtime has no other.
 pub const OP_BLOCK: u32 = 23;
+/// As `OP_ALIAS`, for one of the host's own objects, which then has a side of the endpoint to itself.
+pub const OP_LOOPBACK: u32 = 24;
+/// Replies with whether the handle or scope `a` is open.
+pub const OP_IS_OPEN: u32 = 25;
 
 /// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;

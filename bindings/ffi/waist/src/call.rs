@@ -76,7 +76,7 @@ impl Request<'_> {
         reply: &mut Reply<'_>,
     ) -> Result<()> {
         let (op, mut arguments, mut job) = (self.message.op, Frame::default(), None);
-        let payload = Payload::Borrowed(self.unpack(call.link_of(Side::Host), &mut arguments)?);
+        let payload = Payload::Borrowed(self.unpack(call.caller(), &mut arguments)?);
         let departures = (!arguments.departures.is_empty()).then(|| &mut arguments.departures);
         match op {
             OP_CALL => call.run(payload, departures, reply.frame)?,

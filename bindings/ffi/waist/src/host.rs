@@ -19,6 +19,15 @@ use crate::wire::{self, Reference};
 pub(crate) struct Slot<'a> {
     pub(crate) reply: &'a mut Frame,
     pub(crate) error: Option<Error>,
+    /// Unless the message is for a hook or a listener.
+    pub(crate) call: Option<&'a Call<'a>>,
+}
+
+impl<'a> Slot<'a> {
+    #[inline(always)]
+    fn new(reply: &'a mut Frame) -> Self {
+        Self { reply, error: None, call: None }
+    }
 }
 
 /// The methods of flows, by selector.
@@ -48,9 +57,8 @@ impl Host {
         selector: u32,
         a: u64,
         frame: &[u8],
-        reply: &mut Frame,
+        mut slot: Slot<'_>,
     ) -> Option<Result<()>> {
-        let mut slot = Slot { reply, error: None };
         let answer = self.tell(op, selector, a, (&raw mut slot).expose_provenance() as u64, frame);
         slot.error.map(Err).or((answer >= 0).then_some(Ok(())))
     }
@@ -159,7 +167,7 @@ impl HostObject {
                 SELECTOR_EVENT,
                 self.crossing,
                 &frame.payload,
-                &mut Frame::default(),
+                Slot::new(&mut Frame::default()),
             );
         }
     }
@@ -194,7 +202,8 @@ impl Target for HostObject {
             arguments,
             #[inline(always)]
             |selector, frame| {
-                let outcome = self.host.ask(HOST_CALL, selector, self.crossing, frame, reply);
+                let slot = Slot { call: Some(call), ..Slot::new(reply) };
+                let outcome = self.host.ask(HOST_CALL, selector, self.crossing, frame, slot);
                 outcome.unwrap_or_else(|| Err(unreached(call, &admitted.arrivals)))
             },
         )
@@ -227,7 +236,7 @@ impl Target for HostObject {
         let mut reply = Frame::default();
         if self.is_scoped {
             self.host
-                .ask(HOST_CALL, SELECTOR_OWN_SCOPE, self.crossing, &[], &mut reply)
+                .ask(HOST_CALL, SELECTOR_OWN_SCOPE, self.crossing, &[], Slot::new(&mut reply))
                 .transpose()?;
         }
         let number = reply.payload.first_chunk().copied();
@@ -238,8 +247,9 @@ impl Target for HostObject {
         // Of those that end at once on several threads, exactly one gets what they share.
         let sharers = mem::take(&mut self.sharers).get().cloned();
         if sharers.is_none_or(|it| Arc::into_inner(it).is_some())
-            && let Some(Err(error)) =
-                insist(|| self.host.ask(HOST_RELEASE, 0, self.crossing, &[], &mut Frame::default()))
+            && let Some(Err(error)) = insist(|| {
+                self.host.ask(HOST_RELEASE, 0, self.crossing, &[], Slot::new(&mut Frame::default()))
+            })
         {
             commons.report(service, None, error);
         }

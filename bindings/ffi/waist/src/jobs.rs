@@ -12,6 +12,7 @@ use ropeway_core::{
 use slotmap::{DefaultKey, Key, KeyData, SlotMap};
 
 use crate::host::Token;
+use crate::request::Served;
 
 pub(crate) static JOBS: LazyLock<Jobs> = LazyLock::new(Jobs::default);
 
@@ -88,6 +89,12 @@ impl Jobs {
 
     pub(crate) fn add_producer(&self, producer: Arc<Producer>) -> u64 {
         self.add(End::Producer(producer))
+    }
+
+    pub(crate) fn served(&self, job: u64) -> Option<Served> {
+        let End::Producer(producer) = self.get(job)? else { return None };
+        let (method, caller) = producer.called();
+        Some(Served { method, caller, implementer: producer.link().side })
     }
 
     pub(crate) fn emit(&self, job: u64, item: Option<Frame>, token: Token) -> Result<Poll<()>> {

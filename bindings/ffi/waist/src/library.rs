@@ -122,8 +122,7 @@ unsafe fn serve(library: &'static Library, receive: Receive, message: &Message) 
             OP_REPLY => {
                 // SAFETY: `a` is the slot of a host message that this thread is still inside, and
                 // that nothing else uses until that message has been answered.
-                let slot = unsafe { &mut *address.cast::<Slot<'_>>() };
-                slot.error = request.outcome(slot.reply).err();
+                request.answer(unsafe { &mut *address.cast::<Slot<'_>>() });
             }
             _ => request.serve(reply)?,
         }

@@ -1,10 +1,13 @@
 //! A host's message, and the reading of its frame.
 
-use ropeway_core::{Departure, Error, FLOW, Frame, HOT_FLOW, Link, Object, Reader, Result, Side};
+use ropeway_core::{
+    Call, Departure, Error, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Object, Reader, Result, Side,
+    Writer,
+};
 
 use crate::Library;
 use crate::abi::*;
-use crate::host::{Host, HostObject};
+use crate::host::{Host, HostObject, Slot};
 use crate::session::{self, Session};
 use crate::wire::{self, Reference};
 
@@ -16,38 +19,81 @@ pub(crate) struct Request<'a> {
     pub(crate) frame: &'a [u8],
 }
 
+/// The call that a host's frame answers.
+#[derive(Clone, Copy)]
+pub(crate) struct Served {
+    pub(crate) method: &'static MethodInfo,
+    pub(crate) caller: Side,
+    /// It owns the objects in the frame.
+    pub(crate) implementer: Side,
+}
+
 impl Request<'_> {
-    /// Fills `frame` with the result that the host sends for a call that it served, or gives its error.
-    pub(crate) fn outcome(&self, frame: &mut Frame) -> Result<()> {
-        Session::with(self.message.endpoint, self.library.catalog()?, |session| {
-            self.outcome_at(session).map(|outcome| *frame = outcome)
-        })
+    /// Fills the slot with the outcome that the host sends for a call that it served.
+    pub(crate) fn answer(&self, slot: &mut Slot<'_>) {
+        let served = |call: &Call<'_>| Served {
+            method: call.method,
+            caller: call.caller().side,
+            implementer: call.link.side,
+        };
+        let outcome = self.library.catalog().and_then(|catalog| {
+            Session::with(self.message.endpoint, catalog, |session| {
+                self.outcome(session, || slot.call.map(served)).map(|it| *slot.reply = it)
+            })
+        });
+        slot.error = outcome.err();
     }
 
-    pub(crate) fn outcome_at(&self, session: Session<'_>) -> Result<Frame> {
-        let mut frame = self.owned(session)?;
-        frame.is_error = self.message.selector == STATUS_DECLARED;
-        if self.message.selector == STATUS_FAULT {
-            Err(wire::fault(&frame.payload))
-        } else {
-            Ok(frame)
+    pub(crate) fn outcome(
+        &self,
+        session: Session<'_>,
+        served: impl Fn() -> Option<Served>,
+    ) -> Result<Frame> {
+        let mut frame = self.owned(session, &served)?;
+        match self.message.selector {
+            STATUS_FAULT => return Err(wire::fault(&frame.payload)),
+            STATUS_DECLARED => {}
+            _ => return Ok(frame),
         }
+        // A host leaves the text to Rust, which a loopback's error would never pass through.
+        let for_host = served().filter(|it| it.caller.is_host());
+        if let Some(number) = for_host.and_then(|it| session.catalog.error_of(it.method)) {
+            let reader = &mut Reader::new(None, &frame.payload, &[]);
+            let error = reader.str().and_then(|_| reader.raw(reader.remaining()))?;
+            let text = session.catalog.error_text(number, error)?;
+            frame =
+                Writer::plain(|writer| writer.bytes(text.as_bytes()).map(|()| writer.raw(error)))?;
+        }
+        frame.is_error = true;
+        Ok(frame)
     }
 
     pub(crate) fn reader(&self) -> Result<Reader<'_>> {
         Ok(Reader::new(None, wire::split(self.frame)?.0, &[]))
     }
 
-    pub(crate) fn owned(&self, session: Session<'_>) -> Result<Frame> {
-        let mut frame = Frame::default();
-        let bytes = self.unpack(session.hub.link(Side::Host), &mut frame)?;
+    /// A copy of the frame. Who sent it matters only if it has references.
+    pub(crate) fn owned(
+        &self,
+        session: Session<'_>,
+        served: impl FnOnce() -> Option<Served>,
+    ) -> Result<Frame> {
+        let (mut frame, has_references) = (Frame::default(), wire::split(self.frame)?.1.len() > 0);
+        let sender = has_references.then(served).flatten().map_or(Side::Host, |it| it.implementer);
+        let bytes = self.unpack(session.hub.link(sender), &mut frame)?;
         frame.payload.extend_from_slice(bytes);
         Ok(frame)
     }
 
-    pub(crate) fn unpack_one(&self, session: Session<'_>) -> Result<(&[u8], Object)> {
+    /// The side that holds the frame's one handle.
+    pub(crate) fn holder(&self, session: Session<'_>) -> Result<Side> {
+        let handle = wire::split(self.frame)?.1.find(|it| it.flags & REFERENCE_HOSTS == 0);
+        Ok(handle.and_then(|it| session.hub.holder(session.id(it.id))).unwrap_or(Side::Host))
+    }
+
+    pub(crate) fn unpack_one(&self, session: Session<'_>, sender: Side) -> Result<(&[u8], Object)> {
         let mut frame = Frame::default();
-        let payload = self.unpack(session.hub.link(Side::Host), &mut frame)?;
+        let payload = self.unpack(session.hub.link(sender), &mut frame)?;
         let departure =
             frame.departures.pop().ok_or_else(|| Error::invalid("a frame lacks its service"))?;
         Ok((payload, departure.object))

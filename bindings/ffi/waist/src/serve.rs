@@ -58,7 +58,7 @@ impl Request<'_> {
                 return reply.write(|writer| scope.encode(writer));
             }
             OP_BIND => {
-                let (payload, object) = self.unpack_one(session)?;
+                let (payload, object) = self.unpack_one(session, Side::Host)?;
                 hub.bind(Reader::new(None, payload, &[]).str()?, object)?;
             }
             OP_UNBIND => hub.unbind(self.reader()?.str()?)?,
@@ -71,10 +71,13 @@ impl Request<'_> {
                     hub.take(self.reader()?.str()?, service, session.id(a), Side::Host)?,
                 );
             }
-            OP_ALIAS => {
-                let (_, object) = self.unpack_one(session)?;
-                return reply.service(session, hub.adopt(object, session.id(a), Side::Host)?);
+            OP_ALIAS | OP_LOOPBACK => {
+                let sender = if op == OP_LOOPBACK { Side::Fake } else { Side::Host };
+                let (holder, (_, object)) =
+                    (self.holder(session)?, self.unpack_one(session, sender)?);
+                return reply.service(session, hub.adopt(object, session.id(a), holder)?);
             }
+            OP_IS_OPEN => return reply.write(|writer| hub.is_open(session.id(a)).encode(writer)),
             OP_POLL => match jobs.poll(a, selector == SELECTOR_HOT_FLOW, token)? {
                 Poll::Ready(step) => return reply.step(session, step),
                 Poll::Pending => reply.pending(),
@@ -93,12 +96,13 @@ impl Request<'_> {
                 }
             }
             OP_EMIT => {
-                let item = Some(self.owned(session)?).filter(|item| !item.payload.is_empty());
+                let item = self.owned(session, || jobs.served(a))?;
+                let item = Some(item).filter(|item| !item.payload.is_empty());
                 if jobs.emit(a, item, token)?.is_pending() {
                     reply.pending();
                 }
             }
-            OP_FINISH => jobs.finish(a, self.outcome_at(session)),
+            OP_FINISH => jobs.finish(a, self.outcome(session, || jobs.served(a))),
             OP_SNAPSHOT => {
                 let snapshot = hub.snapshot();
                 return reply.write(|writer| {

@@ -81,7 +81,7 @@ impl Consumer {
             (None, Some(outcome)) => outcome.and_then(deliver),
         };
         // A scope that closed in the meantime ends its jobs as cancelled, and so this one.
-        let lost = outcome.is_err() && self.hub.table.lock().get(self.id).is_none();
+        let lost = outcome.is_err() && !self.hub.is_open(self.id);
         self.cancel();
         Poll::Ready(Step::End(if lost { Err(Error::cancelled()) } else { outcome }))
     }

@@ -7,7 +7,9 @@ use std::task::{Poll, Waker};
 use super::{Job, State};
 use crate::patience::Patience;
 use crate::sync::MutexGuard;
-use crate::{Activity, Entry, Error, EventKind, Frame, Hub, Id, Link, Lock, Result, Side};
+use crate::{
+    Activity, Entry, Error, EventKind, Frame, Hub, Id, Link, Lock, MethodInfo, Result, Side,
+};
 
 /// Items stop joining a batch at this many bytes, so that a batch stays a modest frame.
 const BATCH_BYTES: usize = 64 * 1024;
@@ -45,6 +47,11 @@ impl Producer {
     /// The implementer's view of the endpoint.
     pub fn link(&self) -> Link<'_> {
         self.hub.link(self.side)
+    }
+
+    /// What was called, and by whom.
+    pub fn called(&self) -> (&'static MethodInfo, Side) {
+        (self.job.route.method, self.job.route.caller)
     }
 
     /// The scope that waits for this job when it is joined.

@@ -138,6 +138,16 @@
 #define RW_OP_BLOCK 23
 
 /**
+ * As `OP_ALIAS`, for one of the host's own objects, which then has a side of the endpoint to itself.
+ */
+#define RW_OP_LOOPBACK 24
+
+/**
+ * Replies with whether the handle or scope `a` is open.
+ */
+#define RW_OP_IS_OPEN 25
+
+/**
  * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
  */
 #define RW_HOST_CALL 0

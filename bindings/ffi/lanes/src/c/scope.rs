@@ -133,3 +133,31 @@ pub unsafe extern "C" fn ropeway_scope_alias(
         })
     }
 }
+
+/// For generated code: opens a handle in a scope for an implementation in C.
+pub unsafe extern "C" fn ropeway_scope_loopback(
+    library: *const ropeway_library,
+    scope: ropeway_scope,
+    service: u32,
+    object: ropeway_ref,
+    output: *mut ropeway_ref,
+    error: *mut *mut ropeway_error,
+) -> ropeway_status {
+    // SAFETY: see the module.
+    unsafe {
+        guard(error, || {
+            let port = Port::of(library, scope.endpoint, "library")?;
+            // The object is closed even if the rest is not valid.
+            let frame = Outgoing::new(port, |encoder| {
+                encoder.note(required(output, "the output"));
+                encoder.note(scope.port().and_then(|it| it.check_library(&port)));
+                let result =
+                    encoder.reference(&object, service, |it| Ok(Role::Service(it.id as u32)));
+                encoder.note(result);
+            })?;
+            let reply = frame.send(port, OP_LOOPBACK, 0, scope.id, 0)?;
+            output.write(Decoder::read(port, &reply.frame.payload, 0, Decoder::reference)?);
+            Ok(())
+        })
+    }
+}

@@ -10,7 +10,10 @@ class Endpoint internal constructor(
     rootId: Long,
     @JvmField internal val options: Options,
 ) : AutoCloseable {
-    private val root: Scope = Scope(this, rootId)
+    internal val root: Scope = Scope(this, rootId)
+
+    /** Whether a proxy that the garbage collector finds is closed. */
+    @Volatile internal var closesCollected: Boolean = true
 
     /** The lane that its frames take. */
     val lane: Lane get() = port.lane

@@ -117,7 +117,7 @@ private class Tracker(handle: Handle) : PhantomReference<Handle>(handle, collect
             thread(name = "ropeway-cleaner", isDaemon = true) {
                 while (true) {
                     val tracker = runCatching { collected.remove() }.getOrNull() as Tracker? ?: continue
-                    if (tracker.cancel()) tracker.endpoint.tell(Waist.OP_CLOSE, tracker.id, b = 1)
+                    with(tracker) { if (cancel() && endpoint.closesCollected) endpoint.tell(Waist.OP_CLOSE, id, b = 1) }
                 }
             }
         }

@@ -24,6 +24,8 @@ internal object Waist {
     const val OP_FREE: Int = 19
     const val OP_JOIN: Int = 21
     const val OP_BLOCK: Int = 23
+    const val OP_LOOPBACK: Int = 24
+    const val OP_IS_OPEN: Int = 25
 
     const val HOST_START: Int = 1
     const val HOST_SIGNAL: Int = 2
