@@ -2,5 +2,6 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=runtimes/kotlin");
+    println!("cargo::rerun-if-changed=runtimes/kotlin-testing");
     println!("cargo::rerun-if-changed=runtimes/swift");
 }

@@ -5,15 +5,18 @@ import PackageDescription
 let fixture: Target.Dependency = .product(name: "FixtureKit", package: "fixture")
 let neighbour: Target.Dependency = .product(name: "NextDoor", package: "neighbour")
 let prices: Target.Dependency = .product(name: "PricesKit", package: "prices")
+let mocks: Target.Dependency = .product(name: "PricesKitMocks", package: "prices")
+let kit: Target.Dependency = .product(name: "RopewayTesting", package: "Ropeway")
 let drifted: Target.Dependency = .product(name: "DriftedKit", package: "drifted")
 
 let package = Package(
   name: "Contract",
   platforms: [.macOS(.v14)],
-  dependencies: ["fixture", "neighbour", "prices", "drifted"].map {
+  dependencies: ["fixture", "fixture/Ropeway", "neighbour", "prices", "drifted"].map {
     .package(path: "generated/\($0)")
   },
   targets: [
-    .testTarget(name: "ContractTests", dependencies: [fixture, neighbour, prices, drifted])
+    .testTarget(
+      name: "ContractTests", dependencies: [fixture, neighbour, prices, drifted, mocks, kit])
   ]
 )

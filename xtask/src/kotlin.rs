@@ -40,6 +40,7 @@ pub fn compile(project: &Path, module: &str) -> Result<OsString> {
         let goal = format!("{DEPENDENCY_PLUGIN}:build-classpath");
         maven(project)?
             .args(["--quiet", "compile", &goal, "-Dmdep.outputFile=target/classpath"])
+            .args(["-DincludeScope=runtime", "--projects", module, "--also-make"])
             .run()?;
     }
     let mut path = project.join(module).join("target/classes").into_os_string();

@@ -39,28 +39,31 @@ pub struct Library {
     pub name: &'static str,
     folder: &'static str,
     is_release: bool,
+    has_mocks: bool,
 }
 
-pub const FINDER: Library = Library { name: "finder", folder: "samples/finder", is_release: true };
-pub const FIXTURE: Library =
-    Library { name: "fixture", folder: "tests/fixture", is_release: false };
+pub const FINDER: Library = Library::new("finder", "samples/finder").in_release(true).with_mocks();
+pub const FIXTURE: Library = Library::new("fixture", "tests/fixture").with_mocks();
 /// In another profile than the fixture, so that the two share no compiled crate, as libraries from
 /// two teams would not.
-pub const NEIGHBOUR: Library =
-    Library { name: "neighbour", folder: "tests/neighbour", is_release: true };
+pub const NEIGHBOUR: Library = Library::new("neighbour", "tests/neighbour").in_release(true);
 
-pub const BENCH: Library =
-    Library { name: "bench", folder: "tests/bench/library", is_release: true };
-pub const STRESS: Library =
-    Library { name: "stress", folder: "tests/stress/library", is_release: false };
-pub const PRICES: Library = Library { name: "prices", folder: "tests/prices", is_release: false };
-pub const DRIFTED: Library =
-    Library { name: "drifted", folder: "tests/drifted", is_release: false };
-pub const AWKWARD: Library =
-    Library { name: "awkward", folder: "tests/awkward", is_release: false };
+pub const BENCH: Library = Library::new("bench", "tests/bench/library").in_release(true);
+pub const STRESS: Library = Library::new("stress", "tests/stress/library");
+pub const PRICES: Library = Library::new("prices", "tests/prices").with_mocks();
+pub const DRIFTED: Library = Library::new("drifted", "tests/drifted");
+pub const AWKWARD: Library = Library::new("awkward", "tests/awkward").with_mocks();
 
 impl Library {
-    pub fn in_release(self, is_release: bool) -> Self {
+    const fn new(name: &'static str, folder: &'static str) -> Self {
+        Self { name, folder, is_release: false, has_mocks: false }
+    }
+
+    const fn with_mocks(self) -> Self {
+        Self { has_mocks: true, ..self }
+    }
+
+    pub const fn in_release(self, is_release: bool) -> Self {
         Self { is_release, ..self }
     }
 }
@@ -152,6 +155,7 @@ impl Workspace {
         ropeway.arg("--manifest-path").arg(Path::new(library.folder).join("Cargo.toml"));
         ropeway
             .args(runtime.iter().flat_map(|it| ["--runtime", it]))
+            .args(library.has_mocks.then_some("--mocks"))
             .args(library.is_release.then_some("--release"));
         Ok(ropeway)
     }

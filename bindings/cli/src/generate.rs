@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Writes nothing, and fails if DIR is not up to date
     #[arg(long)]
     check: bool,
+    /// Adds mocks, fake values and the testing kit, apart from what the app ships
+    #[arg(long)]
+    mocks: bool,
     /// A host runtime to share with other libraries [default: one is written into DIR]
     #[arg(long, value_name = "PATH|URL|none")]
     runtime: Option<String>,
@@ -45,7 +48,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let runtime = runtime(arguments.runtime.as_deref(), language, out)?;
     let project = Project::find(&arguments.selection, "dev")?;
     let bindings = Bindings::prepare(&project, language, &Build::default())?;
-    let files = Files::from_iter(bindings.files(|options| options.runtime = runtime)?);
+    let set = |options: &mut Options| (options.runtime, options.mocks) = (runtime, arguments.mocks);
+    let files = Files::from_iter(bindings.files(set)?);
     for target in &arguments.target {
         Build { target: Some(target.clone()), ..Build::default() }.run(&project)?;
     }

@@ -11,10 +11,14 @@ mod kotlin;
 mod names;
 mod runtime;
 mod swift;
+mod zero;
 
 use std::collections::BTreeMap;
 
-pub use kotlin::{is_package as is_kotlin_package, pom as kotlin_project, string as kotlin_string};
+pub use kotlin::{
+    fakes_module as kotlin_fakes_module, is_package as is_kotlin_package, pom as kotlin_project,
+    string as kotlin_string,
+};
 use ropeway_schema::Api;
 pub use swift::{is_module as is_swift_module, string as swift_string};
 
@@ -60,6 +64,8 @@ pub struct Options {
     pub swift_module: Option<String>,
     /// Where the runtime comes from.
     pub runtime: Runtime,
+    /// Whether to add what tests need: mocks, fakes, and the runtime's testing kit.
+    pub mocks: bool,
     /// For a Swift package that holds its library. Otherwise the app's linker must find that.
     pub native: Option<Native>,
     /// For a library that has UniFFI exports of its own.
@@ -128,7 +134,7 @@ pub fn generate(api: &Api, language: Language, options: &Options) -> Result<Vec<
         Language::C => c::generate(api, options, &problems),
     };
     if matches!(options.runtime, Runtime::Bundled) {
-        files.extend(runtime::files(language));
+        files.extend(runtime::files(language, options.mocks));
     }
     problems.or(files.into_iter().map(marked).collect())
 }

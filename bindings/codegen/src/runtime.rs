@@ -6,18 +6,26 @@ use include_dir::{Dir, include_dir};
 use crate::{File, Language};
 
 static KOTLIN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/runtimes/kotlin");
+static KOTLIN_KIT: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/runtimes/kotlin-testing");
 static SWIFT: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/runtimes/swift");
 
 pub const KOTLIN_POM: &str = include_str!("../runtimes/pom.xml");
 pub const KOTLIN_FOLDER: &str = "ropeway-runtime";
+pub const KOTLIN_KIT_FOLDER: &str = "ropeway-testing";
 pub const SWIFT_FOLDER: &str = "Ropeway";
 
-pub fn files(language: Language) -> Vec<File> {
+/// Kotlin's kit is only written `with_kit`, since Maven would build it and fetch its frameworks.
+pub fn files(language: Language, with_kit: bool) -> Vec<File> {
     let file = |path: String, content: &str| File { path, content: content.into() };
     match language {
         Language::Kotlin => {
             let mut files = vec![file(format!("{KOTLIN_FOLDER}/pom.xml"), KOTLIN_POM)];
             gather(&KOTLIN, &format!("{KOTLIN_FOLDER}/src/main"), &mut files);
+            if with_kit {
+                let pom = include_str!("../runtimes/testing-pom.xml");
+                files.push(file(format!("{KOTLIN_KIT_FOLDER}/pom.xml"), pom));
+                gather(&KOTLIN_KIT, &format!("{KOTLIN_KIT_FOLDER}/src/main"), &mut files);
+            }
             files
         }
         Language::Swift => {

@@ -6,7 +6,7 @@
   <version>0.1.0</version>
   <packaging>pom</packaging>
   <modules>
-    <!-- ropeway generate kotlin writes this one. -->
+    <!-- ropeway generate kotlin writes this one, with its mocks. -->
     <module>generated</module>
     <module>app</module>
   </modules>

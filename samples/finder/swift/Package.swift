@@ -4,10 +4,14 @@ import PackageDescription
 let package = Package(
   name: "FinderApp",
   platforms: [.macOS(.v13)],
-  // `ropeway generate swift` writes this one.
-  dependencies: [.package(path: "generated")],
+  // `ropeway generate swift --mocks` writes the first.
+  dependencies: [.package(path: "generated"), .package(path: "Model")],
   targets: [
     .executableTarget(
-      name: "FinderApp", dependencies: [.product(name: "FinderKit", package: "generated")])
+      name: "FinderApp",
+      dependencies: [
+        .product(name: "FinderKit", package: "generated"),
+        .product(name: "FinderModel", package: "Model"),
+      ])
   ]
 )

@@ -42,6 +42,15 @@ public struct StateFlow<Element: Sendable>: AsyncSequence, Sendable {
   }
 }
 
+extension StateFlow {
+  /// One whose maker is gone: a collector gets `value`, and finishes.
+  package init(constant value: Element) {
+    let items = Flow([value])
+    let source = Flow<Element>.Source(proxy: nil, current: { [value] }, start: items.source.start)
+    self.init(flow: Flow(source: source), last: Locked(value))
+  }
+}
+
 extension StateFlow: Hashable {
   public static func == (lhs: StateFlow, rhs: StateFlow) -> Bool {
     lhs.flow == rhs.flow

@@ -1,5 +1,4 @@
 import Foundation
-internal import RopewayDoor
 internal import RopewayWaist
 
 /// A way for frames to cross. Every feature works on both.
@@ -19,15 +18,36 @@ public enum Lane: Sendable {
   }
 }
 
+/// UniFFI's glue. It is in a module of its own, so that this one links with no native library.
+package protocol Door {
+  static func connect() throws
+
+  static func send(
+    waist: UInt64, op: UInt32, selector: UInt32, endpoint: UInt64, a: UInt64, b: UInt64,
+    frame: UInt64, length: UInt32, capacity: UInt32
+  ) throws -> Int64
+}
+
+extension Door {
+  package static func receive(
+    op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UInt64, length: UInt32
+  ) -> Int64 {
+    Host.receive(
+      op: op, selector: selector, a: a, b: b, frame: Frame.pointer(frame), length: length)
+  }
+}
+
 /// One library's waist, through one lane.
-struct Port: Sendable {
+struct Port: @unchecked Sendable {
   private let waist: UInt
+  private let door: any Door.Type
   let lane: Lane
 
-  init(waist: UnsafeRawPointer, lane: Lane) throws {
+  init(waist: UnsafeRawPointer, door: any Door.Type, lane: Lane) throws {
     self.waist = UInt(bitPattern: waist)
+    self.door = door
     self.lane = lane
-    if lane == .uniffi { try Door.connection.get() }
+    if lane == .uniffi { try door.connect() }
   }
 
   @inline(__always)
@@ -40,7 +60,7 @@ struct Port: Sendable {
       UInt32(truncatingIfNeeded: length), UInt32(truncatingIfNeeded: capacity)
     )
     guard lane == .direct, let table = UnsafePointer<RW_Waist>(bitPattern: waist) else {
-      return try doorSend(
+      return try door.send(
         waist: UInt64(waist), op: op, selector: selector, endpoint: endpoint, a: a, b: b,
         frame: UInt64(UInt(bitPattern: frame)), length: length, capacity: capacity)
     }
@@ -56,16 +76,4 @@ private func receiveDirect(_ message: UnsafePointer<RW_Message>?) -> Int64 {
   return Host.receive(
     op: message.op, selector: message.selector, a: message.a, b: message.b,
     frame: UnsafeMutableRawPointer(message.frame), length: message.length)
-}
-
-/// Whichever library's copy of the door the linker picked serves all.
-private final class Door: DoorHost {
-  static let connection: Result<Void, any Error> = Result { try doorConnect(host: Door()) }
-
-  func receive(op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UInt64, length: UInt32)
-    -> Int64
-  {
-    Host.receive(
-      op: op, selector: selector, a: a, b: b, frame: Frame.pointer(frame), length: length) + 1
-  }
 }

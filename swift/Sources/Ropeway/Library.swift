@@ -18,10 +18,9 @@ public final class Library: Sendable {
     self.services = services
   }
 
-  /// Opens an endpoint through the `waist` that the library's entry returned.
-  public func open(_ waist: UnsafeRawPointer, lane: Lane?, options: Endpoint.Options) throws
-    -> Endpoint
-  {
+  package func open(
+    _ waist: UnsafeRawPointer, door: any Door.Type, lane: Lane?, options: Endpoint.Options
+  ) throws -> Endpoint {
     for (part, spoken) in [("bindings", version), ("native code", waist.load(as: UInt32.self))]
     where spoken != RW_WAIST_VERSION {
       throw RopewayError(
@@ -30,7 +29,7 @@ public final class Library: Sendable {
           + "speaks version \(RW_WAIST_VERSION): build and generate them with one release of Ropeway"
       )
     }
-    let port = try Port(waist: waist, lane: lane ?? Lane.fromEnvironment())
+    let port = try Port(waist: waist, door: door, lane: lane ?? Lane.fromEnvironment())
     let endpoint = try unopened(port).exchange(RW_OP_OPEN) {
       try $0.writeString(fingerprints.joined(separator: " "))
       for limit in [

@@ -1,11 +1,11 @@
 import Foundation
 
 /// State behind a lock. `Mutex` needs iOS 18.
-final class Locked<State>: @unchecked Sendable {
+package final class Locked<State>: @unchecked Sendable {
   private let mutex: UnsafeMutablePointer<pthread_mutex_t> = .allocate(capacity: 1)
   @exclusivity(unchecked) private var state: State
 
-  init(_ state: State) {
+  package init(_ state: State) {
     self.state = state
     pthread_mutex_init(mutex, nil)
   }
@@ -16,7 +16,7 @@ final class Locked<State>: @unchecked Sendable {
   }
 
   /// Runs `body`, which must hand back, and not drop, anything whose `deinit` is the user's.
-  func with<Result>(_ body: (inout State) throws -> Result) rethrows -> Result {
+  package func with<Result>(_ body: (inout State) throws -> Result) rethrows -> Result {
     pthread_mutex_lock(mutex)
     defer { pthread_mutex_unlock(mutex) }
     return try body(&state)

@@ -27,6 +27,16 @@ public struct Scope: Sendable {
     }
   }
 
+  /// Opens a handle for one of our own objects, as if it were the library's.
+  package func handle<T: Sendable>(_ type: T.Type, for service: T) throws -> T {
+    let type = try endpoint.library.type(of: type)
+    return try endpoint.exchange(RW_OP_LOOPBACK, a: id) {
+      try $0.writeService(type, service)
+    } read: { frame, _ in
+      try frame.readService(type)
+    }
+  }
+
   /// Opens a scope inside this one. The child of a closed scope is born closed.
   public func child() -> Scope {
     let child = try? endpoint.ask(RW_OP_SCOPE, a: id) { frame, _ in

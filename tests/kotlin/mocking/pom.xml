@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Apart from the contract's tests, since MockK needs a newer Kotlin than the oldest that they run on. -->
+<!-- Apart from the contract's tests, since MockK and Kotest's engine need a newer Kotlin than the oldest that they run on. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>ropeway</groupId>
@@ -11,6 +11,25 @@
     <kotlin.version>2.4.21</kotlin.version>
     <kotlin.compiler.jvmTarget>17</kotlin.compiler.jvmTarget>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.junit</groupId>
+        <artifactId>junit-bom</artifactId>
+        <version>5.13.4</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.jetbrains.kotlinx</groupId>
+        <artifactId>kotlinx-coroutines-bom</artifactId>
+        <version>1.10.2</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <dependencies>
     <dependency>
@@ -30,8 +49,38 @@
     </dependency>
     <dependency>
       <groupId>prices</groupId>
-      <artifactId>prices</artifactId>
+      <artifactId>prices-fakes</artifactId>
       <version>0.0.0</version>
+    </dependency>
+    <dependency>
+      <groupId>fixture</groupId>
+      <artifactId>fixture-fakes</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
+      <groupId>ropeway</groupId>
+      <artifactId>ropeway-testing</artifactId>
+      <version>0.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>io.kotest</groupId>
+      <artifactId>kotest-runner-junit5-jvm</artifactId>
+      <version>6.2.4</version>
+    </dependency>
+    <dependency>
+      <groupId>io.kotest</groupId>
+      <artifactId>kotest-assertions-core-jvm</artifactId>
+      <version>6.2.4</version>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter</artifactId>
+      <version>5.13.4</version>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-launcher</artifactId>
+      <version>1.13.4</version>
     </dependency>
   </dependencies>
 
@@ -77,6 +126,16 @@
             </goals>
             <configuration>
               <groups>native</groups>
+              <argLine>-Djava.library.path=../generated/native</argLine>
+            </configuration>
+          </execution>
+          <execution>
+            <id>kotest</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>*Spec</includes>
               <argLine>-Djava.library.path=../generated/native</argLine>
             </configuration>
           </execution>

@@ -29,7 +29,7 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
 
     step("the runtime and the bindings against Android's API 26");
     maven(&project.join("generated/fixture"))?
-        .args(["--quiet", "compile"])
+        .args(["--quiet", "compile", "--projects", "fixture-fakes", "--also-make"])
         .args(ANDROID_CHECK)
         .run()?;
 
@@ -61,7 +61,20 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         reports.display()
     );
     names::test(workspace, Host::Kotlin, results, |folder| {
-        maven(folder)?.args(["--quiet", "compile"]).run()
+        maven(folder)?
+            .args(["--quiet", "compile", "--projects", "awkward-fakes", "--also-make"])
+            .run()
     })?;
-    sample::test(workspace, Host::Kotlin, results)
+    sample::test(workspace, Host::Kotlin, results)?;
+    test_view_model(workspace, results)
+}
+
+fn test_view_model(workspace: &Workspace, results: &mut Results) -> Result<()> {
+    step("the sample's view model, with no native library");
+    let project = workspace.root.join("samples/finder/kotlin");
+    let reports = project.join("app/target/surefire-reports");
+    gather(&reports, &[])?;
+    maven(&project)?.args(["--quiet", "test", "--projects", "app", "--also-make"]).run()?;
+    let mut reports = files(&reports, &[".xml"], &[])?.into_iter();
+    reports.try_for_each(|it| results.read_surefire(&fs::read_to_string(it)?))
 }

@@ -34,9 +34,11 @@ impl Results {
         }
     }
 
-    pub fn read_swift_testing(&mut self, line: &str) {
+    /// Reads a line of Swift Testing or of XCTest.
+    pub fn read_swift(&mut self, line: &str) {
+        let of_xctest = line.strip_prefix("Test Case '").and_then(|it| it.split_once("' "));
         if let Some((name, outcome)) =
-            line.split_once(" Test ").and_then(|(_, it)| it.split_once("() "))
+            of_xctest.or_else(|| line.split_once(" Test ")?.1.split_once("() "))
             && ["passed", "failed", "skipped"].iter().any(|it| outcome.starts_with(it))
         {
             self.add(name, outcome.starts_with("passed"));
@@ -161,7 +163,7 @@ mod tests {
             .for_each(|line| matrix.results(Language::C).read_libtest(line));
         ["◇ Test l1X() started.", "✔ Test l15X() passed after 1 seconds."]
             .iter()
-            .for_each(|line| matrix.results(Language::Swift).read_swift_testing(line));
+            .for_each(|line| matrix.results(Language::Swift).read_swift(line));
         let report =
             r#"<s><testcase name="L1 x"/><testcase name="L15 x"><skipped/></testcase></s>"#;
         matrix.results(Language::Kotlin).read_surefire(report)?;

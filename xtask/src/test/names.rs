@@ -18,7 +18,9 @@ pub fn test(
 ) -> Result<()> {
     let folder = workspace.target.join("tests/awkward").join(host.name());
     for turn in ["0", "1", "2", "3"] {
-        let _ = fs::remove_dir_all(folder.join("awkward/target"));
+        for stale in ["awkward/target", "awkward-fakes/target"] {
+            let _ = fs::remove_dir_all(folder.join(stale));
+        }
         let mut generator = workspace.generator(AWKWARD, host, &folder.to_string_lossy(), None)?;
         let outcome = generator.env("AWKWARD_TURN", turn).run().and_then(|()| compile(&folder));
         results.add("v6", outcome.is_ok());

@@ -1,6 +1,7 @@
 use std::fs;
+use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::{Results, generate, linkings, names, sample};
 use crate::shell::{Run, files, step};
@@ -40,11 +41,23 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
             swift
                 .env("ROPEWAY_LANE", lane)
                 .env("RUST_BACKTRACE", "0")
-                .watch(|line| results.read_swift_testing(line))?;
+                .watch(|line| results.read_swift(line))?;
         }
     }
+    step("the Swift mocks, with no native library");
+    test_alone(&toolchain, &package.join("mocking"), results)?;
     names::test(workspace, Host::Swift, results, |folder| {
         toolchain.package(folder, "build", folder)?.run()
     })?;
-    sample::test(workspace, Host::Swift, results)
+    sample::test(workspace, Host::Swift, results)?;
+    step("the sample's view model, with no native library");
+    test_alone(&toolchain, &workspace.root.join("samples/finder/swift/Model"), results)
+}
+
+/// Tests a package whose linker is told of no folder that has a library.
+fn test_alone(toolchain: &Toolchain, package: &Path, results: &mut Results) -> Result<()> {
+    let before = results.len();
+    toolchain.package(package, "test", package)?.watch(|line| results.read_swift(line))?;
+    ensure!(results.len() > before, "no test ran in {}", package.display());
+    Ok(())
 }

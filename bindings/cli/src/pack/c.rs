@@ -18,7 +18,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
 
     let mut files = Files::default();
     for header in Bindings::prepare(project, Language::C, &Recipe::new(project, None)?.build)?
-        .files(|_| {})?
+        .files(|options| options.mocks = order.arguments.mocks)?
     {
         files.add(format!("include/{}", header.path), header.content);
     }

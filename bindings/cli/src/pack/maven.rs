@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::io::{Cursor, Write};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use ropeway_codegen::{Language, kotlin_project, kotlin_string};
+use ropeway_codegen::{Language, kotlin_fakes_module, kotlin_project, kotlin_string};
 use zip::write::{SimpleFileOptions, ZipWriter};
 use zip::{CompressionMethod, DateTime, System};
 
@@ -15,7 +16,61 @@ use crate::output::{Files, Output, sha1};
 use crate::shell;
 
 const RUNTIME: &str = "ropeway-runtime";
+const KIT: &str = "ropeway-testing";
 const RUNTIME_VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// A generated Maven project, compiled.
+struct Modules {
+    folder: PathBuf,
+    files: Files,
+}
+
+impl Modules {
+    fn compile(folder: PathBuf, files: Files, library: &str) -> Result<Self> {
+        let done = folder.join("compiled");
+        if Output::new(&folder, library)?.write(&files)? || !done.exists() {
+            shell::status("Compiling", "the Kotlin bindings, with Maven");
+            let _ = fs::remove_file(&done);
+            // The Kotlin plugin would keep the classes of sources that are gone.
+            let modules = files.0.keys().filter_map(|it| it.strip_suffix("/pom.xml"));
+            modules.for_each(|it| _ = fs::remove_dir_all(folder.join(it).join("target")));
+            shell::read(shell::maven().current_dir(&folder).args([
+                "--batch-mode",
+                "--quiet",
+                "compile",
+            ]))?;
+            fs::write(done, "")?;
+        }
+        Ok(Self { folder, files })
+    }
+
+    fn sources(&self, module: &str) -> Files {
+        let prefix = format!("{module}/src/main/kotlin/");
+        let below = self.files.0.iter().map(|(path, it)| (path.strip_prefix(&prefix), it));
+        Files(below.filter_map(|(path, it)| Some((path?.into(), it.clone()))).collect())
+    }
+
+    fn classes(&self, module: &str) -> Result<Files> {
+        let (mut files, folder) =
+            (Files::default(), self.folder.join(module).join("target/classes"));
+        // A library with no values has no fakes.
+        if folder.exists() {
+            files.copy("", &folder)?;
+        }
+        Ok(files)
+    }
+
+    /// Adds a module of Ropeway's own, with the dependencies in its POM.
+    fn publish_own(&self, repository: &mut Files, name: &str) -> Result<()> {
+        let pom = String::from_utf8_lossy(&self.files.0[&format!("{name}/pom.xml")]);
+        let (_, rest) =
+            pom.split_once("  <dependencies>\n").context("the runtime's POM is not as expected")?;
+        let dependencies = rest.split("  </dependencies>").next().unwrap_or_default();
+        let (artifact, classes) =
+            (Artifact { group: "ropeway", name, version: RUNTIME_VERSION }, self.classes(name)?);
+        artifact.publish(repository, ("jar", jar(classes)?), self.sources(name), dependencies)
+    }
+}
 
 /// The bindings and the runtime, compiled.
 pub struct Kotlin<'a> {
@@ -24,85 +79,46 @@ pub struct Kotlin<'a> {
     pub classes: Files,
     /// For ProGuard and R8: all that the library and the runtime need.
     pub keep_rules: String,
-    /// The runtime's artifacts, and what is added.
-    repository: Files,
-    sources: Files,
+    modules: Modules,
 }
 
 impl<'a> Kotlin<'a> {
     pub fn compile(order: &'a Order<'a>, build: &Build) -> Result<Self> {
         let (project, library) = (order.project, &order.project.library);
         let bindings = Bindings::prepare(project, Language::Kotlin, build)?;
-        let sources = Files::from_iter(bindings.files(|_| {})?);
-        let folder = project.work_folder("kotlin")?;
-        let done = folder.join("compiled");
-        if Output::new(&folder, library)?.write(&sources)? || !done.exists() {
-            shell::status("Compiling", "the Kotlin bindings, with Maven");
-            let _ = fs::remove_file(&done);
-            // The Kotlin plugin would keep the classes of sources that are gone.
-            [RUNTIME, library]
-                .iter()
-                .for_each(|it| _ = fs::remove_dir_all(folder.join(it).join("target")));
-            shell::read(shell::maven().current_dir(&folder).args([
-                "--batch-mode",
-                "--quiet",
-                "compile",
-            ]))?;
-            fs::write(done, "")?;
-        }
-        let below = |prefix: &str| {
-            let files = sources
-                .0
-                .iter()
-                .filter_map(|(path, it)| Some((path.strip_prefix(prefix)?.into(), it.clone())));
-            Files(files.collect())
-        };
-        let classes = |module: &str| {
-            let mut files = Files::default();
-            files.copy("", &folder.join(module).join("target/classes")).map(|()| files)
-        };
-        let rules = sources.0.iter().filter(|(path, _)| path.ends_with(".pro"));
+        let files = Files::from_iter(bindings.files(|it| it.mocks = order.arguments.mocks)?);
+        let rules = files.0.iter().filter(|(path, _)| path.ends_with(".pro"));
         let keep_rules =
             rules.map(|(_, it)| String::from_utf8_lossy(it)).collect::<Vec<_>>().join("\n");
+        let modules = Modules::compile(project.work_folder("kotlin")?, files, library)?;
+        let (package, classes) = (bindings.namespace(), modules.classes(library)?);
+        Ok(Self { order, package, classes, keep_rules, modules })
+    }
 
-        let mut repository = Files::default();
-        let pom = String::from_utf8_lossy(&sources.0[&format!("{RUNTIME}/pom.xml")]);
-        let (_, rest) =
-            pom.split_once("  <dependencies>\n").context("the runtime's POM is not as expected")?;
-        let dependencies = rest.split("  </dependencies>").next().unwrap_or_default();
-        let runtime = Artifact { group: "ropeway", name: RUNTIME, version: RUNTIME_VERSION };
-        let runtime_sources = below(&format!("{RUNTIME}/src/main/kotlin/"));
-        runtime.publish(
-            &mut repository,
-            ("jar", jar(classes(RUNTIME)?)?),
-            runtime_sources,
-            dependencies,
-        )?;
-        Ok(Self {
-            order,
-            package: bindings.namespace(),
-            classes: classes(library)?,
-            keep_rules,
-            repository,
-            sources: below(&format!("{library}/src/main/kotlin/")),
-        })
+    /// Adds the kit and the fakes, and gives the lines that add them to an app's tests. The fakes
+    /// depend on nothing, so that they serve with the jar and the AAR alike.
+    fn publish_for_tests(&self, repository: &mut Files) -> Result<String> {
+        let (Self { package: group, modules, .. }, project) = (self, self.order.project);
+        let (name, version) = (&kotlin_fakes_module(&project.library), &project.version);
+        modules.publish_own(repository, KIT)?;
+        let file = ("jar", jar(modules.classes(name)?)?);
+        Artifact { group, name, version }.publish(repository, file, modules.sources(name), "")?;
+        Ok(format!("\n\nFor tests:\n  {group}:{name}:{version}\n  ropeway:{KIT}:{RUNTIME_VERSION}"))
     }
 
     /// The repository, with the library as `name`, and the lines that add it to an app.
     pub fn publish(
-        mut self,
+        self,
         name: &str,
         file: (&str, Vec<u8>),
         dependencies: &str,
     ) -> Result<super::Package> {
         let (group, version, out) = (&self.package, &self.order.project.version, &self.order.out);
         let is_jar = file.0 == "jar";
-        Artifact { group, name, version }.publish(
-            &mut self.repository,
-            file,
-            self.sources,
-            dependencies,
-        )?;
+        let (mut files, sources) =
+            (Files::default(), self.modules.sources(&self.order.project.library));
+        self.modules.publish_own(&mut files, RUNTIME)?;
+        Artifact { group, name, version }.publish(&mut files, file, sources, dependencies)?;
         let mut usage = format!(
             "Gradle:\n  repositories {{ maven {{ url = File({}).toURI() }} }}\n  \
              dependencies {{ implementation(\"{group}:{name}:{version}\") }}",
@@ -115,7 +131,10 @@ impl<'a> Kotlin<'a> {
                  <groupId>{group}</groupId><artifactId>{name}</artifactId><version>{version}</version></dependency>",
             );
         }
-        Ok(super::Package { files: self.repository, usage })
+        if self.order.arguments.mocks {
+            usage += &self.publish_for_tests(&mut files)?;
+        }
+        Ok(super::Package { files, usage })
     }
 }
 

@@ -35,6 +35,9 @@ pub struct Arguments {
     /// For `swift`: the runtime of another package in the same app [default: one of its own]
     #[arg(long, value_name = "PATH|URL")]
     runtime: Option<String>,
+    /// Adds mocks, fake values and the testing kit, apart from what the app ships
+    #[arg(long)]
+    mocks: bool,
     #[command(flatten)]
     selection: Selection,
 }

@@ -34,7 +34,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
 
     let bindings = Bindings::prepare(project, Language::Swift, &Recipe::new(project, None)?.build)?;
     // What cannot be generated stops here, before the long builds.
-    bindings.files(|_| {})?;
+    bindings.files(|options| options.mocks = arguments.mocks)?;
     let (module, mut files) = (bindings.namespace(), Files::default());
     let native = if is_apple {
         let path = format!("{module}Native.xcframework");
@@ -45,8 +45,9 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
         files.copy(&path, &natives.archive)?;
         Native { path, system: vec![(None, natives.system)] }
     };
-    let sources =
-        bindings.files(|options| (options.runtime, options.native) = (runtime, Some(native)))?;
+    let sources = bindings.files(|options| {
+        (options.runtime, options.native, options.mocks) = (runtime, Some(native), arguments.mocks);
+    })?;
     files.0.extend(Files::from_iter(sources).0);
 
     // SwiftPM knows a local package by its folder's name.

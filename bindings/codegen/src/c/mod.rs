@@ -1,5 +1,6 @@
 //! C: one header, with the types, the functions, and the tables that describe them to the runtime.
 
+mod fakes;
 mod flows;
 mod services;
 mod tables;
@@ -26,15 +27,25 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     let header = Header::new(api, problems.namespace(&reserved));
     let tables = Tables::new(&header);
 
+    let mut files = vec![file(library, "ropeway", |code| {
+        emit!(code, "static inline const ropeway_library *{library}_ropeway_library(void);");
+        values::write(&header, &tables, code);
+        flows::write(&header, &tables, code);
+        services::write(&header, &tables, code);
+        tables.write(&header, options, code);
+    })];
+    if options.mocks {
+        files.push(file(&format!("{library}_mocks"), library, |code| fakes::write(&header, code)));
+    }
+    files
+}
+
+fn file(name: &str, include: &str, body: impl FnOnce(&mut Code)) -> File {
     let mut code = Code::new("  ");
-    let guard = format!("{}_ROPEWAY_H", library.to_uppercase());
-    emit!(code, "#ifndef {guard}\n#define {guard}\n\n#include \"ropeway.h\"\n");
+    let guard = format!("{}_ROPEWAY_H", name.to_uppercase());
+    emit!(code, "#ifndef {guard}\n#define {guard}\n\n#include \"{include}.h\"\n");
     code.line("#ifdef __cplusplus\nextern \"C\" {\n#endif\n");
-    emit!(code, "static inline const ropeway_library *{library}_ropeway_library(void);");
-    values::write(&header, &tables, &mut code);
-    flows::write(&header, &tables, &mut code);
-    services::write(&header, &tables, &mut code);
-    tables.write(&header, options, &mut code);
+    body(&mut code);
     emit!(code, "\n#ifdef __cplusplus\n}}\n#endif\n\n#endif /* {guard} */");
-    vec![File { path: format!("{library}.h"), content: code.finish() }]
+    File { path: format!("{name}.h"), content: code.finish() }
 }

@@ -34,6 +34,11 @@ pub fn method_name(header: &Header<'_>, method: &Method) -> String {
     avoiding(header.member(&method.name), "on_cancel own_scope on_close")
 }
 
+/// The name of the function that answers a method which `service` declares.
+pub fn return_name(header: &Header<'_>, service: &Service, method: &Method) -> String {
+    format!("{}_{}_return", header.named(&service.name), snake(&method.name))
+}
+
 fn function_name(header: &Header<'_>, service: &Service, method: &Method) -> String {
     format!(
         "{}_{}",
@@ -216,7 +221,7 @@ fn answer(
         None => return,
     };
     let origin = format!("{}.{}", service.name, method.name);
-    let name = format!("{}_{}_return", header.named(&service.name), snake(&method.name));
+    let name = return_name(header, service, method);
     let doc = format!("In an implementation: answers a call of `{}`.", method.name);
     header.forward(
         code,

@@ -1,6 +1,7 @@
 //! Kotlin: `Services.kt` and `Values.kt` for users to read, and `Bridge.kt` behind them.
 
 mod bridge;
+mod fakes;
 mod literal;
 mod project;
 mod services;
@@ -9,12 +10,13 @@ mod uniffi;
 mod values;
 
 pub use literal::string;
-pub use project::pom;
+pub use project::{fakes_module, pom};
 use ropeway_schema::{Api, Type};
 use types::Source;
 
 use crate::code::{Code, emit};
 use crate::names::{Problems, camel, is_among, is_ascii_identifier, pascal, type_names};
+use crate::zero::Zeros;
 use crate::{File, Language, Options};
 
 /// What every service's companion is called, and the packages in use.
@@ -33,7 +35,7 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     let package: Vec<_> = package.split('.').map(types::escape).collect();
     let package = package.join(".");
 
-    let file = |name: &str, write: fn(&Source<'_>, &mut Code)| {
+    let file = |module: &str, name: &str, write: &dyn Fn(&Source<'_>, &mut Code)| {
         let (source, mut body, mut head) =
             (Source::new(api, options, &package), Code::new("    "), Code::new(""));
         write(&source, &mut body);
@@ -44,15 +46,20 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         source.imports().iter().for_each(|import| emit!(head, "import {import}"));
         head.gap();
         File {
-            path: format!("{}/src/main/kotlin/{name}.kt", api.name),
+            path: format!("{module}/src/main/kotlin/{name}.kt"),
             content: head.finish() + &body.finish(),
         }
     };
     let mut files = vec![
-        file("Services", services::write),
-        file("Values", values::write),
-        file("Bridge", bridge::write),
+        file(&api.name, "Services", &services::write),
+        file(&api.name, "Values", &values::write),
+        file(&api.name, "Bridge", &bridge::write),
     ];
+    if options.mocks {
+        let zeros = Zeros::new(api, problems);
+        let write = |source: &Source<'_>, code: &mut Code| fakes::write(source, &zeros, code);
+        files.push(file(&fakes_module(&api.name), "Fakes", &write));
+    }
     files.extend(options.uniffi.iter().flat_map(|it| uniffi::files(api, it, &package)));
     files.extend(project::files(api, options, &package.replace('`', "")));
     files

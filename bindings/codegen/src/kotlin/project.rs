@@ -2,7 +2,7 @@
 
 use ropeway_schema::Api;
 
-use crate::runtime::{KOTLIN_FOLDER, KOTLIN_POM};
+use crate::runtime::{KOTLIN_FOLDER, KOTLIN_KIT_FOLDER, KOTLIN_POM};
 use crate::{File, Options, Runtime, VERSION};
 
 fn escape(text: &str) -> String {
@@ -31,51 +31,63 @@ pub fn pom(group: &str, artifact: &str, version: &str, rest: &str) -> String {
     )
 }
 
-pub fn files(api: &Api, options: &Options, group: &str) -> Vec<File> {
-    let name = &api.name;
-    let (mut module, mut repository) = (String::new(), String::new());
-    match &options.runtime {
-        Runtime::Bundled => module = format!("    <module>{KOTLIN_FOLDER}</module>\n"),
-        Runtime::Path(path) => module = format!("    <module>{}</module>\n", escape(path)),
-        Runtime::Url(url) => {
-            repository = format!(
-                "  <repositories>
+/// The module, and the artifact, that has a library's fakes.
+pub fn fakes_module(library: &str) -> String {
+    format!("{library}-fakes")
+}
+
+fn repository(url: &str) -> String {
+    format!(
+        "  <repositories>
     <repository>
       <id>ropeway</id>
       <url>{}</url>
     </repository>
   </repositories>\n",
-                escape(url)
-            );
+        escape(url)
+    )
+}
+
+pub fn files(api: &Api, options: &Options, group: &str) -> Vec<File> {
+    let (name, version, fakes) = (&*api.name, &*options.version, fakes_module(&api.name));
+    let (mut modules, repository) = match &options.runtime {
+        Runtime::Bundled if options.mocks => {
+            (vec![KOTLIN_FOLDER, KOTLIN_KIT_FOLDER], String::new())
         }
-        Runtime::None => {}
-    }
-    let all = format!(
-        "  <packaging>pom</packaging>\n  <modules>\n{module}    <module>{name}</module>\n  </modules>\n"
-    );
+        Runtime::Bundled => (vec![KOTLIN_FOLDER], String::new()),
+        Runtime::Path(path) => (vec![&**path], String::new()),
+        Runtime::Url(url) => (vec![], repository(url)),
+        Runtime::None => (vec![], String::new()),
+    };
     let (properties, mut build) =
         (as_the_runtime("properties"), as_the_runtime("build").to_owned());
     if options.uniffi.is_some() {
         // UniFFI's code may have warnings.
         build = build.split_inclusive('\n').filter(|line| !line.contains("-Werror")).collect();
     }
-    let bindings = format!(
-        "{properties}{repository}  <dependencies>
+    let module = |module: &str, [on_group, on_name, on_version]: [&str; 3]| {
+        let rest = format!(
+            "{properties}{repository}  <dependencies>
     <dependency>
-      <groupId>ropeway</groupId>
-      <artifactId>ropeway-runtime</artifactId>
-      <version>{VERSION}</version>
+      <groupId>{on_group}</groupId>
+      <artifactId>{on_name}</artifactId>
+      <version>{}</version>
     </dependency>
-  </dependencies>\n{build}"
-    );
-    vec![
-        File {
-            path: "pom.xml".into(),
-            content: pom(group, &format!("{name}-all"), &options.version, &all),
-        },
-        File {
-            path: format!("{name}/pom.xml"),
-            content: pom(group, name, &options.version, &bindings),
-        },
-    ]
+  </dependencies>\n{build}",
+            escape(on_version)
+        );
+        File { path: format!("{module}/pom.xml"), content: pom(group, module, version, &rest) }
+    };
+    let mut files = vec![module(name, ["ropeway", KOTLIN_FOLDER, VERSION])];
+    modules.push(name);
+    if options.mocks {
+        files.push(module(&fakes, [group, name, version]));
+        modules.push(&fakes);
+    }
+    let modules: String =
+        modules.iter().map(|it| format!("    <module>{}</module>\n", escape(it))).collect();
+    let all = format!("  <packaging>pom</packaging>\n  <modules>\n{modules}  </modules>\n");
+    let content = pom(group, &format!("{name}-all"), version, &all);
+    files.push(File { path: "pom.xml".into(), content });
+    files
 }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, Record, Type};
+use ropeway_schema::{Api, Enum, Record, Type};
 
 use crate::Options;
 use crate::names::{camel, is_among, pascal, type_names};
@@ -28,6 +28,12 @@ pub fn error_field(name: &str) -> String {
         }
         name => name,
     }
+}
+
+/// The name of an enum's companion, which `fake` extends.
+pub fn companion(item: &Enum) -> &'static str {
+    let is_taken = !item.is_flat() && item.variants.iter().any(|it| it.name == "Companion");
+    if is_taken { "Companion_" } else { "Companion" }
 }
 
 pub fn library_name(api: &Api) -> String {

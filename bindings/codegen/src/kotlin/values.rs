@@ -3,7 +3,7 @@
 use ropeway_schema::{Enum, Record, Type};
 
 use super::literal::default;
-use super::types::{Source, error_field, escape, exception_name, member};
+use super::types::{Source, companion, error_field, escape, exception_name, member};
 use crate::code::{Code, emit};
 use crate::names::shouty;
 
@@ -15,7 +15,11 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     for item in source.api.enums.iter().filter(|it| is_ours(&it.name)) {
         code.gap();
         code.block_doc(&item.doc);
-        if item.is_flat() { enum_class(code, item) } else { sealed_interface(source, code, item) }
+        if item.is_flat() {
+            enum_class(source, code, item)
+        } else {
+            sealed_interface(source, code, item)
+        }
     }
     for error in &source.api.errors {
         exception(source, code, error);
@@ -54,14 +58,27 @@ fn data_class(
         return emit!(code, "data object {name}{parent}");
     }
     let has_bytes = record.fields.iter().any(|field| holds_bytes(&field.ty));
-    let close = format!("){parent}{}", if has_bytes { " {" } else { "" });
+    let has_companion = source.options.mocks && siblings.is_empty();
+    let has_body = has_bytes || has_companion;
+    let close = format!("){parent}{}", if has_body { " {" } else { "" });
     code.between(&format!("data class {name}("), &close, |code| {
         properties(source, code, record, siblings, member)
     });
     if has_bytes {
         code.indented(|code| content_equality(source, code, record));
+    }
+    if has_companion {
+        code.indented(|code| companion_object(code, "Companion"));
+    }
+    if has_body {
         code.line("}");
     }
+}
+
+/// It is there for the module of fakes to extend.
+fn companion_object(code: &mut Code, name: &str) {
+    code.gap();
+    code.line(format!("companion object {name}").trim_end_matches(" Companion"));
 }
 
 fn holds_bytes(ty: &Type) -> bool {
@@ -88,11 +105,15 @@ fn content_equality(source: &Source<'_>, code: &mut Code, record: &Record) {
     emit!(code, "override fun hashCode(): {int} = content().hashCode()");
 }
 
-fn enum_class(code: &mut Code, item: &Enum) {
+fn enum_class(source: &Source<'_>, code: &mut Code, item: &Enum) {
     code.block(&format!("enum class {}", escape(&item.name)), |code| {
         for variant in &item.variants {
             code.block_doc(&variant.doc);
             emit!(code, "{},", shouty(&variant.name));
+        }
+        if source.options.mocks {
+            code.line(";");
+            companion_object(code, companion(item));
         }
     });
 }
@@ -103,6 +124,9 @@ fn sealed_interface(source: &Source<'_>, code: &mut Code, item: &Enum) {
         item.variants
             .iter()
             .for_each(|variant| data_class(source, code, variant, &item.variants, &parent));
+        if source.options.mocks {
+            companion_object(code, companion(item));
+        }
     });
 }
 

@@ -27,10 +27,10 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
 
 fn library(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
-    let [library, lane, endpoint] =
-        ["Library", "Lane", "Endpoint"].map(|it| source.outside(&format!("Ropeway.{it}")));
+    let library = source.outside("Ropeway.Library");
+    let access = if source.options.mocks { "@_spi(Generated) public " } else { "" };
     code.gap();
-    code.between(&format!("private let the_Library: {library} = {library}("), ")", |code| {
+    code.between(&format!("{access}let the_Library: {library} = {library}("), ")", |code| {
         emit!(code, "name: \"{}\",", api.name);
         emit!(code, "version: {},", source.options.protocol);
         code.list(
@@ -44,19 +44,6 @@ fn library(source: &Source<'_>, code: &mut Code) {
             "]",
         );
     });
-    code.gap();
-    code.block(
-        &format!(
-            "func open_Library(_ lane: {lane}?, _ options: {endpoint}.Options) throws -> {endpoint}"
-        ),
-        |code| {
-            emit!(
-                code,
-                "try the_Library.open({}_ropeway_entry(), lane: lane, options: options)",
-                api.name
-            );
-        },
-    );
 }
 
 fn errors_argument(method: &Method) -> Option<String> {

@@ -1,8 +1,11 @@
-//! Swift: `Services.swift` and `Values.swift` for users to read, and `Bridge.swift` behind them.
+//! Swift: `Library.swift`, `Services.swift` and `Values.swift` for users to read, and
+//! `Bridge.swift` behind them.
 
 mod bridge;
 mod conveniences;
+mod fakes;
 mod literal;
+mod mocks;
 mod package;
 mod services;
 mod types;
@@ -14,22 +17,39 @@ use types::Source;
 
 use crate::code::Code;
 use crate::names::{Problems, camel, is_among, is_ascii_identifier, sole_method, type_names};
+use crate::zero::Zeros;
 use crate::{File, Language, Options};
 
-const MODULES: &str = "Foundation Ropeway RopewayDoor RopewayDoorFFI RopewayWaist Swift";
+const MODULES: &str = "Foundation Ropeway RopewayDoor RopewayDoorFFI RopewayLink RopewayMocks \
+    RopewayTesting RopewayWaist Swift";
+
+/// The package's Swift modules. With mocks, all but `open` moves out of the main one, so that code
+/// can use the types without linking the native library.
+struct Modules {
+    main: String,
+    api: String,
+    mocks: Option<String>,
+}
+
+impl Modules {
+    fn new(main: String, has_mocks: bool) -> Self {
+        let api = if has_mocks { format!("{main}API") } else { main.clone() };
+        Self { api, mocks: has_mocks.then(|| format!("{main}Mocks")), main }
+    }
+}
 
 pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
-    let module = options.namespace(api, Language::Swift);
-    check(api, &module, problems);
-    if options.uniffi.as_ref().is_some_and(|it| it.module.eq_ignore_ascii_case(&module)) {
+    let modules = Modules::new(options.namespace(api, Language::Swift), options.mocks);
+    check(api, &modules, problems);
+    let module = &modules.main;
+    if options.uniffi.as_ref().is_some_and(|it| it.module.eq_ignore_ascii_case(module)) {
         problems.add(format!(
             "UniFFI's Swift module is called {module:?} too: set another `swift-module` in \
              `[package.metadata.ropeway]`"
         ));
     }
 
-    let source = Source { api, options };
-    let file = |name: &str, imports: &str, write: fn(&Source<'_>, &mut Code)| {
+    let file = |module: &str, name: &str, imports: &str, write: &dyn Fn(&Source<'_>, &mut Code)| {
         let mut code = Code::new("  ");
         code.line(imports);
         // Only these, so that none of UniFFI's other names can clash with the runtime's.
@@ -40,21 +60,31 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
                 code.line(&format!("import {kind} {}.{}", uniffi.module, types::escape(name)));
             }
         }
-        write(&source, &mut code);
+        let home = (module != modules.api).then_some(&*modules.api);
+        write(&Source { api, options, home }, &mut code);
         File { path: format!("Sources/{module}/{name}.swift"), content: code.finish() }
     };
+    let (Modules { api: home, main, .. }, runtime) = (&modules, "@_spi(Generated) import Ropeway");
+    let mut linked = format!("internal import {main}Entry\n{runtime}\n{runtime}Link");
+    if options.mocks {
+        linked += &format!("\n@_exported @_spi(Generated) import {home}");
+    }
+    let imports = &format!("import Foundation\n{runtime}");
     let mut files = vec![
-        file("Services", "import Foundation\n@_spi(Generated) import Ropeway", services::write),
-        file("Values", "import Foundation\n@_exported import Ropeway", values::write),
-        file(
-            "Bridge",
-            &format!(
-                "import Foundation\ninternal import {module}Entry\n@_spi(Generated) import Ropeway"
-            ),
-            bridge::write,
-        ),
+        file(main, "Library", &linked, &services::library),
+        file(home, "Services", imports, &services::write),
+        file(home, "Values", "import Foundation\n@_exported import Ropeway", &values::write),
+        file(home, "Bridge", imports, &bridge::write),
     ];
-    files.extend(package::files(api, options, &module));
+    if let Some(module) = &modules.mocks {
+        let zeros = Zeros::new(api, problems);
+        let imports = &format!(
+            "import Foundation\n@_exported import {home}\n@_exported @_spi(Generated) import RopewayMocks"
+        );
+        files.push(file(module, "Mocks", imports, &mocks::write));
+        files.push(file(module, "Fakes", imports, &|it, code| fakes::write(it, &zeros, code)));
+    }
+    files.extend(package::files(api, options, &modules));
     files
 }
 
@@ -63,7 +93,8 @@ pub fn is_module(name: &str) -> bool {
     is_ascii_identifier(name) && !is_among(name, MODULES) && types::escape(name) == name
 }
 
-fn check(api: &Api, module: &str, problems: &Problems) {
+fn check(api: &Api, modules: &Modules, problems: &Problems) {
+    let Modules { main: module, api: home, mocks } = modules;
     if !is_module(module) {
         problems.add(format!(
             "{module:?} cannot be a Swift module: set `swift-module` in \
@@ -71,13 +102,18 @@ fn check(api: &Api, module: &str, problems: &Problems) {
         ));
     }
     problems.distinct_members(api, camel);
-    let types = problems.namespace(&format!("{module} {}", types::library_name(api)));
+    let for_mocks: String = mocks.iter().map(|it| format!("{it} RopewayMocks")).collect();
+    let types =
+        problems.namespace(&format!("{module} {home} {for_mocks} {}", types::library_name(api)));
     type_names(api)
         .chain(api.errors.iter().map(|it| &*it.name))
         .for_each(|name| _ = types.claim(types::escape(name), name));
     for service in &api.services {
         if sole_method(api, service).is_some() {
             types.claim(format!("{}Closure", service.name), &service.name);
+        }
+        if mocks.is_some() {
+            types.claim(mocks::class_name(&service.name), &service.name);
         }
         let taken = problems.namespace("close()");
         for method in service.methods.iter().filter(|it| it.params.is_empty()) {

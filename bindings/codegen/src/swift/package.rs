@@ -2,34 +2,46 @@
 
 use ropeway_schema::Api;
 
+use super::Modules;
 use super::literal::string;
 use crate::runtime::SWIFT_FOLDER;
 use crate::{File, Native, Options, Runtime, Uniffi, VERSION};
 
-pub fn files(api: &Api, options: &Options, module: &str) -> Vec<File> {
+pub fn files(api: &Api, options: &Options, modules: &Modules) -> Vec<File> {
+    let Modules { main: module, api: home, mocks } = modules;
     let (library, entry) = (&api.name, format!("{module}Entry"));
     let header = format!("#pragma once\n\nconst void *_Nonnull {library}_ropeway_entry(void);\n");
     let mut files = c_target(&entry, "entry", "entry.h", header).to_vec();
-    let (mut products, mut dependencies) = (vec![string(module)], vec![string(&entry)]);
-    let mut targets = native_targets(library, module, options.native.as_ref());
-
     let runtime = runtime(&options.runtime);
-    dependencies.extend(
-        runtime
-            .iter()
-            .map(|(_, name)| format!(".product(name: \"Ropeway\", package: {})", string(name))),
-    );
+    let target = |name: &str, own: &[&str], product: &str| {
+        let product = runtime.iter().map(|(_, package)| {
+            format!(".product(name: \"{product}\", package: {})", string(package))
+        });
+        let dependencies = Vec::from_iter(own.iter().map(|it| string(it)).chain(product));
+        format!(".target(name: \"{name}\", dependencies: [{}])", dependencies.join(", "))
+    };
+    let product = |name: &str, more: &[&str]| {
+        let targets = Vec::from_iter([&name].into_iter().chain(more).map(|it| string(it)));
+        format!("    .library(name: \"{name}\", targets: [{}]),\n", targets.join(", "))
+    };
+
+    let uniffi = Vec::from_iter(options.uniffi.iter().map(|it| &*it.module));
+    let own = [&[&*entry], &*uniffi, mocks.as_ref().map(|_| &**home).as_slice()].concat();
+    let (mut products, mut targets) =
+        (product(module, &uniffi), vec![target(module, &own, "Ropeway")]);
+    if let Some(mocks) = mocks {
+        // UniFFI's module needs the native library, so it is left out unless it has some values.
+        let has_values = options.uniffi.as_ref().is_some_and(|it| !it.homes.is_empty());
+        targets.push(target(home, if has_values { &uniffi } else { &[] }, "RopewayAPI"));
+        targets.push(target(mocks, &[home], "RopewayMocks"));
+        products.extend([product(home, &[]), product(mocks, &[])]);
+    }
     if let Some(uniffi) = &options.uniffi {
         targets.extend(uniffi_targets(uniffi, &entry, &mut files));
-        products.push(string(&uniffi.module));
-        dependencies.push(string(&uniffi.module));
     }
-    targets.insert(
-        0,
-        format!(".target(name: \"{module}\", dependencies: [{}])", dependencies.join(", ")),
-    );
+    targets.extend(native_targets(library, module, options.native.as_ref()));
 
-    let (products, package) = (products.join(", "), runtime.unwrap_or_default().0);
+    let package = runtime.unwrap_or_default().0;
     let targets: String = targets.iter().map(|it| format!("    {it},\n")).collect();
     let manifest = format!(
         r#"// swift-tools-version: 6.0
@@ -38,7 +50,8 @@ import PackageDescription
 let package = Package(
   name: "{module}",
   platforms: [.iOS(.v13), .macOS(.v10_15)],
-  products: [.library(name: "{module}", targets: [{products}])],
+  products: [
+{products}  ],
   dependencies: [{package}],
   targets: [
 {targets}  ]

@@ -1,4 +1,4 @@
-//! `Services.swift`: the library's `open`, and a protocol for each service.
+//! `Library.swift`, with the library's `open`, and `Services.swift`, with a protocol for each service.
 
 use ropeway_schema::{Method, Service};
 
@@ -7,14 +7,13 @@ use super::types::{Source, escape, library_name, member};
 use crate::code::{Code, emit};
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
-    library(source, code);
     for service in &source.api.services {
         protocol(source, code, service);
         conveniences::write(source, code, service);
     }
 }
 
-fn library(source: &Source<'_>, code: &mut Code) {
+pub fn library(source: &Source<'_>, code: &mut Code) {
     let [lane, endpoint] = ["Ropeway.Lane", "Ropeway.Endpoint"].map(|it| source.outside(it));
     code.gap();
     emit!(code, "/// The Rust library `{}`.", source.api.name);
@@ -22,7 +21,8 @@ fn library(source: &Source<'_>, code: &mut Code) {
         code.line("/// Opens an endpoint. The lane is `.direct`, unless the variable `ROPEWAY_LANE` is `uniffi`.");
         let params = [format!("lane: {lane}? = nil"), format!("options: {endpoint}.Options = .init()")];
         code.list("public static func open(", &params, &format!(") throws -> {endpoint} {{"));
-        code.indented(|code| code.line("try open_Library(lane, options)"));
+        let entry = format!("{}_ropeway_entry()", source.api.name);
+        code.indented(|code| emit!(code, "try the_Library.open({entry}, lane: lane, options: options)"));
         code.line("}");
     });
 }

@@ -38,6 +38,8 @@ pub fn library_name(api: &Api) -> String {
 pub struct Source<'a> {
     pub api: &'a Api,
     pub options: &'a Options,
+    /// The module of the API's types, if this file is in another.
+    pub home: Option<&'a str>,
 }
 
 impl Source<'_> {
@@ -48,6 +50,12 @@ impl Source<'_> {
             .chain(self.api.errors.iter().map(|it| &*it.name))
             .any(|it| it == name);
         if is_hidden { path } else { name }.into()
+    }
+
+    /// One of the API's types. Imported, it might be ambiguous without its module.
+    pub fn own(&self, name: &str) -> String {
+        let home = self.home.filter(|_| self.options.uniffi_home(name).is_none());
+        home.iter().map(|it| format!("{it}.")).collect::<String>() + &escape(name)
     }
 
     pub fn type_name(&self, ty: &Type) -> String {
@@ -68,8 +76,8 @@ impl Source<'_> {
                 self.outside(&format!("Ropeway.{}", kind.name())),
                 self.type_name(inner)
             ),
-            Type::Value(name) => escape(name),
-            Type::Service(name) => format!("any {}", escape(name)),
+            Type::Value(name) => self.own(name),
+            Type::Service(name) => format!("any {}", self.own(name)),
             _ => self.outside(&format!("Swift.{}", stem(ty))),
         }
     }

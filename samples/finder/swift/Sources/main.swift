@@ -1,6 +1,7 @@
 // Prints the lines under FOLDER that have TEXT, then shows on standard error how things close.
 
 import FinderKit
+import FinderModel
 import Foundation
 
 func say(_ line: String) {
@@ -19,8 +20,9 @@ final class QuietProgress: ProgressListener {
 }
 
 func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
-  let count = try await folder.search(text: text).prefix(1).reduce(0) { count, _ in count + 1 }
-  say("search stopped early, after \(count) match")
+  let model = await SearchModel(folder, limit: 1)
+  await model.search(text).value
+  say("search stopped early, after \(await model.matches.count) match")
 
   // A screen has a scope of its own. Leaving the screen cancels the work that it started.
   let screen = scope.child()

@@ -2,20 +2,24 @@ import fixture.Ending
 import fixture.FixtureLibrary
 import fixture.Subject
 import fixture.Workshop
+import io.kotest.matchers.shouldBe
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
 import kotlinx.coroutines.yield
+import org.junit.jupiter.api.BeforeEach
+import org.junit.jupiter.api.extension.RegisterExtension
 import ropeway.Endpoint
 import ropeway.Options
+import ropeway.Scope
+import ropeway.testing.junit.RopewayExtension
+import ropeway.testing.kotest.shouldHaveNoOpenHandles
 import kotlin.test.assertContains
-import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 
 /** What a test starts with. */
-class App(val endpoint: Endpoint, coroutines: CoroutineScope) : CoroutineScope by coroutines {
-    val outer = endpoint.scope()
-
+class App(val endpoint: Endpoint, coroutines: CoroutineScope, val outer: Scope = endpoint.scope()) :
+    CoroutineScope by coroutines {
     /** The scope that [subject] is in. A test may close it. */
     val scope = outer.child()
     val subject = scope.take(Subject, "subject")
@@ -34,19 +38,33 @@ class App(val endpoint: Endpoint, coroutines: CoroutineScope) : CoroutineScope b
     fun numbers(count: Int, ending: Ending = Ending.COMPLETE) = subject.numbers(tag, count.toUInt(), ending)
 }
 
-/** Runs a test on an endpoint of its own, and checks that it leaves nothing open. */
-fun app(options: Options = Options(), body: suspend App.() -> Unit) {
-    FixtureLibrary.open(options = options).use { endpoint ->
-        runBlocking { withTimeout(60_000) { App(endpoint, this).apply { body() } } }.outer.close()
-        val snapshot = endpoint.snapshot()
-        assertEquals(0, snapshot.handles + snapshot.jobs, snapshot.toString())
-    }
-}
+/** Each test has an endpoint of its own, and fails if it leaves anything open. */
+abstract class AppTest {
+    @RegisterExtension val ropeway = RopewayExtension { FixtureLibrary.open() }
+    private lateinit var given: Pair<Endpoint, Scope>
 
-/** Has Rust run its checks of [rule] against Kotlin's subject. */
-fun withKotlinAsImplementer(rule: String) = app {
-    endpoint.bind(Subject, "theirs", KotlinSubject(endpoint))
-    workshop.check(rule)
+    @BeforeEach fun connect(endpoint: Endpoint, scope: Scope) {
+        given = endpoint to scope
+    }
+
+    fun app(body: suspend App.() -> Unit) = run(given.first, given.second, body)
+
+    /** For a test that needs other settings, or the garbage collector, which the extension keeps out. */
+    fun ownApp(options: Options = Options(), body: suspend App.() -> Unit) =
+        FixtureLibrary.open(options = options).use { run(it, it.scope(), body) }
+
+    /** Has Rust run its checks of [rule] against Kotlin's subject. */
+    fun withKotlinAsImplementer(rule: String) = app {
+        endpoint.bind(Subject, "theirs", KotlinSubject(endpoint))
+        workshop.check(rule)
+    }
+
+    /** The extension would wait for a late close, which the contract does not allow. */
+    private fun run(endpoint: Endpoint, outer: Scope, body: suspend App.() -> Unit) {
+        runBlocking { withTimeout(60_000) { App(endpoint, this, outer).body() } }
+        outer.close()
+        endpoint.shouldHaveNoOpenHandles().snapshot().jobs shouldBe 0
+    }
 }
 
 inline fun <reified T : Throwable> assertError(vararg parts: String, body: () -> Unit): T =

@@ -16,9 +16,13 @@ import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withContext
 import kotlinx.coroutines.withTimeoutOrNull
 import kotlinx.coroutines.yield
+import org.junit.jupiter.api.Tag
+import org.junit.jupiter.params.ParameterizedTest
+import org.junit.jupiter.params.provider.ValueSource
 import ropeway.Event
 import ropeway.RopewayException.Closed
 import ropeway.RopewayException.Invalid
+import ropeway.testing.kotest.shouldBeOpen
 import java.lang.ref.WeakReference
 import kotlin.concurrent.thread
 import kotlin.test.Test
@@ -28,13 +32,14 @@ import kotlin.test.assertNotEquals
 import kotlin.test.assertNull
 import kotlin.test.assertSame
 
-class ClosingTest {
+@Tag("lifetimes")
+class ClosingTest : AppTest() {
     @Test fun `L6 closing twice runs the hook once, when the last handle goes`() = app {
         val child = subject.child(tag)
         val alias = scope.alias(child)
         repeat(2) { child.close() }
         assertEquals(0, theirs("closed"))
-        alias.close()
+        alias.shouldBeOpen().close()
         repeat(2) { scope.close() }
         assertEquals(1, theirs("closed"))
     }
@@ -52,16 +57,16 @@ class ClosingTest {
 
     @Test fun `L6 with Kotlin as the implementer`() = withKotlinAsImplementer("L6")
 
-    @Test fun `L7 a running call finishes, a new one fails, and the hook waits`() = app {
-        for ((earlier, onAnotherThread) in listOf(false, true).withIndex()) {
-            val twin = subject.twin(tag)
-            twin.lend({
-                if (onAnotherThread) thread { twin.close() }.join() else twin.close()
-                assertFailsWith<Closed> { twin.add(1, 1) }
-                assertEquals(earlier, theirs("twin closed"))
-            }, Ending.COMPLETE)
-            assertEquals(earlier + 1, theirs("twin closed"))
-        }
+    @ParameterizedTest
+    @ValueSource(booleans = [false, true])
+    fun `L7 a running call finishes, a new one fails, and the hook waits`(onAnotherThread: Boolean) = app {
+        val twin = subject.twin(tag)
+        twin.lend({
+            if (onAnotherThread) thread { twin.close() }.join() else twin.close()
+            assertFailsWith<Closed> { twin.add(1, 1) }
+            assertEquals(0, theirs("twin closed"))
+        }, Ending.COMPLETE)
+        assertEquals(1, theirs("twin closed"))
     }
 
     @Test fun `L7 a join waits for a running callback and its hook`() = app {
@@ -191,7 +196,7 @@ class ClosingTest {
 
     @Test fun `L13 with Kotlin as the implementer`() = withKotlinAsImplementer("L13")
 
-    @Test fun `L14 the garbage collector releases and reports a root proxy, and leaves a scope's alone`() = app {
+    @Test fun `L14 the garbage collector releases and reports a root proxy, and leaves a scope's alone`() = ownApp {
         endpoint.onEvent { if (it.kind == Event.Kind.LEAK) Journal.note("$tag leaked ${it.service}") }
         val before = endpoint.snapshot().handles
         fun forget() = listOf(subject.child(tag), endpoint.take(Subject, "subject")).map(::WeakReference)
@@ -200,7 +205,7 @@ class ClosingTest {
         assertEquals(listOf("leaked Subject") to 0, Journal.starting("$tag ") to theirs("closed"))
     }
 
-    @Test fun `L14 the garbage collector releases a forgotten argument, with no report`() = app {
+    @Test fun `L14 the garbage collector releases a forgotten argument, with no report`() = ownApp {
         endpoint.onEvent { if (it.kind == Event.Kind.LEAK) Journal.note("$tag leaked") }
         workshop.give(
             tag,

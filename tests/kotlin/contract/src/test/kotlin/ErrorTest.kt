@@ -3,6 +3,7 @@ import fixture.Ending
 import fixture.FixtureLibrary
 import fixture.RefusalException
 import kotlinx.coroutines.flow.collect
+import org.junit.jupiter.api.Tag
 import ropeway.Event
 import ropeway.Options
 import ropeway.RopewayException.Closed
@@ -17,7 +18,8 @@ import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 import kotlin.test.assertIs
 
-class ErrorTest {
+@Tag("errors")
+class ErrorTest : AppTest() {
     @Test fun `E1 a declared error crosses typed, with its text`() = app {
         assertEquals("not today", assertFailsWith<RefusalException.NotToday> { subject.refuse(0u) }.message)
         val error = assertFailsWith<RefusalException.TooDear> { subject.refuse(1u) }
@@ -65,7 +67,7 @@ class ErrorTest {
 
     @Test fun `E5 each limit holds, and can be set`() {
         app { assertError<Limit>("268435456 bytes") { workshop.echoBytes(ByteArray(257 shl 20)) } }
-        app(Options(maxFrameBytes = 500, maxDepth = 2, maxHandles = 4)) {
+        ownApp(Options(maxFrameBytes = 500, maxDepth = 2, maxHandles = 4)) {
             assertError<Limit>("500 bytes") { workshop.echoBytes(ByteArray(501)) }
             assertError<Limit>("500 bytes") { workshop.repeat("long", 200u) }
             assertError<Limit>("2 deep") { workshop.echoChain(Chain(0u, Chain(0u, Chain(0u, null)))) }

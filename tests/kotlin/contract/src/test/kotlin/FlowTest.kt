@@ -12,6 +12,7 @@ import kotlinx.coroutines.flow.take
 import kotlinx.coroutines.flow.takeWhile
 import kotlinx.coroutines.flow.toList
 import kotlinx.coroutines.launch
+import org.junit.jupiter.api.Tag
 import ropeway.Options
 import ropeway.RopewayException.Closed
 import ropeway.RopewayException.Failed
@@ -21,7 +22,8 @@ import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 import kotlin.test.assertTrue
 
-class FlowTest {
+@Tag("flows")
+class FlowTest : AppTest() {
     private suspend fun App.assertWindow(flow: Flow<UInt>, window: Int) {
         val items = flow.take(300).onEach {
             if (it == 0u) awaitTheirs("item", window)
@@ -55,7 +57,9 @@ class FlowTest {
 
     @Test fun `F3 a producer stays within 64 items`() = app { assertWindow(numbers(1000), 64) }
 
-    @Test fun `F3 the endpoint's window can be one`() = app(Options(flowWindow = 1)) { assertWindow(numbers(1000), 1) }
+    @Test fun `F3 the endpoint's window can be one`() = ownApp(Options(flowWindow = 1)) {
+        assertWindow(numbers(1000), 1)
+    }
 
     @Test fun `F3 a blocking producer keeps to its own window`() = app {
         assertWindow(workshop.blockingNumbers(tag, 3u), 3)
@@ -102,7 +106,7 @@ class FlowTest {
         assertEquals((0u until 10_000u).toList(), items.toList())
     }
 
-    @Test fun `F6 a flow that is never collected goes when it is forgotten, or with its scope`() = app {
+    @Test fun `F6 a flow that is never collected goes when it is forgotten, or with its scope`() = ownApp {
         fun forget() = workshop.spawningFlow("$tag forgotten").hashCode()
         forget()
         val kept = scope.alias(workshop).spawningFlow(tag)

@@ -13,13 +13,15 @@ import kotlinx.coroutines.flow.take
 import kotlinx.coroutines.flow.toList
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.withTimeoutOrNull
+import org.junit.jupiter.api.Tag
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 import kotlin.test.assertNull
 import kotlin.test.assertTrue
 
-class HotFlowTest {
+@Tag("flows")
+class HotFlowTest : AppTest() {
     @Test fun `F7 the value reads at once, and stays after close`() = app {
         val level: StateFlow<Int> = subject.level()
         subject.setLevel(5)

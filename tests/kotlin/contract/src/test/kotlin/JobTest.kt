@@ -17,6 +17,7 @@ import kotlinx.coroutines.job
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.withTimeout
 import kotlinx.coroutines.yield
+import org.junit.jupiter.api.Tag
 import ropeway.RopewayException.Invalid
 import java.util.concurrent.CompletableFuture
 import kotlin.test.Test
@@ -25,7 +26,8 @@ import kotlin.test.assertFailsWith
 import kotlin.test.assertSame
 import kotlin.test.assertTrue
 
-class JobTest {
+@Tag("jobs")
+class JobTest : AppTest() {
     @Test fun `A1 async calls suspend, and run side by side`() = app {
         assertEquals((1..100).toList(), List(100) { async { subject.addLater(it, 1) } }.awaitAll())
     }
@@ -104,7 +106,7 @@ class JobTest {
 
     @Test fun `A5 with Kotlin as the implementer`() = withKotlinAsImplementer("A5")
 
-    @Test fun `A6 Tokio is there on any thread, the garbage collector's too`() = app {
+    @Test fun `A6 Tokio is there on any thread, the garbage collector's too`() = ownApp {
         suspend fun forget() = endpoint.take(Workshop, "workshop").use {
             it.spawner(tag).hear("x")
             it.spawningFlow(tag).collect()

@@ -8,6 +8,7 @@ import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
 import kotlinx.coroutines.cancelAndJoin
 import kotlinx.coroutines.flow.toList
 import kotlinx.coroutines.launch
+import org.junit.jupiter.api.Tag
 import ropeway.Event
 import ropeway.InternalRopewayApi
 import ropeway.Library
@@ -18,7 +19,8 @@ import kotlin.test.Test
 import kotlin.test.assertContains
 import kotlin.test.assertEquals
 
-class LibraryTest {
+@Tag("libraries")
+class LibraryTest : AppTest() {
     @Test fun `O3 two libraries share the process and the runtime`() = app {
         NeighbourLibrary.open().use { other ->
             other.scope().use { scope ->

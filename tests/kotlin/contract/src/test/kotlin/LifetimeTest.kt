@@ -12,16 +12,22 @@ import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.flow.flowOf
 import kotlinx.coroutines.flow.onEach
 import kotlinx.coroutines.launch
+import org.junit.jupiter.api.Tag
+import org.junit.jupiter.params.ParameterizedTest
+import org.junit.jupiter.params.provider.CsvSource
 import ropeway.Event
 import ropeway.RopewayException.Binding
 import ropeway.RopewayException.Closed
 import ropeway.RopewayException.Invalid
+import ropeway.testing.kotest.shouldBeClosed
+import ropeway.testing.kotest.shouldBeOpen
 import kotlin.test.Test
 import kotlin.test.assertContains
 import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 
-class LifetimeTest {
+@Tag("lifetimes")
+class LifetimeTest : AppTest() {
     private fun App.bundle() = Bundle(
         Noting(tag),
         listOf(Slot.Empty, Slot.Full(Noting(tag))),
@@ -31,6 +37,7 @@ class LifetimeTest {
 
     @Test fun `L1 a bound service can be taken, closed and taken again`() = app {
         subject.close()
+        subject.shouldBeClosed()
         assertEquals(5, scope.take(Subject, "subject").add(2, 3))
     }
 
@@ -51,11 +58,11 @@ class LifetimeTest {
 
     @Test fun `L1 with Kotlin as the implementer`() = withKotlinAsImplementer("L1")
 
-    @Test fun `L2 a lent argument closes however the call ends`() = app {
-        for ((earlier, ending) in listOf(Ending.COMPLETE, Ending.FAIL, Ending.CRASH).withIndex()) {
-            assertEquals(ending == Ending.COMPLETE, runCatching { subject.lend(Noting(tag), ending) }.isSuccess)
-            assertEquals(earlier + 1 to earlier + 1, ours("heard") to ours("closed"))
-        }
+    @ParameterizedTest
+    @CsvSource("COMPLETE, true", "FAIL, false", "CRASH, false")
+    fun `L2 a lent argument closes however the call ends`(ending: Ending, succeeds: Boolean) = app {
+        assertEquals(succeeds, runCatching { subject.lend(Noting(tag), ending) }.isSuccess)
+        assertEquals(1 to 1, ours("heard") to ours("closed"))
     }
 
     @Test fun `L2 a cancelled call closes its lent arguments at once`() = app {
@@ -129,7 +136,7 @@ class LifetimeTest {
         val children = listOf(subject.child(tag), flow.first()).onEach { it.hear("x") }
         scope.close()
         assertEquals(1, theirs("closed"))
-        children.forEach { assertError<Closed>("scope") { it.hear("x") } }
+        children.forEach { assertError<Closed>("scope") { it.shouldBeClosed().hear("x") } }
         assertError<Closed>("scope") { flow.first() }
     }
 
@@ -170,7 +177,8 @@ class LifetimeTest {
         doomed.subject.child(tag)
         val call = async(start = UNDISPATCHED) { doomed.subject.hang(tag, emptyList()) }
 
-        doomed.endpoint.close()
+        doomed.endpoint.shouldBeOpen().close()
+        listOf(doomed.endpoint, doomed.scope, doomed.subject).forEach { it.shouldBeClosed() }
         assertEquals(2 to 1, ours("closed") to theirs("closed"))
         assertFailsWith<CancellationException> { call.await() }
         awaitTheirs("stopped")

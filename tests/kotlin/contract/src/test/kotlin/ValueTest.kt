@@ -9,6 +9,9 @@ import fixture.Serial
 import fixture.Settings
 import fixture.Tone
 import fixture.Tree
+import org.junit.jupiter.api.Tag
+import org.junit.jupiter.params.ParameterizedTest
+import org.junit.jupiter.params.provider.CsvSource
 import ropeway.RopewayException.Failed
 import ropeway.RopewayException.Invalid
 import ropeway.RopewayException.Limit
@@ -21,7 +24,8 @@ import kotlin.test.assertFalse
 import kotlin.test.assertNotEquals
 import kotlin.test.assertTrue
 
-class ValueTest {
+@Tag("values")
+class ValueTest : AppTest() {
     private val low = Everything(
         flag = false,
         numbers = Numbers(
@@ -121,11 +125,15 @@ class ValueTest {
         assertNotEquals(bundle, bundle.copy(numbers = other.numbers))
     }
 
-    @Test fun `V4 a conversion runs both ways, and its failure is the caller's`() = app {
+    @Test fun `V4 a conversion runs both ways`() = app {
         assertEquals("10.0.0.2", workshop.nextAddress({}, "10.0.0.1"))
-        assertError<Invalid>("IpAddr", "syntax") { workshop.nextAddress({}, "nowhere") }
-        assertError<Invalid>("multicast") { workshop.nextAddress({}, "223.255.255.255") }
         assertEquals(Place(listOf("::1")), workshop.echoPlace(Place(listOf("0::1"))))
+    }
+
+    @ParameterizedTest
+    @CsvSource("nowhere, syntax", "223.255.255.255, multicast")
+    fun `V4 a conversion's failure is the caller's`(address: String, reason: String) = app {
+        assertError<Invalid>("IpAddr", reason) { workshop.nextAddress({}, address) }
     }
 
     @Test fun `V5 arguments and fields have their defaults`() = app {

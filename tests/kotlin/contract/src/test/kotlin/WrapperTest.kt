@@ -4,6 +4,7 @@ import fixture.Workshop
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.future.await
+import org.junit.jupiter.api.Tag
 import ropeway.FlowWrapper
 import ropeway.RopewayException.Failed
 import ropeway.SuspendWrapper
@@ -15,7 +16,8 @@ import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 
-class WrapperTest {
+@Tag("jobs")
+class WrapperTest : AppTest() {
     private fun App.ended(error: Throwable?) = Journal.note("$tag ended ${error is CancellationException}")
 
     @Test fun `A8 a call ends once, on its executor`() = app {

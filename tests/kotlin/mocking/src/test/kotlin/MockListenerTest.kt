@@ -1,32 +1,31 @@
 import io.mockk.every
 import io.mockk.mockk
+import io.mockk.slot
 import io.mockk.verifySequence
 import org.junit.jupiter.api.Tag
+import org.junit.jupiter.api.extension.RegisterExtension
 import prices.PriceListener
 import prices.PriceService
 import prices.PricesLibrary
 import prices.Quote
-import ropeway.Lane
 import ropeway.RopewayException
+import ropeway.Scope
+import ropeway.testing.junit.RopewayExtension
+import ropeway.testing.kotest.shouldBeClosed
+import ropeway.testing.loopback
 import kotlin.test.Test
 import kotlin.test.assertContains
-import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 
-/** MockK's mocks as Rust's listeners. */
+/** MockK's mocks at a real endpoint. */
 @Tag("native")
 class MockListenerTest {
-    private fun onEachLane(test: (PriceService) -> Unit) = Lane.entries.forEach { lane ->
-        PricesLibrary.open(lane = lane).use { endpoint ->
-            endpoint.scope().use { test(it.take(PriceService, "prices")) }
-            assertEquals(0, endpoint.snapshot().handles)
-        }
-    }
+    @RegisterExtension val ropeway = RopewayExtension { PricesLibrary.open() }
 
     @Test
-    fun rustCallsAMockAndThenClosesIt() = onEachLane { prices ->
+    fun rustCallsAMockAndThenClosesIt(scope: Scope) {
         val listener = mockk<PriceListener>(relaxUnitFun = true)
-        prices.replay("ACME", listener)
+        scope.take(PriceService, "prices").replay("ACME", listener)
         verifySequence {
             listener.priceChanged(Quote("ACME", 100))
             listener.close()
@@ -34,9 +33,18 @@ class MockListenerTest {
     }
 
     @Test
-    fun aCallThatIsNotStubbedFailsTheCallerWithMockksMessage() = onEachLane { prices ->
+    fun aCallThatIsNotStubbedFailsTheCallerWithMockksMessage(scope: Scope) {
         val listener = mockk<PriceListener> { every { close() } returns Unit }
+        val prices = scope.take(PriceService, "prices")
         val failure = assertFailsWith<RopewayException.Failed> { prices.replay("ACME", listener) }
         assertContains(failure.message, "no answer found for PriceListener")
+    }
+
+    @Test
+    fun aMockBehindALoopbackIsOnlyLentItsListener(scope: Scope) {
+        val (mock, lent) = mockk<PriceService>(relaxUnitFun = true) to slot<PriceListener>()
+        every { mock.replay(any(), capture(lent)) } returns Unit
+        scope.loopback(PriceService, mock).replay("ACME") { }
+        lent.captured.shouldBeClosed()
     }
 }

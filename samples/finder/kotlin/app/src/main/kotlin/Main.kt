@@ -7,8 +7,6 @@ import finder.Size
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.coroutineScope
-import kotlinx.coroutines.flow.count
-import kotlinx.coroutines.flow.take
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.withContext
 import ropeway.Scope
@@ -46,7 +44,8 @@ suspend fun main(args: Array<String>) {
 }
 
 private suspend fun tour(scope: Scope, folder: Folder, text: String) {
-    say("search stopped early, after ${folder.search(text).take(1).count()} match")
+    val model = coroutineScope { SearchModel(folder, this, limit = 1).apply { search(text) } }
+    say("search stopped early, after ${model.results.value.matches.size} match")
 
     // A screen has a scope of its own. Leaving the screen cancels the work that it started.
     val screen = scope.child()

@@ -1,0 +1,1 @@
+../../../kotlin/testing/pom.xml

@@ -1,0 +1,106 @@
+//! `Fakes.kt`: a `fake` for each value, which fills in what a test does not care about.
+
+use std::cell::RefCell;
+
+use ropeway_schema::{FlowKind, Service, Type};
+
+use super::services::signature;
+use super::types::{Source, companion, escape, member};
+use crate::code::{Code, emit};
+use crate::names::shouty;
+use crate::zero::Zeros;
+
+pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
+    let (api, filler) = (source.api, Filler { source, services: RefCell::default() });
+    for record in &api.records {
+        let name = escape(&record.name);
+        let params = record.fields.iter().map(|it| {
+            format!(
+                "{}: {} = {}",
+                member(&it.name),
+                source.type_name(&it.ty, &[]),
+                filler.zero(&it.ty)
+            )
+        });
+        let arguments = Vec::from_iter(record.fields.iter().map(|it| member(&it.name)));
+        code.gap();
+        code.block_doc("What is left out is zero, empty, null or a first variant.");
+        let head = format!("fun {name}.Companion.fake(");
+        code.list(&head, &Vec::from_iter(params), &format!("): {name} ="));
+        code.indented(|code| code.list(&format!("{name}("), &arguments, ")"));
+    }
+    for (item, variant) in api.enums.iter().filter_map(|it| Some((it, zeros.variant(it)?))) {
+        let name = escape(&item.name);
+        let case = if item.is_flat() { shouty(&variant.name) } else { escape(&variant.name) };
+        let head = format!("fun {name}.{}.fake(): {name} = {name}.{case}", companion(item));
+        code.gap();
+        code.block_doc("The first variant that can be filled in.");
+        match Vec::from_iter(variant.fields.iter().map(|it| filler.zero(&it.ty))) {
+            arguments if arguments.is_empty() => code.line(&head),
+            arguments => code.list(&format!("{head}("), &arguments, ")"),
+        }
+    }
+    // Writing one can ask for more.
+    for service in (0..).map_while(|index| filler.services.borrow().get(index).copied()) {
+        filler.inert(code, service);
+    }
+}
+
+struct Filler<'a, 'b> {
+    source: &'b Source<'a>,
+    /// Those that a zero has needed.
+    services: RefCell<Vec<&'a Service>>,
+}
+
+impl Filler<'_, '_> {
+    fn zero(&self, ty: &Type) -> String {
+        let flow = |name| self.source.outside(&format!("kotlinx.coroutines.flow.{name}"));
+        match ty {
+            Type::Bool => "false".into(),
+            Type::I8 | Type::I16 | Type::I32 | Type::I64 => "0".into(),
+            Type::U8 | Type::U16 | Type::U32 | Type::U64 => "0u".into(),
+            Type::F32 => "0f".into(),
+            Type::F64 => "0.0".into(),
+            Type::String => "\"\"".into(),
+            Type::Bytes => "byteArrayOf()".into(),
+            Type::Duration => self.source.type_name(ty, &[]) + ".ZERO",
+            Type::Time => self.source.type_name(ty, &[]) + ".EPOCH",
+            Type::Optional(_) => "null".into(),
+            Type::Boxed(inner) => self.zero(inner),
+            Type::List(_) => "emptyList()".into(),
+            Type::Set(_) => "emptySet()".into(),
+            Type::Map(..) => "emptyMap()".into(),
+            Type::Value(name) => format!("{}.fake()", escape(name)),
+            Type::Flow(FlowKind::Cold, _) => flow("emptyFlow") + "()",
+            Type::Flow(FlowKind::Shared, _) => flow("MutableSharedFlow") + "()",
+            Type::Flow(FlowKind::State, item) => {
+                format!("{}({})", flow("MutableStateFlow"), self.zero(item))
+            }
+            Type::Service(name) => {
+                let mut services = self.services.borrow_mut();
+                if services.iter().all(|it| it.name != *name) {
+                    services.extend(self.source.api.service(name));
+                }
+                format!("{name}_Fake()")
+            }
+        }
+    }
+
+    /// A class whose methods do nothing, and give zeros.
+    fn inert(&self, code: &mut Code, service: &Service) {
+        code.gap();
+        code.block(
+            &format!("private class {}_Fake : {}", service.name, escape(&service.name)),
+            |code| {
+                for (_, method) in self.source.api.selectors(service) {
+                    code.gap();
+                    signature(self.source, code, method, true);
+                    code.indented(|code| {
+                        method.returns.iter().for_each(|ty| emit!(code, "return {}", self.zero(ty)))
+                    });
+                    code.line("}");
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,68 @@
+//! `Fakes.swift`: a `fake` for each value, which fills in what a test does not care about.
+
+use ropeway_schema::{FlowKind, Record, Type};
+
+use super::mocks::class_name;
+use super::types::{Source, label, member};
+use crate::code::{Code, emit};
+use crate::zero::Zeros;
+
+pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
+    for record in &source.api.records {
+        let params = record.fields.iter().map(|it| {
+            let (name, ty) = (member(&it.name), source.type_name(&it.ty));
+            let unlabelled = if record.positional { "_ " } else { "" };
+            format!("{unlabelled}{name}: {ty} = {}", zero(source, &it.ty))
+        });
+        code.gap();
+        code.block(&format!("extension {}", source.own(&record.name)), |code| {
+            code.line("/// What is left out is zero, empty, nil or a first case.");
+            code.list("public static func fake(", &Vec::from_iter(params), ") -> Self {");
+            let values = record.fields.iter().map(|it| member(&it.name));
+            code.indented(|code| code.list("Self(", &arguments(record, values), ")"));
+            code.line("}");
+        });
+    }
+    for (item, variant) in source.api.enums.iter().filter_map(|it| Some((it, zeros.variant(it)?))) {
+        let values = arguments(variant, variant.fields.iter().map(|it| zero(source, &it.ty)));
+        code.gap();
+        code.block(&format!("extension {}", source.own(&item.name)), |code| {
+            code.line("/// The first case that can be filled in.");
+            code.block("public static func fake() -> Self", |code| match member(&variant.name) {
+                case if values.is_empty() => emit!(code, ".{case}"),
+                case => code.list(&format!(".{case}("), &values, ")"),
+            });
+        });
+    }
+}
+
+fn arguments(record: &Record, values: impl Iterator<Item = String>) -> Vec<String> {
+    let pairs = record.fields.iter().zip(values);
+    let pairs = pairs.map(|(field, value)| match record.positional {
+        true => value,
+        false => format!("{}: {value}", label(&field.name)),
+    });
+    pairs.collect()
+}
+
+/// An expression for the zero of a type that Swift can infer.
+pub fn zero(source: &Source<'_>, ty: &Type) -> String {
+    match ty {
+        Type::Bool => "false".into(),
+        Type::String => "\"\"".into(),
+        Type::Bytes => ".init()".into(),
+        Type::Time => ".init(timeIntervalSince1970: 0)".into(),
+        Type::Optional(_) => "nil".into(),
+        Type::Boxed(inner) => zero(source, inner),
+        Type::List(_) | Type::Set(_) => "[]".into(),
+        Type::Map(..) => "[:]".into(),
+        Type::Value(_) => ".fake()".into(),
+        Type::Service(name) => format!("{}(.autofill)", class_name(name)),
+        Type::Flow(FlowKind::State, item) => format!("._fake({})", zero(source, item)),
+        Type::Flow(FlowKind::Shared, _) => {
+            format!("{}().flow", source.outside("Ropeway.MutableSharedFlow"))
+        }
+        Type::Flow(FlowKind::Cold, _) => ".init([])".into(),
+        _ => "0".into(),
+    }
+}

@@ -1,0 +1,162 @@
+//! `Mocks.swift`: a class for each service, which hands every call to a recorder.
+//!
+//! The runtime's names are written in full, since the API's may hide them.
+
+use ropeway_schema::{Method, Service};
+
+use super::fakes::zero;
+use super::services::{attempt, property, signature};
+use super::types::{Source, label, member};
+use crate::code::{Code, emit};
+
+pub fn class_name(service: &str) -> String {
+    format!("Mock{service}")
+}
+
+pub fn write(source: &Source<'_>, code: &mut Code) {
+    for service in &source.api.services {
+        let methods = Vec::from_iter(source.api.selectors(service).into_iter().map(|it| it.1));
+        let (name, protocol) = (class_name(&service.name), source.own(&service.name));
+        code.gap();
+        emit!(code, "/// A `{}` for tests and previews.", service.name);
+        code.block(&format!("public final class {name}: {protocol}, RopewayMocks.Mock"), |code| {
+            code.line("public let _recorder: RopewayMocks.Recorder");
+            emit!(code, "private let _original: (any {protocol})?");
+            initializers(source, code, service);
+
+            let is_taken = methods.iter().any(|it| member(&it.name) == "mock");
+            code.gap();
+            code.line("/// Names calls, to stub them or verify them.");
+            let accessor = if is_taken { "mock_" } else { "mock" };
+            emit!(code, "public var {accessor}: Mock_Calls {{ Mock_Calls(_recorder: _recorder) }}");
+
+            methods.iter().for_each(|method| implementation(source, code, method));
+            code.gap();
+            code.line("public func close() { _recorder.close(_original) }");
+            patterns(source, code, &methods);
+        });
+    }
+}
+
+fn initializers(source: &Source<'_>, code: &mut Code, service: &Service) {
+    let [text, number] = ["StaticString", "UInt"].map(|it| source.outside(&format!("Swift.{it}")));
+    let mut initializer = |doc, first: String, mode, original| {
+        let place = [format!("fileID: {text} = #fileID"), format!("file: {text} = #filePath")];
+        let params = [&[first], &place[..], &[format!("line: {number} = #line")]].concat();
+        code.gap();
+        code.slash_doc(doc);
+        code.list("public init(", &params, ") {");
+        code.indented(|code| {
+            emit!(code, "_recorder = .init(\"{}\", {mode}, fileID, file, line)", service.name);
+            emit!(code, "_original = {original}");
+        });
+        code.line("}");
+    };
+    let doc = "A mock. A call that it cannot answer fails the test at this line.";
+    initializer(doc, "_ mode: RopewayMocks.MockMode = .strict".into(), "mode", "nil");
+    let doc = "A spy, which passes on to `original` each call that no stub matches.";
+    initializer(
+        doc,
+        format!("spying original: any {}", source.own(&service.name)),
+        ".strict",
+        "original",
+    );
+}
+
+/// The runtime's name for a method or property.
+fn key(method: &Method) -> String {
+    let quoted = |name: &str| format!("\"{}\"", member(name).replace('`', ""));
+    let labels = Vec::from_iter(method.params.iter().map(|it| quoted(&it.name))).join(", ");
+    let labels = if method.property { "nil".into() } else { format!("[{labels}]") };
+    format!(".init({}, {labels})", quoted(&method.name))
+}
+
+fn each(method: &Method, format: impl Fn(String) -> String) -> String {
+    Vec::from_iter(method.params.iter().map(|it| format(member(&it.name)))).join(", ")
+}
+
+/// The type that an answer's closure takes.
+fn tuple(source: &Source<'_>, method: &Method) -> String {
+    format!(
+        "({})",
+        Vec::from_iter(method.params.iter().map(|it| source.type_name(&it.ty))).join(", ")
+    )
+}
+
+fn implementation(source: &Source<'_>, code: &mut Code, method: &Method) {
+    let (attempt, function) =
+        (attempt(method), if method.asynchronous { "callAsync" } else { "call" });
+    let passed =
+        method.params.iter().map(|it| format!("{}: {}", label(&it.name), member(&it.name)));
+    let passed = if method.property {
+        String::new()
+    } else {
+        format!("({})", Vec::from_iter(passed).join(", "))
+    };
+    let names = each(method, |it| it);
+    let arguments = [
+        key(method),
+        format!("[{names}]"),
+        // Without its type, a sole service would be opened as its class.
+        format!("({names}) as {}", tuple(source, method)),
+        format!(
+            "fill: {{ {} }}",
+            method.returns.as_ref().map_or("()".into(), |it| zero(source, it))
+        ),
+        format!(
+            "original: _original.map {{ _it in {{ {attempt} _it.{}{passed} }} }}",
+            member(&method.name)
+        ),
+    ];
+    let body =
+        |code: &mut Code| code.list(&format!("{attempt} _recorder.{function}("), &arguments, ")");
+    code.gap();
+    if let Some(head) = property(source, method) {
+        code.block(&format!("public {head}"), |code| code.block("get throws", body));
+    } else {
+        signature(source, code, method, "public ", " {");
+        code.indented(body);
+        code.line("}");
+    }
+}
+
+fn patterns(source: &Source<'_>, code: &mut Code, methods: &[&Method]) {
+    let void = source.outside("Swift.Void");
+    code.gap();
+    code.line("/// An argument that is left out matches any value.");
+    code.block(
+        &format!("public struct Mock_Calls: {}", source.outside("Swift.Sendable")),
+        |code| {
+            code.line("fileprivate let _recorder: RopewayMocks.Recorder");
+            for method in methods {
+                let call = format!(
+                    "RopewayMocks.Call<{}, {}, RopewayMocks.{}>",
+                    tuple(source, method),
+                    method.returns.as_ref().map_or(void.clone(), |it| source.type_name(it)),
+                    if method.asynchronous { "Asynchronous" } else { "Synchronous" },
+                );
+                let params = method.params.iter().map(|param| {
+                    let ty = source.type_name(&param.ty);
+                    format!("{}: RopewayMocks.Matcher<{ty}> = .any", member(&param.name))
+                });
+                code.gap();
+                if method.property {
+                    emit!(code, "public var {}: {call} {{", member(&method.name));
+                } else {
+                    let open = format!("public func {}(", member(&method.name));
+                    code.list(&open, &Vec::from_iter(params), &format!(") -> {call} {{"));
+                }
+                let matchers = each(method, |it| format!(".init({it})"));
+                code.indented(|code| {
+                    emit!(code, ".init(_recorder, {}, [{matchers}])", key(method))
+                });
+                code.line("}");
+            }
+            code.gap();
+            let call = format!("RopewayMocks.Call<(), {void}, RopewayMocks.Synchronous>");
+            code.block(&format!("public func close() -> {call}"), |code| {
+                code.line(".init(_recorder, .close, [])")
+            });
+        },
+    );
+}
