@@ -23,12 +23,13 @@ static void a_fake_stands_in_for_the_library(app *it) {
   ropeway_endpoint endpoint;
   ropeway_scope scope;
   prices_price_service prices;
+  prices_flow_of_quote ticks;
+  ropeway_error refusal = {.status = ROPEWAY_FAILED, .message = "no"};
   OK(prices_open(NULL, &endpoint, NULL));
   OK(ropeway_endpoint_scope(endpoint, &scope, NULL));
 
-  prices_fake_price_service fake = {.ticks.error = &(ropeway_error){.status = ROPEWAY_FAILED, .message = "no"}};
+  prices_fake_price_service fake = {.ticks.error = &refusal};
   prices_loopback_price_service(scope, prices_fake_price_service_of(&fake), &prices, NULL);
-  prices_flow_of_quote ticks;
   CHECK(prices_price_service_ticks(prices, ropeway_str("ACME"), &ticks, NULL) == ROPEWAY_FAILED);
   CHECK(ropeway_calls_count(&fake.ticks.calls) == 1);
   CHECK(strcmp(prices_fake_price_service_ticks_call(&fake, 0, 0)->symbol.data, "ACME") == 0);
@@ -53,7 +54,8 @@ static void rust_calls_a_fake_and_the_order_spans_fakes(app *it) {
                       fixture_fake_pet_badge_call(&second, 0, 0)->order,
                       fixture_fake_listener_hear_call(&first, 1, 0)->order};
   for (size_t i = 1; i < COUNT(order); i++) CHECK(order[i - 1] < order[i]);
-  CHECK(ropeway_calls_count(&first.hear.calls) == 2 && ropeway_calls_count(&second.hear.calls) == 0);
+  CHECK(ropeway_calls_count(&first.hear.calls) == 2 &&
+        ropeway_calls_count(&second.hear.calls) == 0);
   CHECK(!fixture_fake_listener_hear_call(&first, 2, 1));
   fixture_fake_listener_free(&first);
   fixture_fake_pet_free(&second);
@@ -122,7 +124,8 @@ static void what_is_lent_to_a_fake_is_closed_after_the_call(app *it) {
   OK(fixture_subject_keep_scoped(subject, noting("scoped"), NULL));
   fixture_listener lent = fixture_fake_subject_lend_call(&fake, 0, 0)->listener;
   FAILS(fixture_listener_hear(lent, TAG, &error), ROPEWAY_CLOSED, "only lent to `Subject.lend`");
-  OK(fixture_listener_hear(fixture_fake_subject_keep_scoped_call(&fake, 0, 0)->listener, TAG, NULL));
+  OK(fixture_listener_hear(fixture_fake_subject_keep_scoped_call(&fake, 0, 0)->listener, TAG,
+                           NULL));
   CHECK(ours("lent closed") == 1 && ours("scoped closed") == 0);
   finish_with(it, &fake);
   CHECK(ours("scoped closed") == 1);
@@ -148,9 +151,11 @@ static void a_loopback_refuses_what_is_not_valid_and_closes_the_object(app *it) 
   FAILS(fixture_loopback_listener(zeroed, noting("c"), &handle, &error), ROPEWAY_INVALID, "scope");
   FAILS(fixture_loopback_listener(it->scope, noting("c"), NULL, &error), ROPEWAY_INVALID, "NULL");
   OK(ropeway_scope_close(it->scope));
-  FAILS(fixture_loopback_listener(it->scope, noting("c"), &handle, &error), ROPEWAY_CLOSED, "scope");
+  FAILS(fixture_loopback_listener(it->scope, noting("c"), &handle, &error), ROPEWAY_CLOSED,
+        "scope");
   CHECK(ours("c closed") == 3);
-  CHECK(ropeway_calls_count(NULL) == 0 && !fixture_fake_listener_hear_call(NULL, 0, ROPEWAY_FOREVER));
+  CHECK(ropeway_calls_count(NULL) == 0 &&
+        !fixture_fake_listener_hear_call(NULL, 0, ROPEWAY_FOREVER));
   fixture_fake_listener_free(NULL);
 }
 

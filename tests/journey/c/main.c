@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "my_ledger.h"
+#include "my_ledger_mocks.h"
 #include "prices.h"
 
 static void must(ropeway_status status) {

@@ -38,6 +38,11 @@
       <artifactId>my_ledger</artifactId>
       <version>0.1.0</version>
     </dependency>
+    <dependency>
+      <groupId>prices</groupId>
+      <artifactId>my_ledger-fakes</artifactId>
+      <version>0.1.0</version>
+    </dependency>
   </dependencies>
 
   <build>

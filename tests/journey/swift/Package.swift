@@ -14,6 +14,7 @@ let package = Package(
       dependencies: [
         .product(name: "PricesKit", package: "PricesKit"),
         .product(name: "Books", package: "Books"),
+        .product(name: "BooksMocks", package: "Books"),
       ])
   ]
 )

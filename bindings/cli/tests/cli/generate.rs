@@ -175,3 +175,30 @@ fn a_profile_that_aborts_on_panic_gets_a_warning() {
     it.write(&format!("panic = \"abort\"\n{LIB}"), &source);
     assert_has(&it.run("generate c --out out").unwrap(), "a panic in `aborting` will end the app");
 }
+
+#[test]
+fn mocks_come_and_go_with_their_flag_and_name_their_clashes() {
+    let it = Crate::new("mocked", LIB, &format!("{CLOCK}{LIBRARY}"));
+    for (language, added) in [
+        ("kotlin", "ropeway-testing/pom.xml"),
+        ("swift", "Sources/MockedKitMocks/Mocks.swift"),
+        ("c", "mocked_mocks.h"),
+    ] {
+        let (command, out) = (format!("generate {language} --out {language}"), it.path(language));
+        it.run(&command).unwrap();
+        let plain = contents(&out);
+        it.run(&format!("{command} --mocks")).unwrap();
+        assert!(out.join(added).exists());
+        it.run(&command).unwrap();
+        assert!(contents(&out) == plain);
+    }
+
+    let clashing = "
+        #[derive(ropeway::Value)] pub struct MockClock(FakeClock);
+        #[derive(ropeway::Value)] pub struct FakeClock(Box<FakeClock>);";
+    it.write(LIB, &format!("{clashing}{}{LIBRARY}", CLOCK.replace("u64", "MockClock")));
+    let refusal = |language| it.run(&format!("generate {language} --mocks --out out")).unwrap_err();
+    assert_has(&refusal("swift"), "`MockClock` and `Clock` would both be `MockClock`");
+    assert_has(&refusal("kotlin"), "`FakeClock` can have no fake");
+    assert_has(&refusal("c"), "would both be `mocked_fake_clock`");
+}

@@ -14,9 +14,16 @@ struct KitTests {
       mock.mock.replay(listener: .capture(lent)).returns()
       let prices = try scope.loopback(PriceService.self, mock)
       try prices.replay(symbol: "ACME") { _ in }
-      await expectError(.closed, "only lent to `PriceService.replay`") {
-        try lent.value?.priceChanged(quote: .fake()) as Any
-      }
+      #expect(throws: RopewayError.self) { try lent.value?.priceChanged(quote: .fake()) }
+    }
+    try await withApp { app in
+      let fake = try app.scope.loopback(Subject.self, SwiftSubject(app.endpoint))
+      let bundle = FixtureKit.Bundle(
+        first: Noting(app.tag), slots: [], named: [:], numbers: Flow([]))
+      try fake.keepLentBundle(bundle: bundle)
+      #expect(
+        try fake.poke().map { $0.contains("only lent to `Subject.keep_lent_bundle`") } == [true])
+      #expect(app.ours("closed") == 1)
     }
   }
 

@@ -22,6 +22,11 @@ pub(super) fn test(journey: &Journey<'_>) -> Result<()> {
     let url = printed.split_once("<url>").and_then(|it| it.1.split_once("</url>"));
     let (url, _) = url.with_context(|| format!("`pack` names no repository:\n{printed}"))?;
 
+    let kit = files(&journey.app("dist/jvm/ropeway/ropeway-testing"), &[".jar"], &[])?.pop();
+    let kit = kit.context("`pack --mocks` has published no kit")?;
+    let classes = command(jdk(17)?.join("bin/jar")).arg("t").stdin(fs::File::open(kit)?).read()?;
+    ensure!(classes.contains("junit/RopewayExtension.class"), "the kit has only:\n{classes}");
+
     step("building the app with Maven");
     // Maven would keep an earlier run's artifacts, which have the same versions.
     let local = journey.cache.join("maven");

@@ -89,7 +89,8 @@ impl Journey<'_> {
     fn pack(&self, library: &str, kind: &str, out: &str, more: &[&str]) -> Result<String> {
         step(&format!("packing {library} for {kind}"));
         let out = Path::new("../apps/dist").join(out);
-        self.ropeway(library).args(["pack", kind, "--out"]).arg(out).args(more).read()
+        let mocks = (library == LIBRARIES[1]).then_some("--mocks");
+        self.ropeway(library).args(["pack", kind, "--out"]).arg(out).args(mocks).args(more).read()
     }
 
     fn app(&self, path: &str) -> PathBuf {

@@ -1,4 +1,5 @@
 import Books
+import BooksMocks
 import my_ledger
 
 func keepBooks() async throws {
@@ -6,7 +7,7 @@ func keepBooks() async throws {
   defer { endpoint.close() }
   let ledger = try endpoint.take(Ledger.self, "ledger")
   let memos: [Memo] = [.text("tea"), .blank, .invoice(serialNumber: 7)]
-  let entries = memos.map { Entry(amountCents: 5, side: .moneyOut, memo: $0) }
+  let entries = memos.map { Entry.fake(side: .moneyOut, memo: $0) }
   for entry in entries { try ledger.add(entry: entry) }
 
   var read: [Entry] = []
