@@ -182,7 +182,8 @@ fn unreached(Call { link, method, .. }: &Call<'_>, arrivals: &[Arrival]) -> Erro
 
 impl Target for HostObject {
     fn identity(&self) -> u64 {
-        self.identity
+        // Through a loopback the host compares these with Rust's, which it counts apart from its own.
+        self.identity | 1 << 63
     }
 
     fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {
