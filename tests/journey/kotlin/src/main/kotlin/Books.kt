@@ -10,10 +10,10 @@ import uniffi.my_ledger.allEntries
 
 suspend fun keepBooks(): Unit = MyLedgerLibrary.open().use { endpoint ->
     val ledger = endpoint.take(Ledger, "ledger")
-    ledger.add(Entry.fake(amountCents = 5, memo = Memo.Text("tea")))
+    ledger.add(Entry(5, Side.MONEY_IN, Memo.Text("tea")))
     check(ledger.entries().toList() == allEntries())
 
-    val more = listOf(Memo.Blank, Memo.Invoice(7u)).map { Entry(-1, Side.MONEY_OUT, it) }
+    val more = listOf(Memo.Blank, Memo.Invoice(7u)).map { Entry.fake(side = Side.MONEY_OUT, memo = it) }
     more.forEach(ledger::add)
     check(allEntries().drop(1) == more && ledger.entries().toList() == allEntries())
     println("entries ${Clerk.hire().use { it.count() }}")
