@@ -42,7 +42,8 @@ pub struct Activity {
     /// Set under the table's lock.
     is_closed: AtomicBool,
     parent: Option<Arc<Activity>>,
-    pub(crate) commons: Arc<Commons>,
+    /// Its endpoint's.
+    pub commons: Arc<Commons>,
 }
 
 per_thread! {
@@ -51,7 +52,7 @@ per_thread! {
 }
 
 /// This thread is running user code for a scope, until this is dropped.
-pub(crate) struct Inside(());
+pub struct Inside(());
 
 impl Activity {
     pub(crate) fn new(commons: &Arc<Commons>, scope: Id, parent: Option<Arc<Self>>) -> Arc<Self> {
@@ -82,8 +83,9 @@ impl Activity {
         self.is_closed.load(Ordering::Acquire)
     }
 
+    /// Says that this thread runs user code for the scope, which therefore cannot join it.
     #[inline]
-    pub(crate) fn enter(&self) -> Inside {
+    pub fn enter(&self) -> Inside {
         Inside::new(&self.commons, self.scope)
     }
 }

@@ -127,7 +127,7 @@ pub struct Catalog {
 
 impl Catalog {
     /// Walks the services that `roots` adds.
-    pub fn new(name: &str, roots: fn(&mut Registry)) -> Result<Self> {
+    pub fn new(name: &str, roots: impl FnOnce(&mut Registry)) -> Result<Self> {
         let mut registry = Registry::default();
         roots(&mut registry);
         let Registry { mut api, mut services, error_texts, mut problems, .. } = registry;

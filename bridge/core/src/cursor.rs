@@ -31,7 +31,7 @@ impl<'a> Writer<'a> {
 
     /// Has `write` fill a frame that is empty.
     #[inline(always)]
-    pub(crate) fn fill(
+    pub fn fill(
         link: &'a Link<'a>,
         frame: &'a mut Frame,
         write: impl FnOnce(&mut Self) -> Result<()>,
@@ -90,7 +90,8 @@ impl<'a> Writer<'a> {
         self.check_room(0)
     }
 
-    pub(crate) fn mark_as_error(&mut self) {
+    /// Says that the frame is a declared error in place of a result.
+    pub fn mark_as_error(&mut self) {
         self.frame.is_error = true;
     }
 
@@ -105,8 +106,9 @@ impl<'a> Writer<'a> {
         self.link.copied().ok_or_else(no_endpoint)
     }
 
+    /// Writes a service or a flow.
     #[inline]
-    pub(crate) fn object(&mut self, object: Object) -> Result<()> {
+    pub fn object(&mut self, object: Object) -> Result<()> {
         self.frame.departures.push(Departure { object, param: self.param });
         self.count(self.frame.departures.len() - 1)
     }
@@ -145,7 +147,7 @@ impl<'a> Reader<'a> {
 
     /// Reads some of the frame. If that fails, its services and flows are closed.
     #[inline(always)]
-    pub(crate) fn part<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn part<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let value = read(self);
         if let (Err(_), Some(link)) = (&value, self.link) {
             link.hub.abandon(self.arrivals);
@@ -238,8 +240,9 @@ impl<'a> Reader<'a> {
         Error::invalid(format!("`{name}` has no variant number {tag}"))
     }
 
+    /// Reads a service or a flow.
     #[inline]
-    pub(crate) fn arrival(&mut self) -> Result<(Link<'a>, &'a Arrival)> {
+    pub fn arrival(&mut self) -> Result<(Link<'a>, &'a Arrival)> {
         let arrival = self.arrivals.get(self.tag()?);
         let arrival = arrival.ok_or_else(|| Error::invalid("a frame lacks a service it names"))?;
         Ok((*self.link.ok_or_else(no_endpoint)?, arrival))

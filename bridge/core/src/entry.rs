@@ -78,7 +78,7 @@ impl Entry {
 impl<T: Target + ?Sized> Drop for Entry<T> {
     fn drop(&mut self) {
         let _inside = self.home.enter();
-        self.target.end(self.service, &self.home.commons);
+        self.target.end(self.service, &self.home);
     }
 }
 

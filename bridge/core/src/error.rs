@@ -82,7 +82,8 @@ impl Error {
         self
     }
 
-    pub(crate) fn cancelled() -> Self {
+    #[doc(hidden)]
+    pub fn cancelled() -> Self {
         Self::new(ErrorKind::Cancelled, "the job was cancelled")
     }
 

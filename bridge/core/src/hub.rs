@@ -21,7 +21,8 @@ pub struct Hub {
     pub number: u64,
     pub(crate) table: Apart<Lock<Table>>,
     pub(crate) bindings: Bindings,
-    pub(crate) commons: Arc<Commons>,
+    /// Its listeners, and what is still going on in its scopes.
+    pub commons: Arc<Commons>,
     /// The home of the crossings that belong to no scope: those bound, and those on their way.
     nowhere: Arc<Activity>,
     /// Its settings.
@@ -52,7 +53,7 @@ pub struct Link<'a> {
     /// Who is looking.
     pub side: Side,
     /// The activity that the crossings made through it start in. Most then need not move.
-    pub(crate) home: &'a Arc<Activity>,
+    pub home: &'a Arc<Activity>,
 }
 
 /// What a new handle is for.

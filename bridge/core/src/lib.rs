@@ -43,7 +43,7 @@ mod table;
 mod task;
 mod value;
 
-pub use activity::{Activity, Commons};
+pub use activity::{Activity, Commons, Inside};
 pub use blocking::{make_way, park_on, step_aside};
 pub use call::{Arguments, Call};
 pub use catalog::{Catalog, Registry};

@@ -7,8 +7,8 @@ use std::task::Poll;
 
 use crate::round::Round;
 use crate::{
-    Answer, Arguments, Call, Commons, Error, Frame, Id, Launch, Link, Object, Reader, Result,
-    Scope, Service, ServiceInfo, Target,
+    Activity, Answer, Arguments, Call, Error, Frame, Id, Launch, Link, Object, Proxy, Reader,
+    Result, Scope, Service, ServiceInfo, Target,
 };
 
 /// An `Arc<dyn T>` with its type erased, by which an object is reached as a service that it extends.
@@ -118,7 +118,7 @@ impl<S: Service + ?Sized> Local<S> {
 
 impl<S: Service + ?Sized> Target for Local<S> {
     fn identity(&self) -> u64 {
-        self.round.identity()
+        Proxy::of(&**self.service()).map_or(self.round.identity(), Proxy::identity_abroad)
     }
 
     fn again(&self, link: Link<'_>, _: &'static ServiceInfo) -> Object {
@@ -178,11 +178,11 @@ impl<S: Service + ?Sized> Target for Local<S> {
         S::part(self.share(), wanted)
     }
 
-    fn end(&mut self, info: &'static ServiceInfo, commons: &Commons) {
+    fn end(&mut self, info: &'static ServiceInfo, home: &Arc<Activity>) {
         let Some(service) = self.service.take() else { return };
         if self.round.leave(address(&service)) {
             Self::each_root(|root| {
-                commons.unheard(info, || {
+                home.commons.unheard(info, || {
                     let _ = Self::with_part(&service, root, |part| {
                         part.close();
                         Ok(())
@@ -190,6 +190,6 @@ impl<S: Service + ?Sized> Target for Local<S> {
                 });
             });
         }
-        commons.unheard(info, || drop(service));
+        home.commons.unheard(info, || drop(service));
     }
 }

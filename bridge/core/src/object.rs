@@ -8,7 +8,7 @@ use std::{fmt, ptr};
 
 use ropeway_schema::Mark;
 
-use crate::{Arguments, Call, Commons, Entry, Frame, Id, Launch, Link, Object, Part, Result};
+use crate::{Activity, Arguments, Call, Entry, Frame, Id, Launch, Link, Object, Part, Result};
 
 /// One of the parties to an endpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,8 @@ pub enum Side {
     Host,
     /// The same host, where a test has it stand in for the library.
     Fake,
+    /// A JavaScript engine.
+    Script,
 }
 
 impl Side {
@@ -163,8 +165,9 @@ pub trait Target: Any + Send + Sync {
         None
     }
 
-    /// Lets go of the object, and runs its close hook if this was its last crossing.
-    fn end(&mut self, service: &'static ServiceInfo, commons: &Commons);
+    /// Lets go of the object, and runs its close hook if this was its last crossing. A target that
+    /// runs the hook later holds `home` until then, for those who join its scope.
+    fn end(&mut self, service: &'static ServiceInfo, home: &Arc<Activity>);
 }
 
 /// An object in a frame that is on its way. It has no handle yet, so a frame that is never
@@ -177,6 +180,7 @@ pub struct Departure {
 }
 
 /// An object in a frame that has been delivered.
+#[derive(Clone)]
 pub struct Arrival {
     /// The handle that was opened for it. A Rust side gets none for an object of its own.
     pub handle: Option<Handle>,

@@ -1,7 +1,10 @@
 //! Rust as the caller.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::{future, ptr};
+
+use rustc_hash::FxBuildHasher;
 
 use crate::{
     Call, Consumer, Contents, Departure, Endpoint, Error, Frame, Handle, Lease, Link, MethodInfo,
@@ -27,6 +30,11 @@ impl Proxy {
     pub(crate) fn belongs_to(&self, link: Link<'_>) -> bool {
         let own = self.endpoint.link();
         Arc::ptr_eq(own.hub, link.hub) && own.side == link.side
+    }
+
+    /// What another endpoint knows its object by, so that two proxies of it are the same there too.
+    pub(crate) fn identity_abroad(&self) -> u64 {
+        FxBuildHasher.hash_one((self.endpoint.link().hub.number, self.handle.identity)) | 1 << 62
     }
 
     pub(crate) fn object(&self, service: &ServiceInfo) -> Result<Object> {

@@ -65,6 +65,7 @@ fn describe(member: &Member) -> String {
         Side::Peer => "the peer",
         Side::Host => "the host",
         Side::Fake => "a fake",
+        Side::Script => "the script",
     };
     let source = entry.source.map_or("taken".into(), |method| format!("from {method}"));
     let age = entry.opened.elapsed().as_secs_f64();

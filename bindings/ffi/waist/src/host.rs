@@ -6,7 +6,7 @@ use std::{mem, ptr, thread};
 
 use once_cell::race::OnceBox;
 use ropeway_core::{
-    Arguments, Arrival, COLLECT, CURRENT, Call, Commons, Entry, Error, Event, Frame, Id, Launch,
+    Activity, Arguments, Arrival, COLLECT, CURRENT, Call, Entry, Error, Event, Frame, Id, Launch,
     Link, MethodInfo, Object, Payload, Result, SUBSCRIBE, ServiceInfo, Target, Value, Writer,
 };
 
@@ -244,7 +244,7 @@ impl Target for HostObject {
         Ok(number.map(|bytes| Session::of(link.hub).id(u64::from_le_bytes(bytes))))
     }
 
-    fn end(&mut self, service: &'static ServiceInfo, commons: &Commons) {
+    fn end(&mut self, service: &'static ServiceInfo, home: &Arc<Activity>) {
         // Of those that end at once on several threads, exactly one gets what they share.
         let sharers = mem::take(&mut self.sharers).get().cloned();
         if sharers.is_none_or(|it| Arc::into_inner(it).is_some())
@@ -252,7 +252,7 @@ impl Target for HostObject {
                 self.host.ask(HOST_RELEASE, 0, self.crossing, &[], Slot::new(&mut Frame::default()))
             })
         {
-            commons.report(service, None, error);
+            home.commons.report(service, None, error);
         }
     }
 }

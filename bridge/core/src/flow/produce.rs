@@ -10,7 +10,7 @@ use futures::StreamExt;
 
 use super::{Blocking, Items};
 use crate::{
-    Arguments, Call, Commons, Error, Frame, Launch, Link, Object, Producer, Proxy, Reader, Result,
+    Activity, Arguments, Call, Error, Frame, Launch, Link, Object, Producer, Proxy, Reader, Result,
     ServiceInfo, Target, Value, Writer, task,
 };
 
@@ -112,8 +112,8 @@ impl<F: Crosses> Target for LocalFlow<F> {
         Poll::Pending
     }
 
-    fn end(&mut self, service: &'static ServiceInfo, commons: &Commons) {
-        commons.unheard(service, || drop(self.0.take()));
+    fn end(&mut self, service: &'static ServiceInfo, home: &Arc<Activity>) {
+        home.commons.unheard(service, || drop(self.0.take()));
     }
 }
 

@@ -103,7 +103,8 @@ impl Producer {
         self.job.state.lock().is_pressing = false;
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
+    /// Whether the job was cancelled.
+    pub fn is_cancelled(&self) -> bool {
         self.job.is_cancelled()
     }
 

@@ -42,7 +42,7 @@ impl Target for Desk {
         Poll::Pending
     }
 
-    fn end(&mut self, _: &'static ServiceInfo, _: &Commons) {}
+    fn end(&mut self, _: &'static ServiceInfo, _: &Arc<Activity>) {}
 }
 
 /// A worker's handle in a scope.
