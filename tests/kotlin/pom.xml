@@ -10,6 +10,7 @@
     <module>generated/fixture</module>
     <module>generated/neighbour</module>
     <module>generated/prices</module>
+    <module>generated/scripted</module>
     <module>generated/drifted</module>
     <module>contract</module>
     <module>mocking</module>

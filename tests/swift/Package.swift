@@ -7,16 +7,18 @@ let neighbour: Target.Dependency = .product(name: "NextDoor", package: "neighbou
 let prices: Target.Dependency = .product(name: "PricesKit", package: "prices")
 let mocks: Target.Dependency = .product(name: "PricesKitMocks", package: "prices")
 let kit: Target.Dependency = .product(name: "RopewayTesting", package: "Ropeway")
+let scripted: Target.Dependency = .product(name: "ScriptedKit", package: "scripted")
 let drifted: Target.Dependency = .product(name: "DriftedKit", package: "drifted")
 
 let package = Package(
   name: "Contract",
   platforms: [.macOS(.v14)],
-  dependencies: ["fixture", "fixture/Ropeway", "neighbour", "prices", "drifted"].map {
+  dependencies: ["fixture", "fixture/Ropeway", "neighbour", "prices", "scripted", "drifted"].map {
     .package(path: "generated/\($0)")
   },
   targets: [
     .testTarget(
-      name: "ContractTests", dependencies: [fixture, neighbour, prices, drifted, mocks, kit])
+      name: "ContractTests",
+      dependencies: [fixture, neighbour, prices, scripted, drifted, mocks, kit])
   ]
 )

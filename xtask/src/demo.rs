@@ -11,17 +11,27 @@ use crate::swift::Toolchain;
 use crate::workspace::{FINDER, Host, Workspace};
 use crate::{c, kotlin};
 
-pub fn run(
-    workspace: &Workspace,
-    only: Option<Host>,
-    watch: bool,
-    text: &str,
-    folder: &Path,
-) -> Result<()> {
+/// What the sample's programs are asked.
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub watch: bool,
+    pub script: Option<&'a Path>,
+    pub text: &'a str,
+    pub folder: &'a Path,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(text: &'a str, folder: &'a Path) -> Self {
+        Self { watch: false, script: None, text, folder }
+    }
+}
+
+pub fn run(workspace: &Workspace, only: Option<Host>, search: &Search<'_>) -> Result<()> {
     for host in only.map_or(vec![Host::Kotlin, Host::Swift, Host::C], |host| vec![host]) {
-        let mut search = Program::build(workspace, host)?.search(watch, text, folder)?;
+        let mut program = Program::build(workspace, host)?.search(search)?;
+        let Search { text, folder, .. } = search;
         step(&format!("searching {} for {text:?} from {}", folder.display(), host.name()));
-        let status = search.status()?;
+        let status = program.status()?;
         ensure!(status.success(), "the {} program failed ({status})", host.name());
     }
     Ok(())
@@ -51,14 +61,16 @@ impl Program {
                 step("compiling C");
                 let (program, mut cc) = (native.join("finder-c"), c::c11()?);
                 c::search_in(cc.current_dir(project), &native);
-                cc.args(["-O2", "-Igenerated", "main.c", "-lfinder", "-o"]).arg(&program).run()?;
+                cc.args(["-O2", "-Igenerated", "main.c", "-lfinder", "-pthread", "-o"])
+                    .arg(&program)
+                    .run()?;
                 Self::C(program)
             }
         })
     }
 
-    pub fn search(&mut self, watch: bool, text: &str, folder: &Path) -> Result<Command> {
-        let mut folder = folder.to_owned();
+    pub fn search(&mut self, search: &Search<'_>) -> Result<Command> {
+        let (mut folder, mut script) = (search.folder.to_owned(), search.script.map(PathBuf::from));
         let mut command = match self {
             Self::Kotlin { class_path, native } => kotlin::java(class_path, native, "MainKt"),
             Self::C(program) => command(program),
@@ -67,10 +79,17 @@ impl Program {
                 if folder.is_dir() {
                     folder = toolchain.show(&folder)?;
                 }
+                if let Some(file) = script.as_ref().and_then(|it| it.canonicalize().ok())
+                    && let (Some(parent), Some(name)) = (file.parent(), file.file_name())
+                {
+                    script = Some(toolchain.show(parent)?.join(name));
+                }
                 toolchain.command(Path::new("."), program)?
             }
         };
-        command.args(watch.then_some("--watch")).arg(text).arg(folder);
+        command.args(search.watch.then_some("--watch"));
+        command.args(script.iter().flat_map(|it| [Path::new("--script"), it]));
+        command.arg(search.text).arg(folder);
         Ok(command)
     }
 }

@@ -23,6 +23,8 @@ pub fn maven(project: &Path) -> Result<Command> {
     require_maven()?;
     let mut maven = with_unicode(command("mvn"));
     maven.current_dir(project).args(["--batch-mode", "--no-transfer-progress"]);
+    // Two may run at once, and a download that can be resumed has one file for both to write.
+    maven.arg("-Daether.connector.resumeDownloads=false");
     Ok(maven)
 }
 

@@ -33,6 +33,10 @@ enum Task {
         /// Then shows changed files and the folder's status, until the input ends
         #[arg(long)]
         watch: bool,
+        /// Ranks or filters the matches through this script, such as samples/finder/rank.js. With
+        /// `--watch`, they are shown again whenever it is saved
+        #[arg(long, value_name = "FILE")]
+        script: Option<PathBuf>,
         /// What to search for
         #[arg(default_value = "escaping", allow_hyphen_values = true)]
         text: String,
@@ -104,8 +108,10 @@ fn main() -> ExitCode {
 
 fn run(workspace: &Workspace, task: Task) -> Result<()> {
     match task {
-        Task::Demo { lang, watch, text, folder } => {
-            demo::run(workspace, lang, watch, &text, &folder.unwrap_or(workspace.root.clone()))
+        Task::Demo { lang, watch, script, text, folder } => {
+            let (script, folder) =
+                (script.as_deref(), folder.as_deref().unwrap_or(&workspace.root));
+            demo::run(workspace, lang, &demo::Search { watch, script, text: &text, folder })
         }
         Task::Test { part } => test::run(workspace, part),
         Task::Bench { lang, rounds, workloads } => bench::run(workspace, lang, rounds, &workloads),

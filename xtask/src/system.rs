@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::process::Command;
+use std::sync::Mutex;
 
 use anyhow::{Result, ensure};
 
@@ -46,6 +47,9 @@ pub fn require(program: &str, package: &str, what: &str) -> Result<()> {
 }
 
 pub fn install(package: &str, what: &str) -> Result<()> {
+    // A second `apt-get` would fail, and not wait.
+    static RUNNING: Mutex<()> = Mutex::new(());
+    let _running = RUNNING.lock();
     ensure!(is_debian(), "this needs {what}: install it");
     step(&format!("this needs {what}: installing Debian's package {package} on this machine"));
     as_root("apt-get")?.args(["update", "-qq"]).run()?;

@@ -1,10 +1,10 @@
 //! The checkout: building its libraries, and generating their bindings.
 
-use std::cell::Cell;
 use std::env;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
@@ -51,6 +51,7 @@ pub const NEIGHBOUR: Library = Library::new("neighbour", "tests/neighbour").in_r
 pub const BENCH: Library = Library::new("bench", "tests/bench/library").in_release(true);
 pub const STRESS: Library = Library::new("stress", "tests/stress/library");
 pub const PRICES: Library = Library::new("prices", "tests/prices").with_mocks();
+pub const SCRIPTED: Library = Library::new("scripted", "tests/scripted");
 pub const DRIFTED: Library = Library::new("drifted", "tests/drifted");
 pub const AWKWARD: Library = Library::new("awkward", "tests/awkward").with_mocks();
 
@@ -71,7 +72,7 @@ impl Library {
 pub struct Workspace {
     pub root: PathBuf,
     pub target: PathBuf,
-    is_all_built: Cell<bool>,
+    is_all_built: AtomicBool,
 }
 
 impl Workspace {
@@ -79,7 +80,7 @@ impl Workspace {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").canonicalize()?;
         // This program is in the folder of a profile, wherever Cargo has been told to build.
         let target = env::current_exe()?.ancestors().nth(2).context("no target folder")?.into();
-        Ok(Self { root, target, is_all_built: Cell::new(false) })
+        Ok(Self { root, target, is_all_built: false.into() })
     }
 
     pub fn cargo(&self) -> Command {
@@ -92,12 +93,13 @@ impl Workspace {
     /// other features, and spends minutes on a copy of UniFFI's generator of its own.
     pub fn build_all(&self) -> Result<()> {
         self.cargo().args(["build", "--workspace", "--bins", "--tests"]).run()?;
-        self.is_all_built.set(true);
+        self.is_all_built.store(true, Ordering::Relaxed);
         Ok(())
     }
 
-    fn tool(&self, package: &str, program: &str) -> Result<Command> {
-        if !self.is_all_built.get() {
+    /// One of the checkout's programs.
+    pub fn tool(&self, package: &str, program: &str) -> Result<Command> {
+        if !self.is_all_built.load(Ordering::Relaxed) {
             self.cargo().args(["build", "--package", package]).run()?;
         }
         let mut tool = command(self.target.join("debug").join(program));
@@ -138,24 +140,24 @@ impl Workspace {
         out: &str,
         runtime: Option<&str>,
     ) -> Result<()> {
-        self.generator(library, host, out, runtime)?.run()
+        self.generator(library, host.name(), out, runtime)?.run()
     }
 
-    /// The command that [`Self::generate`] runs.
+    /// The command that [`Self::generate`] runs, for a language as `ropeway generate` names it.
     pub fn generator(
         &self,
         library: Library,
-        host: Host,
+        language: &str,
         out: &str,
         runtime: Option<&str>,
     ) -> Result<Command> {
-        step(&format!("building {}, and generating its {} bindings", library.name, host.name()));
+        step(&format!("building {}, and generating its {language} bindings", library.name));
         let mut ropeway = self.ropeway()?;
-        ropeway.args(["generate", host.name(), "--out", out]);
+        ropeway.args(["generate", language, "--out", out]);
         ropeway.arg("--manifest-path").arg(Path::new(library.folder).join("Cargo.toml"));
         ropeway
             .args(runtime.iter().flat_map(|it| ["--runtime", it]))
-            .args(library.has_mocks.then_some("--mocks"))
+            .args((library.has_mocks && language != "typescript").then_some("--mocks"))
             .args(library.is_release.then_some("--release"));
         Ok(ropeway)
     }

@@ -40,11 +40,14 @@ enum Host {
     Kotlin,
     Swift,
     C,
+    /// Declarations for scripts
+    Typescript,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { out, .. } = arguments;
-    let language = [Language::Kotlin, Language::Swift, Language::C][arguments.language as usize];
+    let language = [Language::Kotlin, Language::Swift, Language::C, Language::TypeScript]
+        [arguments.language as usize];
     let runtime = runtime(arguments.runtime.as_deref(), language, out)?;
     let project = Project::find(&arguments.selection, "dev")?;
     let bindings = Bindings::prepare(&project, language, &Build::default())?;
@@ -84,7 +87,7 @@ impl Bindings {
     pub fn prepare(project: &Project, language: Language, build: &Build) -> Result<Self> {
         let uses_uniffi = uniffi::is_used(project)?;
         let mut uniffi = None;
-        if uses_uniffi && language != Language::C {
+        if uses_uniffi && uniffi::serves(language) {
             uniffi = uniffi::Library::read(project, language, build)?;
         }
         let api = describe::read(build.run(project)?.shared()?, &project.library)?;
@@ -122,7 +125,7 @@ pub fn runtime(argument: Option<&str>, language: Language, out: &Path) -> Result
         }
         Some(folder) => Path::new(folder),
     };
-    let expected = ["pom.xml", "Package.swift", "ropeway.h"][language as usize];
+    let expected = ["pom.xml", "Package.swift", "ropeway.h", "ropeway.d.ts"][language as usize];
     ensure!(
         folder.join(expected).is_file(),
         "{} is not a runtime: it has no {expected}",

@@ -23,6 +23,11 @@ const VERSION: &str = "0.33.0";
 /// The crate that has Ropeway's own UniFFI exports, whose glue is part of the host runtimes.
 const DOOR: &str = "ropeway_exports";
 
+/// Whether UniFFI has a part in this language's bindings.
+pub fn serves(language: Language) -> bool {
+    matches!(language, Language::Kotlin | Language::Swift)
+}
+
 /// Whether anything but Ropeway depends on UniFFI. It fails if that is on another version.
 pub fn is_used(project: &Project) -> Result<bool> {
     let mut cargo = shell::cargo();
@@ -137,7 +142,7 @@ fn home(Component { ci, config }: &Component<serde_json::Value>, language: Langu
 /// Checks that each value marked `#[ropeway(uniffi)]` is one of UniFFI's, by the same names.
 pub fn join(library: Option<Library>, api: &Api, language: Language) -> Result<Option<Uniffi>> {
     let mut homes = BTreeMap::new();
-    for name in api.uniffi_values.iter().filter(|_| language != Language::C) {
+    for name in api.uniffi_values.iter().filter(|_| serves(language)) {
         let mut crates = library.iter().flat_map(|it| &it.crates);
         let Some((owner, theirs)) = crates.find_map(|it| Some((it, their_names(it, name)?))) else {
             bail!(

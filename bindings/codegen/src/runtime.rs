@@ -34,6 +34,9 @@ pub fn files(language: Language, with_kit: bool) -> Vec<File> {
             gather(&SWIFT, &format!("{SWIFT_FOLDER}/Sources"), &mut files);
             files
         }
+        Language::TypeScript => {
+            vec![file("ropeway.d.ts".into(), include_str!("../runtimes/ropeway.d.ts"))]
+        }
         Language::C => vec![file("ropeway.h".into(), include_str!("../runtimes/ropeway.h"))],
     }
 }

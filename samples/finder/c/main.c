@@ -1,16 +1,29 @@
 /* Prints the lines under FOLDER that have TEXT, then shows on standard error how things close. */
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "finder.h"
 
-static ropeway_error *error;
+static _Thread_local ropeway_error *error;
+
+static void complain(const ropeway_error *failure) {
+  fputs(failure ? failure->message : "failed", stderr);
+  for (size_t i = 0; failure && i < failure->cause_count; i++) {
+    fprintf(stderr, ": %s", failure->causes[i]);
+  }
+  fputc('\n', stderr);
+}
+
+static void die(const ropeway_error *failure) {
+  fputs("c: ", stderr);
+  complain(failure);
+  exit(2);
+}
 
 static void check(ropeway_status status) {
-  if (status == ROPEWAY_OK) return;
-  fprintf(stderr, "c: %s\n", error ? error->message : "failed");
-  exit(2);
+  if (status != ROPEWAY_OK) die(error);
 }
 
 static uint64_t open_handles(ropeway_endpoint endpoint) {
@@ -20,22 +33,76 @@ static uint64_t open_handles(ropeway_endpoint endpoint) {
   return snapshot.handles;
 }
 
-/* Reads up to `most` matches, prints them if there is an `out`, and says how many there were. */
-static size_t search(finder_folder folder, const char *text, size_t most, FILE *out) {
-  finder_flow_of_match flow;
+static finder_flow_of_match search(finder_folder folder, const char *text) {
+  finder_flow_of_match matches;
+  check(finder_folder_search(folder, ropeway_str(text), &matches, &error));
+  return matches;
+}
+
+/* Reads up to `most` matches, prints them if there is an `out`, and counts them. */
+static ropeway_status read_matches(finder_flow_of_match matches, size_t most, FILE *out,
+                                   size_t *count) {
   finder_flow_of_match_reader reader;
-  check(finder_folder_search(folder, ropeway_str(text), &flow, &error));
-  check(finder_flow_of_match_read(flow, &reader, &error));
-  size_t count = 0;
-  for (finder_match match; count < most; count++) {
-    ropeway_status status = finder_flow_of_match_next(reader, ROPEWAY_FOREVER, &match, &error);
-    if (status == ROPEWAY_DONE) break;
-    check(status);
+  ropeway_status status = finder_flow_of_match_read(matches, &reader, &error);
+  if (status != ROPEWAY_OK) return status;
+  for (finder_match match; *count < most; ++*count) {
+    status = finder_flow_of_match_next(reader, ROPEWAY_FOREVER, &match, &error);
+    if (status != ROPEWAY_OK) break;
     if (out) fprintf(out, "%s:%" PRIu64 ":%s\n", match.path.data, match.line, match.text.data);
     finder_match_free(&match);
   }
-  check(finder_flow_of_match_reader_close(reader));
-  return count;
+  finder_flow_of_match_reader_close(reader);
+  return status == ROPEWAY_DONE ? ROPEWAY_OK : status;
+}
+
+typedef struct query {
+  finder_folder folder;
+  const char *text;
+  /* NULL if there is no script. */
+  const finder_plugin *plugin;
+} query;
+
+/* The ranker is JavaScript, and is called as any service is. */
+static ropeway_status show(const query *it) {
+  finder_flow_of_match matches = search(it->folder, it->text);
+  finder_ranker ranker = {0};
+  size_t count = 0;
+  ropeway_status status =
+      it->plugin ? finder_plugin_ranker(*it->plugin, &ranker, &error) : ROPEWAY_OK;
+  if (it->plugin && !status) status = finder_ranker_rank(ranker, matches, &matches, &error);
+  if (!status) status = read_matches(matches, SIZE_MAX, stdout, &count);
+  finder_ranker_close(ranker);
+  fflush(stdout);
+  return status;
+}
+
+static void loaded(void *plugin, const finder_plugin *result, const ropeway_error *failure) {
+  if (failure) die(failure);
+  *(finder_plugin *)plugin = *result;
+}
+
+/* Runs on a thread of its own, until the plugin's scope closes. */
+static void *show_each_version(void *data) {
+  const query *it = data;
+  finder_state_flow_of_guest_state states;
+  finder_state_flow_of_guest_state_reader reader;
+  finder_guest_state state;
+  if (finder_plugin_state(*it->plugin, &states, NULL)) return NULL;
+  if (finder_state_flow_of_guest_state_read(states, &reader, NULL)) return NULL;
+  for (uint64_t shown = 1;
+       !finder_state_flow_of_guest_state_next(reader, ROPEWAY_FOREVER, &state, NULL);) {
+    if (state.versions > shown) {
+      ropeway_status status = show(it);
+      fprintf(stderr, "c: script version %" PRIu64 ": %s", shown = state.versions,
+              status ? "" : "shown\n");
+      if (status) complain(error);
+      ropeway_error_free(error);
+      error = NULL;
+    }
+    finder_guest_state_free(&state);
+  }
+  finder_state_flow_of_guest_state_reader_close(reader);
+  return NULL;
 }
 
 static ropeway_status skipped(void *data, ropeway_string path, ropeway_string reason,
@@ -81,7 +148,9 @@ static void measure(finder_folder folder, ropeway_scope *screen) {
 }
 
 static void tour(ropeway_scope scope, finder_folder folder, const char *text) {
-  fprintf(stderr, "c: search stopped early, after %zu match\n", search(folder, text, 1, NULL));
+  size_t count = 0;
+  check(read_matches(search(folder, text), 1, NULL, &count));
+  fprintf(stderr, "c: search stopped early, after %zu match\n", count);
 
   /* A screen has a scope of its own. Leaving the screen cancels the work that it started. */
   static ropeway_scope screen;
@@ -116,9 +185,10 @@ static void show_status_until_input_ends(finder_folder folder) {
 }
 
 int main(int argc, char **argv) {
-  bool is_watching = argc == 4 && !strcmp(argv[1], "--watch");
-  if (argc != 3 && !is_watching) {
-    fputs("c: usage: finder [--watch] TEXT FOLDER\n", stderr);
+  bool is_watching = argc > 3 && !strcmp(argv[1], "--watch");
+  bool has_script = argc - is_watching == 5 && !strcmp(argv[argc - 4], "--script");
+  if (argc - is_watching != 3 && !has_script) {
+    fputs("c: usage: finder [--watch] [--script FILE] TEXT FOLDER\n", stderr);
     return 2;
   }
   const char *text = argv[argc - 2], *path = argv[argc - 1];
@@ -134,12 +204,23 @@ int main(int argc, char **argv) {
   check(finder_finder_report_problems(finder, finder_problem_listener_of(&problems, NULL), &error));
   check(finder_finder_open(finder, ropeway_str(path), &folder, &error));
 
-  search(folder, text, SIZE_MAX, stdout);
-  fflush(stdout);
+  finder_plugin plugin;
+  if (has_script) {
+    ropeway_job job;
+    check(finder_finder_load_plugin(finder, ropeway_str(argv[argc - 3]), loaded, &plugin, &job,
+                                    &error));
+    check(ropeway_job_wait(job, ROPEWAY_FOREVER));
+  }
+  query it = {folder, text, has_script ? &plugin : NULL};
+  check(show(&it));
   tour(scope, folder, text);
+  pthread_t reloader;
+  bool is_reloading =
+      is_watching && has_script && !pthread_create(&reloader, NULL, show_each_version, &it);
   if (is_watching) show_status_until_input_ends(folder);
 
   check(ropeway_scope_close(scope));
+  if (is_reloading) pthread_join(reloader, NULL);
   fprintf(stderr, "c: scope closed; the escaping problem listener stays: %" PRIu64 " handle open\n",
           open_handles(endpoint));
   check(ropeway_endpoint_close(endpoint));

@@ -2,6 +2,7 @@
 
 mod finder;
 mod folder;
+mod plugin;
 mod search;
 mod status;
 mod tree;
@@ -10,6 +11,7 @@ mod watch;
 use std::sync::Arc;
 
 use ropeway::{Endpoint, Flow, Lent, Result, StateFlow};
+use ropeway_js::GuestState;
 
 /// A line that has the text.
 #[derive(Clone, Debug, PartialEq, ropeway::Value)]
@@ -100,11 +102,32 @@ pub trait Folder {
     fn status(&self) -> Result<StateFlow<Status>>;
 }
 
+/// Puts matches in order, or leaves some out. A script implements it, and binds it as "ranker".
+#[ropeway::service]
+pub trait Ranker {
+    /// The matches to show, best first.
+    fn rank(&self, #[scoped] matches: Flow<Match>) -> Result<Flow<Match>>;
+}
+
+/// A script file, which is loaded again whenever it is saved.
+#[ropeway::service]
+pub trait Plugin {
+    /// The ranker of the version that is running. It closes when the next one has loaded.
+    fn ranker(&self) -> Result<Arc<dyn Ranker>>;
+
+    /// How many versions have loaded, and whether one is running.
+    #[ropeway(property)]
+    fn state(&self) -> Result<StateFlow<GuestState>>;
+}
+
 /// Opens folders. It is bound as "finder".
 #[ropeway::service]
 pub trait Finder {
     /// Opens a folder, which joins the caller's scope.
     fn open(&self, path: &str) -> Result<Arc<dyn Folder>, FinderError>;
+
+    /// Loads a script, which joins the caller's scope. An edit that fails to load is a problem.
+    async fn load_plugin(&self, path: &str) -> anyhow::Result<Arc<dyn Plugin>>;
 
     /// Tells `listener` of what cannot be read, until another takes its place.
     fn report_problems(&self, #[escaping] listener: Arc<dyn ProblemListener>) -> Result<()>;

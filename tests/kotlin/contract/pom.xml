@@ -61,6 +61,11 @@
       <version>0.0.0</version>
     </dependency>
     <dependency>
+      <groupId>scripted</groupId>
+      <artifactId>scripted</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>drifted</groupId>
       <artifactId>drifted</artifactId>
       <version>0.0.0</version>

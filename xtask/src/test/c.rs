@@ -2,12 +2,12 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Results, generate, linkings, names, sample};
+use super::{Results, generate, linkings, sample};
 use crate::c;
 use crate::shell::{Run, command, files, step};
 use crate::workspace::{Host, Workspace};
 
-const LIBRARIES: [&str; 4] = ["fixture", "neighbour", "prices", "drifted"];
+const LIBRARIES: [&str; 5] = ["fixture", "neighbour", "prices", "scripted", "drifted"];
 
 pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let folder = generate(workspace, Host::C)?;
@@ -29,11 +29,10 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
             .run()?;
         command(program).env("RUST_BACKTRACE", "0").watch(|line| results.read_libtest(line))?;
     }
-    names::test(workspace, Host::C, results, |folder| check_headers(folder, &[]))?;
     sample::test(workspace, Host::C, results)
 }
 
-fn check_headers(folder: &Path, includes: &[String]) -> Result<()> {
+pub fn check_headers(folder: &Path, includes: &[String]) -> Result<()> {
     step("the headers, as C11 and as C++17");
     for header in files(folder, &[".h"], &[])? {
         for mut compiler in [c::c11()?, c::cpp17()?] {

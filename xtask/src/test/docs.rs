@@ -8,8 +8,14 @@ use crate::shell::{files, step};
 use crate::workspace::Workspace;
 
 /// The name on a code fence, and the ending of its language's files.
-const LANGUAGES: [(&str, &str); 5] =
-    [("rust", ".rs"), ("kotlin", ".kt"), ("java", ".java"), ("swift", ".swift"), ("c", ".c")];
+const LANGUAGES: [(&str, &str); 6] = [
+    ("js", ".js"),
+    ("rust", ".rs"),
+    ("kotlin", ".kt"),
+    ("java", ".java"),
+    ("swift", ".swift"),
+    ("c", ".c"),
+];
 
 pub fn test(workspace: &Workspace) -> Result<()> {
     step("the examples in the docs");

@@ -3,10 +3,10 @@ use std::fs;
 
 use anyhow::{Result, ensure};
 
-use super::{Results, generate, names, sample};
+use super::{Results, generate, sample};
 use crate::kotlin::{check_jni, lint, maven};
 use crate::shell::{Run, files, gather, step};
-use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, Workspace};
+use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, SCRIPTED, Workspace};
 
 const ANDROID_CHECK: [&str; 2] = [
     "org.codehaus.mojo:animal-sniffer-maven-plugin:1.24:check",
@@ -23,7 +23,7 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let platform = format!("{}-{}", OS.replace("macos", "darwin"), ARCH.replace('_', "-"));
     gather(
         &project.join("generated/native"),
-        &[FIXTURE, PRICES, DRIFTED].map(|it| workspace.shared(it)),
+        &[FIXTURE, PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it)),
     )?;
     gather(&project.join("generated/resources").join(platform), &[workspace.shared(NEIGHBOUR)])?;
 
@@ -60,11 +60,6 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         "a test JVM did not finish: see {}",
         reports.display()
     );
-    names::test(workspace, Host::Kotlin, results, |folder| {
-        maven(folder)?
-            .args(["--quiet", "compile", "--projects", "awkward-fakes", "--also-make"])
-            .run()
-    })?;
     sample::test(workspace, Host::Kotlin, results)?;
     test_view_model(workspace, results)
 }

@@ -65,7 +65,7 @@ struct Rule {
 
 pub struct Matrix {
     rules: Vec<Rule>,
-    results: [Results; 4],
+    results: [Results; Language::ALL.len()],
 }
 
 impl Matrix {

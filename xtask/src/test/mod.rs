@@ -3,6 +3,7 @@
 mod c;
 mod docs;
 mod journey;
+mod js;
 mod kotlin;
 mod matrix;
 mod names;
@@ -10,7 +11,10 @@ mod rust;
 mod sample;
 mod swift;
 
+use std::panic::resume_unwind;
 use std::path::PathBuf;
+use std::process::Child;
+use std::thread;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
@@ -20,7 +24,7 @@ use matrix::{Matrix, Results};
 use crate::bench;
 use crate::shell::{Run, gather};
 use crate::stress::trials;
-use crate::workspace::{BENCH, DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, Workspace};
+use crate::workspace::{BENCH, DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, SCRIPTED, Workspace};
 
 /// The languages come first, in the order of [`Language::ALL`].
 #[derive(Clone, Copy, ValueEnum)]
@@ -29,6 +33,7 @@ pub enum Part {
     Kotlin,
     Swift,
     C,
+    Js,
     /// From `cargo install --git` to an app in each language
     Journey,
     /// The same from the crates that `cargo package` makes
@@ -41,17 +46,18 @@ pub enum Language {
     Kotlin,
     Swift,
     C,
+    Js,
 }
 
 impl Language {
-    const ALL: [Self; 4] = [Self::Rust, Self::Kotlin, Self::Swift, Self::C];
+    const ALL: [Self; 5] = [Self::Rust, Self::Kotlin, Self::Swift, Self::C, Self::Js];
 
     fn name(self) -> &'static str {
-        ["rust", "kotlin", "swift", "c"][self as usize]
+        ["rust", "kotlin", "swift", "c", "js"][self as usize]
     }
 
     fn host(self) -> Option<Host> {
-        [None, Some(Host::Kotlin), Some(Host::Swift), Some(Host::C)][self as usize]
+        [None, Some(Host::Kotlin), Some(Host::Swift), Some(Host::C), None][self as usize]
     }
 }
 
@@ -65,23 +71,30 @@ pub fn run(workspace: &Workspace, only: Option<Part>) -> Result<()> {
     let mut matrix = Matrix::read(&workspace.root.join("docs/contract.md"))?;
     let head_start = only.is_none().then(|| journey::head_start(workspace)).transpose()?;
     let mut problems = Vec::new();
-    for language in &languages {
-        let test = [rust::test, kotlin::test, swift::test, c::test][*language as usize];
-        let results = matrix.results(*language);
-        let outcome = test(workspace, results).and_then(|()| match language.host() {
-            Some(host) => test_programs(workspace, host, results),
-            None => Ok(()),
+    let mut test_each = |languages: &[Language]| {
+        for language in languages {
+            let outcome = test_language(workspace, *language, matrix.results(*language));
+            problems.extend(outcome.err().map(|it| format!("{}: {it:#}", language.name())));
+        }
+    };
+    // Rust's part builds the tools. Much of the rest uses one core, so two threads share it out.
+    let (first, rest) = languages.split_at(usize::from(languages[0] == Language::Rust));
+    test_each(first);
+    let (names, journey) = thread::scope(|scope| {
+        let aside = scope.spawn(|| {
+            let names = names::test(workspace, rest);
+            let journey =
+                |mut it: Child| it.wait().map(|_| journey::test(workspace, Source::Git))?;
+            (names, head_start.map_or(Ok(()), journey))
         });
-        if let Err(error) = outcome {
-            problems.push(format!("{}: {error:#}", language.name()));
-        }
+        test_each(rest);
+        aside.join().unwrap_or_else(|panic| resume_unwind(panic))
+    });
+    for (language, outcome) in names {
+        matrix.results(language).add("v6", outcome.is_ok());
+        problems.extend(outcome.err().map(|it| format!("{}'s names: {it:#}", language.name())));
     }
-    if let Some(mut head_start) = head_start {
-        head_start.wait()?;
-        if let Err(error) = journey::test(workspace, Source::Git) {
-            problems.push(format!("journey: {error:#}"));
-        }
-    }
+    problems.extend(journey.err().map(|it| format!("journey: {it:#}")));
     matrix.write(&workspace.target.join("conformance.json"))?;
     matrix.print(&languages);
     problems.extend(matrix.problems(&languages));
@@ -89,8 +102,12 @@ pub fn run(workspace: &Workspace, only: Option<Part>) -> Result<()> {
     Ok(())
 }
 
-/// Runs the trials, and checks that Ropeway's side of the benchmark still builds.
-fn test_programs(workspace: &Workspace, host: Host, results: &mut Results) -> Result<()> {
+/// For a host it also runs the trials, and checks that Ropeway's side of the benchmark still builds.
+fn test_language(workspace: &Workspace, language: Language, results: &mut Results) -> Result<()> {
+    [rust::test, kotlin::test, swift::test, c::test, js::test][language as usize](
+        workspace, results,
+    )?;
+    let Some(host) = language.host() else { return Ok(()) };
     trials::run(workspace, host, |name, passed| results.add(name, passed))?;
     bench::programs::ropeway(workspace, host, BENCH).map(drop)
 }
@@ -104,7 +121,7 @@ fn generate(workspace: &Workspace, host: Host) -> Result<PathBuf> {
     } else {
         "none".into()
     };
-    for library in [NEIGHBOUR, PRICES, DRIFTED] {
+    for library in [NEIGHBOUR, PRICES, SCRIPTED, DRIFTED] {
         let out = format!("{folder}/generated/{}", library.name);
         workspace.generate(library, host, &out, Some(&runtime))?;
     }
@@ -118,8 +135,8 @@ fn linkings(workspace: &Workspace) -> Result<Vec<(&'static str, PathBuf)>> {
     let mut linkings = Vec::new();
     let mut add = |name, libraries: [PathBuf; 2]| {
         let folder = workspace.target.join("tests/native").join(name);
-        let others = [PRICES, DRIFTED].map(|it| workspace.shared(it));
-        gather(&folder, &[libraries, others].concat()).map(|()| linkings.push((name, folder)))
+        let others = [PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it));
+        gather(&folder, &[&libraries[..], &others].concat()).map(|()| linkings.push((name, folder)))
     };
     add("shared", [FIXTURE, NEIGHBOUR].map(|it| workspace.shared(it)))?;
     add("static", [FIXTURE, NEIGHBOUR].map(|it| workspace.archive(it)))?;

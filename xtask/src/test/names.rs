@@ -1,33 +1,47 @@
 //! Compiles the bindings of the library that has every awkward name in every position.
 
 use std::fs;
-use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::Results;
+use super::{Language, c, js};
+use crate::kotlin::maven;
 use crate::shell::{Run, files};
-use crate::workspace::{AWKWARD, Host, Workspace};
+use crate::swift::Toolchain;
+use crate::workspace::{AWKWARD, Workspace};
 
-/// `compile` gets a folder of bindings, and must fail on a warning.
-pub fn test(
-    workspace: &Workspace,
-    host: Host,
-    results: &mut Results,
-    compile: impl Fn(&Path) -> Result<()>,
-) -> Result<()> {
-    let folder = workspace.target.join("tests/awkward").join(host.name());
+/// Gives how each language fared. Each build of the library serves them all.
+pub fn test(workspace: &Workspace, languages: &[Language]) -> Vec<(Language, Result<()>)> {
+    let languages = languages.iter().filter(|it| **it != Language::Rust);
+    let mut outcomes = Vec::from_iter(languages.map(|it| (*it, Ok(()))));
     for turn in ["0", "1", "2", "3"] {
-        for stale in ["awkward/target", "awkward-fakes/target"] {
-            let _ = fs::remove_dir_all(folder.join(stale));
+        for (language, outcome) in outcomes.iter_mut().filter(|it| it.1.is_ok()) {
+            *outcome = compile(workspace, *language, turn);
         }
-        let mut generator = workspace.generator(AWKWARD, host, &folder.to_string_lossy(), None)?;
-        let outcome = generator.env("AWKWARD_TURN", turn).run().and_then(|()| compile(&folder));
-        results.add("v6", outcome.is_ok());
-        outcome?;
-        let sources = files(&folder, &[".kt", ".swift", ".h"], &["target", ".build"])?;
-        let texts = sources.iter().map(fs::read_to_string).collect::<Result<String, _>>()?;
-        ensure!(texts.contains("sentinel"), "the doc comments did not carry over");
     }
+    outcomes
+}
+
+/// It fails on a warning.
+fn compile(workspace: &Workspace, language: Language, turn: &str) -> Result<()> {
+    let name = language.host().map_or("typescript", |it| it.name());
+    let folder = &workspace.target.join("tests/awkward").join(name);
+    // The Kotlin plugin keeps the classes of sources that are gone.
+    for stale in ["awkward/target", "awkward-fakes/target"] {
+        let _ = fs::remove_dir_all(folder.join(stale));
+    }
+    let mut generator = workspace.generator(AWKWARD, name, &folder.to_string_lossy(), None)?;
+    generator.env("AWKWARD_TURN", turn).run()?;
+    let sources = files(folder, &[".kt", ".swift", ".h", ".ts"], &["target", ".build"])?;
+    match language {
+        Language::Kotlin => maven(folder)?
+            .args(["--quiet", "compile", "--projects", "awkward-fakes", "--also-make"])
+            .run(),
+        Language::Swift => Toolchain::find(workspace)?.package(folder, "build", folder)?.run(),
+        Language::C => c::check_headers(folder, &[]),
+        _ => js::type_check(workspace, &sources),
+    }?;
+    let texts = sources.iter().map(fs::read_to_string).collect::<Result<String, _>>()?;
+    ensure!(texts.contains("sentinel"), "the doc comments did not carry over");
     Ok(())
 }

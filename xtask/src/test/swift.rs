@@ -3,7 +3,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::{Results, generate, linkings, names, sample};
+use super::{Results, generate, linkings, sample};
 use crate::shell::{Run, files, step};
 use crate::swift::Toolchain;
 use crate::workspace::{Host, Workspace};
@@ -46,9 +46,6 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     }
     step("the Swift mocks, with no native library");
     test_alone(&toolchain, &package.join("mocking"), results)?;
-    names::test(workspace, Host::Swift, results, |folder| {
-        toolchain.package(folder, "build", folder)?.run()
-    })?;
     sample::test(workspace, Host::Swift, results)?;
     step("the sample's view model, with no native library");
     test_alone(&toolchain, &workspace.root.join("samples/finder/swift/Model"), results)

@@ -19,6 +19,16 @@ final class QuietProgress: ProgressListener {
   func close() { say("lent listener closed, as its call ended") }
 }
 
+/// The ranker is JavaScript, and is called as any service is.
+func show(_ folder: any Folder, _ text: String, _ plugin: (any Plugin)?) async throws {
+  let (matches, ranker) = try (folder.search(text: text), plugin?.ranker())
+  defer { ranker?.close() }
+  for try await match in try ranker?.rank(matches: matches) ?? matches {
+    print("\(match.path):\(match.line):\(match.text)")
+  }
+  fflush(nil)
+}
+
 func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
   let model = await SearchModel(folder, limit: 1)
   await model.search(text).value
@@ -39,20 +49,38 @@ func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
   try folder.watch { file in say("changed: \(file)") }
 }
 
-func showStatusUntilInputEnds(_ folder: any Folder) {
+func watchUntilInputEnds(_ folder: any Folder, _ text: String, _ plugin: (any Plugin)?) {
   say("watching until Ctrl-D")
-  // The collection ends with the folder's scope.
+  // The collections end with the folder's scope.
   Task.detached {
     for try await status in try folder.status {
       say("walks: \(status.walks), watches: \(status.watches)")
     }
   }
-  while readLine() != nil {}
+  Task.detached {
+    guard let states = try plugin?.state else { return }
+    var shown: UInt64 = 1
+    for try await state in states where state.versions > shown {
+      shown = state.versions
+      do {
+        try await show(folder, text, plugin)
+        say("script version \(shown): shown")
+      } catch {
+        say("script version \(shown): \(error)")
+      }
+    }
+  }
+  // `readLine` would hold a lock that `fflush` waits for.
+  _ = try? FileHandle.standardInput.readToEnd()
 }
 
 let words: [String] = CommandLine.arguments
-let isWatching: Bool = words.count == 4 && words[1] == "--watch"
-guard words.count == 3 || isWatching else { fail("usage: finder [--watch] TEXT FOLDER") }
+let isWatching: Bool = words.count > 3 && words[1] == "--watch"
+let rest: [String] = Array(words.dropFirst(isWatching ? 2 : 1))
+let script: String? = rest.count == 4 && rest[0] == "--script" ? rest[1] : nil
+guard rest.count == 2 || script != nil else {
+  fail("usage: finder [--watch] [--script FILE] TEXT FOLDER")
+}
 let text: String = words[words.count - 2]
 let path: String = words[words.count - 1]
 
@@ -64,12 +92,11 @@ do {
     try finder.reportProblems { file, reason in say("skipped \(file): \(reason)") }
     let folder = try finder.open(path: path)
 
-    for try await match in try folder.search(text: text) {
-      print("\(match.path):\(match.line):\(match.text)")
-    }
-    fflush(nil)
+    var plugin: (any Plugin)?
+    if let script { plugin = try await finder.loadPlugin(path: script) }
+    try await show(folder, text, plugin)
     try await tour(scope, folder, text)
-    if isWatching { showStatusUntilInputEnds(folder) }
+    if isWatching { watchUntilInputEnds(folder, text, plugin) }
   }
   let kept = try endpoint.snapshot().handles
   say("scope closed; the escaping problem listener stays: \(kept) handle open")

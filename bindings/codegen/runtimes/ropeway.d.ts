@@ -1,0 +1,1 @@
+../../../bridge/js/src/js/ropeway.d.ts

@@ -1,0 +1,170 @@
+//! TypeScript: only declarations, since `ropeway-js` reads the API as it runs. It gives members the
+//! same names.
+
+use ropeway_schema::{Api, Enum, Field, FlowKind, Method, Service, Type};
+
+use crate::code::{Code, emit};
+use crate::names::{Problems, avoiding, camel, type_names};
+use crate::{File, Options, Runtime};
+
+/// What a parameter or a type cannot be called.
+const KEYWORDS: &str = "any arguments await bigint boolean break case catch class const continue \
+    debugger default delete do else enum eval export extends false finally for function globalThis if \
+    implements import in instanceof interface let never new null number object package private \
+    protected public return ropeway signal static string super switch symbol this throw true try \
+    typeof undefined unknown var void while with yield";
+
+pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
+    if options.mocks || matches!(options.runtime, Runtime::Url(_)) {
+        problems.add(
+            "TypeScript has only declarations, so it takes neither `--mocks` nor a runtime's URL"
+                .into(),
+        );
+    }
+    problems.distinct_members(api, camel);
+    let (source, mut code) = (Source(api), Code::new("  "));
+    let types = problems.namespace("");
+    source.names().for_each(|name| _ = types.claim(escape(name), name));
+    code.block(&format!("declare module \"{}\"", api.name), |code| {
+        code.line("import type * as ropeway from \"ropeway\";");
+        api.services.iter().for_each(|service| source.service(code, service));
+        for record in &api.records {
+            code.gap();
+            code.block_doc(&record.doc);
+            let head = format!("export interface {}", escape(&record.name));
+            code.block(&head, |code| source.fields(code, &record.fields, ""));
+        }
+        api.enums.iter().for_each(|item| source.union(code, item, item.is_flat()));
+        api.errors.iter().for_each(|item| source.union(code, item, false));
+    });
+    code.gap();
+    code.block("declare module \"ropeway\"", |code| {
+        let ours = |name: &str| format!("import(\"{}\").{}", api.name, escape(name));
+        code.block("export interface Services", |code| {
+            api.services.iter().for_each(|it| emit!(code, "{}: {};", it.name, ours(&it.name)));
+        });
+        code.gap();
+        code.block("export interface Errors", |code| {
+            api.errors
+                .iter()
+                .for_each(|it| emit!(code, "{}: ErrorClass<{}>;", it.name, ours(&it.name)));
+        });
+    });
+    vec![File { path: format!("{}.d.ts", api.name), content: code.finish() }]
+}
+
+fn escape(name: &str) -> String {
+    avoiding(name.into(), KEYWORDS)
+}
+
+struct Source<'a>(&'a Api);
+
+impl Source<'_> {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        type_names(self.0).chain(self.0.errors.iter().map(|it| &*it.name))
+    }
+
+    /// A global name: short, unless one of the API's would hide it.
+    fn global(&self, name: &str) -> String {
+        if self.names().any(|it| it == name) { format!("globalThis.{name}") } else { name.into() }
+    }
+
+    fn type_name(&self, ty: &Type) -> String {
+        let parts = || Vec::from_iter(ty.parts().iter().map(|it| self.type_name(it))).join(", ");
+        match ty {
+            Type::Bool => "boolean".into(),
+            Type::I64 | Type::U64 => "bigint".into(),
+            Type::String => "string".into(),
+            Type::Bytes => self.global("Uint8Array"),
+            Type::Time => self.global("Date"),
+            Type::Optional(_) => parts() + " | null",
+            Type::Boxed(_) => parts(),
+            Type::List(_) => match parts() {
+                union if union.ends_with(" | null") => format!("({union})[]"),
+                item => item + "[]",
+            },
+            Type::Set(_) => format!("{}<{}>", self.global("Set"), parts()),
+            Type::Map(..) => format!("{}<{}>", self.global("Map"), parts()),
+            Type::Flow(kind, _) => format!("ropeway.{}<{}>", kind.name(), parts()),
+            Type::Value(name) | Type::Service(name) => escape(name),
+            _ => "number".into(),
+        }
+    }
+
+    fn fields(&self, code: &mut Code, fields: &[Field], taken: &str) {
+        for field in fields {
+            code.block_doc(&field.doc);
+            emit!(code, "{}: {};", avoiding(camel(&field.name), taken), self.type_name(&field.ty));
+        }
+    }
+
+    fn union(&self, code: &mut Code, item: &Enum, is_flat: bool) {
+        code.gap();
+        code.block_doc(&item.doc);
+        emit!(code, "export type {} =", escape(&item.name));
+        code.indented(|code| {
+            for (place, variant) in item.variants.iter().enumerate() {
+                let kind = format!("\"{}\"", camel(&variant.name));
+                let end = if place + 1 == item.variants.len() { ";" } else { "" };
+                code.block_doc(&variant.doc);
+                if is_flat {
+                    emit!(code, "| {kind}{end}");
+                } else if variant.fields.is_empty() {
+                    emit!(code, "| {{ kind: {kind} }}{end}");
+                } else {
+                    code.between("| {", &format!("}}{end}"), |code| {
+                        emit!(code, "kind: {kind};");
+                        self.fields(code, &variant.fields, "kind");
+                    });
+                }
+            }
+        });
+    }
+
+    fn service(&self, code: &mut Code, service: &Service) {
+        let parents = match &service.parents[..] {
+            [] => "ropeway.Service".into(),
+            parents => Vec::from_iter(parents.iter().map(|it| escape(it))).join(", "),
+        };
+        code.gap();
+        code.block_doc(&service.doc);
+        code.block(
+            &format!("export interface {} extends {parents}", escape(&service.name)),
+            |code| {
+                service.methods.iter().for_each(|method| self.method(code, method));
+            },
+        );
+    }
+
+    fn method(&self, code: &mut Code, method: &Method) {
+        let name = match avoiding(camel(&method.name), "close constructor ownScope then") {
+            // Bare, it would declare a constructor.
+            name if name == "new" => "\"new\"".into(),
+            name => name,
+        };
+        let result = method.returns.as_ref().map_or("void".into(), |it| self.type_name(it));
+        let thrown: String =
+            method.error.iter().map(|it| format!("\n@throws `errors.{it}`")).collect();
+        code.block_doc(format!("{}{thrown}", method.doc).trim_start());
+        if method.property {
+            return emit!(code, "readonly {name}: {result};");
+        }
+        let params = method
+            .params
+            .iter()
+            .map(|it| format!("{}: {}", escape(&camel(&it.name)), self.type_name(&it.ty)));
+        let can_cancel =
+            method.asynchronous || matches!(method.returns, Some(Type::Flow(FlowKind::Cold, _)));
+        let signal = can_cancel.then(|| format!("signal?: {}", self.global("AbortSignal")));
+        let result = if method.asynchronous {
+            format!("{}<{result}>", self.global("Promise"))
+        } else {
+            result
+        };
+        code.list(
+            &format!("{name}("),
+            &Vec::from_iter(params.chain(signal)),
+            &format!("): {result};"),
+        );
+    }
+}

@@ -1,0 +1,99 @@
+// The script as the implementer.
+
+import { AbortController } from "ropeway:abort";
+import { engine } from "ropeway:engine";
+import { cancelled } from "ropeway:errors";
+import { cacheOf, flow, isFlow, withSignal } from "ropeway:flows";
+import { news, remotes, scopes, wake } from "ropeway:proxies";
+
+const { native } = globalThis;
+
+/** A round lasts from an object's first crossing to the end of its last. */
+const rounds = new Map().set(0, { object: engine });
+const numbers = new Map();
+let lastRound = 0;
+
+/** Gives whether `value` is a proxy, its number, and its own scope's; or nothing, if it cannot be a `kind`. */
+export function send(kind, value) {
+  const isService = kind === "service";
+  if (remotes.has(value)) return [true, remotes.get(value), undefined];
+  if (isService ? !value || typeof value !== "object" || value instanceof Promise : !isFlow(kind, value)) return;
+  const scope = isService ? scopes.get(value.ownScope) : undefined;
+  if (!numbers.has(value)) {
+    rounds.set(++lastRound, { object: value, crossings: 0, hasHook: isService });
+    numbers.set(value, lastRound);
+  }
+  rounds.get(numbers.get(value)).crossings++;
+  return [false, numbers.get(value), scope];
+}
+
+export const own = (number) => rounds.get(number).object;
+
+export function release(number) {
+  const round = rounds.get(number);
+  if (--round.crossings > 0) return;
+  rounds.delete(number);
+  numbers.delete(round.object);
+  if (round.hasHook) round.object.close?.();
+}
+
+function lacks(object, service, name) {
+  const has = new Set();
+  for (let it = object; it && it !== Object.prototype; it = Object.getPrototypeOf(it)) {
+    for (const [key, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(it))) {
+      if (key !== "constructor" && (get || typeof value === "function")) has.add(key);
+    }
+  }
+  const list = [...has].sort().join(", ") || "none";
+  return new TypeError(`the script's \`${service}\` has no method \`${name}\`; it has: ${list}`);
+}
+
+export function invoke({ object: number, service, name, args, isProperty, givesFlow }, signal) {
+  const object = own(number);
+  if (service === undefined) return cacheOf(object);
+  if (isProperty && name in object) return object[name];
+  const method = object[name];
+  if (typeof method !== "function" || method === Object.prototype[name]) throw lacks(object, service, name);
+  // A generator method is a cold flow: each collection calls it anew.
+  if (givesFlow && method[Symbol.toStringTag]?.endsWith("GeneratorFunction")) {
+    return flow((inner) => method.call(object, ...args, inner));
+  }
+  return signal ? method.call(object, ...args, signal) : method.apply(object, args);
+}
+
+/** The jobs that are being served, each with what keeps it from being forgotten. */
+const running = new Map();
+
+/** A cancelled job ends when its method does, or when nothing is left that could resume that. */
+const forgotten = new FinalizationRegistry((job) => native.finish(job, true, cancelled()));
+
+async function produce(job, items, signal) {
+  for await (const item of withSignal(items, signal)) {
+    for (let hasRoom = native.emit(job, item); !hasRoom; hasRoom = native.emit(job)) await news(job, signal);
+  }
+}
+
+export function begin(call, job) {
+  const controller = new AbortController();
+  const ending = (hasThrown, value) => {
+    running.delete(job);
+    wake(job);
+    native.finish(job, hasThrown, value);
+  };
+  running.set(job, { controller, ending });
+  forgotten.register(ending, job);
+  let outcome;
+  try {
+    const { signal } = controller;
+    outcome = call.service === undefined ? produce(job, own(call.object), signal) : invoke(call, signal);
+  } catch (error) {
+    return ending(true, error);
+  }
+  Promise.resolve(outcome).then(ending.bind(undefined, false), ending.bind(undefined, true));
+}
+
+export function abort(job) {
+  const controller = running.get(job)?.controller;
+  running.delete(job);
+  controller?.abort();
+}

@@ -1,0 +1,148 @@
+//! The API that scripts know, under the names that they see. `ropeway generate typescript` declares
+//! the same names.
+
+use std::collections::BTreeSet;
+use std::ptr;
+
+use heck::ToLowerCamelCase;
+use ropeway::{Error, Result};
+use ropeway_core::{COLLECT, CURRENT, Catalog, FLOW, HOT_FLOW, MethodInfo, Registry, ServiceInfo};
+use ropeway_schema::{Api, Enum, FlowKind, Method, Param, Record, Type};
+
+/// What every service has, and what would make one look like a promise.
+const TAKEN_METHODS: [&str; 4] = ["close", "constructor", "ownScope", "then"];
+
+pub struct Schema {
+    catalog: Catalog,
+    pub api: Api,
+}
+
+/// What a call takes and gives. A collection gives its items, and nothing at the end.
+#[derive(Clone, Default)]
+pub struct Signature {
+    pub name: String,
+    pub params: Vec<Param>,
+    pub returns: Option<Type>,
+    pub error: Option<String>,
+    pub is_property: bool,
+}
+
+/// Whether a method's result is a cold flow.
+pub fn is_cold(returns: &Option<Type>) -> bool {
+    matches!(returns, Some(Type::Flow(FlowKind::Cold, _)))
+}
+
+/// Renames some members, which must still differ then.
+fn rename<'a>(
+    owner: &str,
+    names: impl Iterator<Item = &'a mut String>,
+    taken: &[&str],
+) -> Result<()> {
+    let mut seen = BTreeSet::new();
+    for name in names {
+        let mut camel = name.to_lower_camel_case();
+        if !camel.starts_with(char::is_alphabetic) {
+            camel.insert(0, 'n');
+        }
+        *name = if taken.contains(&&*camel) { camel + "_" } else { camel };
+        if !seen.insert(name.clone()) {
+            let message =
+                format!("two members of `{owner}` would be `{name}` in JavaScript: rename one");
+            return Err(Error::invalid(message));
+        }
+    }
+    Ok(())
+}
+
+impl Schema {
+    pub fn new(roots: impl FnOnce(&mut Registry)) -> Result<Self> {
+        let catalog = Catalog::new("ropeway", roots)?;
+        let mut api = catalog.api.clone();
+        for Record { name, fields, .. } in &mut api.records {
+            rename(name, fields.iter_mut().map(|it| &mut it.name), &[])?;
+        }
+        for Enum { name, variants, .. } in api.enums.iter_mut().chain(&mut api.errors) {
+            rename(name, variants.iter_mut().map(|it| &mut it.name), &[])?;
+            for variant in variants {
+                rename(name, variant.fields.iter_mut().map(|it| &mut it.name), &["kind"])?;
+            }
+        }
+        for service in &mut api.services {
+            rename(
+                &service.name,
+                service.methods.iter_mut().map(|it| &mut it.name),
+                &TAKEN_METHODS,
+            )?;
+        }
+        for service in &api.services {
+            let mut all = Vec::from_iter(api.selectors(service).iter().map(|it| it.1.name.clone()));
+            rename(&service.name, all.iter_mut(), &TAKEN_METHODS)?;
+        }
+        Ok(Self { catalog, api })
+    }
+
+    pub fn service(&self, name: &str) -> Result<&'static ServiceInfo> {
+        let number = self.api.services.binary_search_by(|it| it.name.as_str().cmp(name)).ok();
+        number.and_then(|it| self.catalog.service(it as u32)).ok_or_else(|| {
+            let names = self.api.services.iter().map(|it| &*it.name);
+            let known = Vec::from_iter(names.filter(|it| *it != "RopewayPrelude")).join(", ");
+            let message = format!(
+                "scripts know no service `{name}`: add it with `Setup::service`; they know {known}"
+            );
+            Error::new(ropeway::ErrorKind::Binding, message)
+        })
+    }
+
+    /// The service that a reference of this type crosses as.
+    pub fn crossing(&self, ty: &Type) -> Result<&'static ServiceInfo> {
+        match ty {
+            Type::Service(name) => self.service(name),
+            Type::Flow(FlowKind::Cold, _) => Ok(&FLOW),
+            _ => Ok(&HOT_FLOW),
+        }
+    }
+
+    /// The methods of a service, inherited ones too, each with its selector.
+    pub fn methods(&self, service: &str) -> Vec<(usize, &Method)> {
+        self.api.service(service).map(|it| self.api.selectors(it)).unwrap_or_default()
+    }
+
+    pub fn method(&self, selector: u32) -> Option<&'static MethodInfo> {
+        self.catalog.method(selector)
+    }
+
+    pub fn record(&self, name: &str) -> Option<&Record> {
+        self.api.records.iter().find(|it| it.name == name)
+    }
+
+    pub fn variants(&self, name: &str) -> Option<&Enum> {
+        self.api.enums.iter().chain(&self.api.errors).find(|it| it.name == name)
+    }
+
+    /// Whether an enum is a string to scripts.
+    pub fn is_flat(&self, name: &str) -> bool {
+        self.api.enums.iter().any(|it| it.name == name && it.is_flat())
+    }
+
+    /// That of `method`, on a service or flow of the type `receiver`.
+    pub fn signature(&self, receiver: &Type, method: &MethodInfo) -> Result<Signature> {
+        let declared =
+            self.api.service(method.service.name).and_then(|it| it.methods.get(method.index));
+        match (receiver, declared) {
+            (Type::Flow(_, item), _) if method.service.is_flow() => {
+                let is_current = ptr::eq(method, &CURRENT);
+                let returns = if is_current { Type::List(item.clone()) } else { (**item).clone() };
+                let name = if is_current { CURRENT.name } else { COLLECT.name }.into();
+                Ok(Signature { name, returns: Some(returns), ..Signature::default() })
+            }
+            (Type::Service(_), Some(it)) if !method.service.is_flow() => Ok(Signature {
+                name: it.name.clone(),
+                params: it.params.clone(),
+                returns: it.returns.clone(),
+                error: it.error.clone(),
+                is_property: it.property,
+            }),
+            _ => Err(Error::invalid(format!("`{method}` is not a method of this object"))),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+use std::sync::Arc;
+use std::thread;
+
+use futures::TryStreamExt;
+use futures::executor::block_on;
+use futures::future::join;
+use ropeway::ErrorKind::{Invalid, Limit};
+use ropeway::{Flow, Lent};
+use ropeway_js::ScriptFunction;
+use ropeway_js::ScriptValue::Number;
+
+use crate::*;
+
+/// Runs the code that it is given, in each kind of method.
+#[ropeway::service]
+trait Runner {
+    fn now(&self, code: &str) -> Result<()>;
+    async fn later(&self, code: &str) -> Result<()>;
+    fn in_flow(&self, code: &str) -> Result<Flow<u8>>;
+    fn call_back(&self, other: Lent<'_, dyn Runner>) -> Result<()>;
+}
+
+const RUNNER: &str = "
+    (await import('ropeway')).bind('Runner', 'runner', {
+      now: (code) => void eval(code),
+      async later(code) { await new Promise((it) => setTimeout(it)); await eval(code) },
+      async *inFlow(code) { yield 1; await null; await eval(code) },
+      callBack: (other) => other.now(''),
+    })";
+
+fn runner(setup: Setup) -> (Engine, Arc<dyn Runner>) {
+    let (engine, _) = start(setup.service::<dyn Runner>());
+    evaluate(&engine, RUNNER).unwrap();
+    let runner = engine.endpoint().take("runner").unwrap();
+    (engine, runner)
+}
+
+/// Checks that `code` is an error for each kind of caller, and that the engine then works on.
+#[track_caller]
+fn assert_stopped(setup: impl Fn() -> Setup, code: &str, limit: &str) {
+    for way in 0..4 {
+        let (engine, runner) = runner(setup());
+        let outcome = match way {
+            0 => runner.now(code),
+            1 => block_on(runner.later(code)),
+            2 => block_on(runner.in_flow(code).unwrap().stream().try_collect::<Vec<_>>()).map(drop),
+            _ => evaluate(&engine, code).map(drop),
+        };
+        assert_error(outcome, Limit, &[limit]);
+        assert_eq!(
+            evaluate(&engine, "globalThis.kept = null; 1 + 1"),
+            Ok(Number(2.0)),
+            "{way}: {code}"
+        );
+    }
+}
+
+fn hasty() -> Setup {
+    Setup::new().time_limit(Duration::from_millis(300))
+}
+
+#[test]
+fn an_endless_loop_is_an_error_and_cannot_be_caught() {
+    for code in ["for (;;) try { for (;;); } catch {}", "/(a*)*b/.test('a'.repeat(60))"] {
+        assert_stopped(hasty, code, "time limit of 300ms");
+    }
+}
+
+#[test]
+fn promise_jobs_without_end_are_an_error_too() {
+    let (engine, runner) = runner(hasty());
+    for code in [
+        "(async () => { for (;;) await null })()",
+        "(function f() { return Promise.resolve().then(f) })()",
+    ] {
+        assert_error(block_on(runner.later(code)), Limit, &["time limit"]);
+    }
+    let in_a_getter = "const { bind } = await import('ropeway');
+        for (;;) try { bind('Runner', 'x', { get ownScope() { for (;;); } }) } catch {}";
+    assert_error(evaluate(&engine, in_a_getter), Limit, &["time limit"]);
+    assert_eq!(runner.now(""), Ok(()));
+}
+
+#[test]
+fn a_script_that_yields_may_run_for_longer() {
+    let (engine, _) = start(hasty());
+    let source = "for (const end = Date.now() + 700; Date.now() < end; ) await new Promise((it) => setTimeout(it)); 1";
+    assert_eq!(evaluate(&engine, source), Ok(Number(1.0)));
+}
+
+#[test]
+fn runaway_recursion_is_an_error() {
+    for code in ["(function f() { f() + 1 })()", "JSON.parse('['.repeat(1e6))"] {
+        assert_stopped(Setup::new, code, "stack limit of 4194304 bytes");
+    }
+    assert_stopped(
+        || Setup::new().stack_limit(256 << 10),
+        "(function f() { [0].map(f) })()",
+        "262144 bytes",
+    );
+}
+
+#[test]
+fn runaway_allocation_is_an_error() {
+    let small = || Setup::new().memory_limit(2 << 20).time_limit(PATIENCE);
+    for code in [
+        "for (let list; ; ) list = { list }",
+        "for (globalThis.kept = null; ; ) kept = { kept }",
+        "for (const all = []; ; ) all.push('x'.repeat(999) + all.length)",
+    ] {
+        assert_stopped(small, code, "memory limit of 2097152 bytes");
+    }
+    assert_stopped(Setup::new, "new Uint8Array(64 << 20)", "memory limit of 67108864 bytes");
+    assert_eq!(
+        evaluate(&start(Setup::new()).0, "new Uint8Array(60 << 20).length >> 20"),
+        Ok(Number(60.0))
+    );
+}
+
+#[test]
+fn a_script_that_catches_each_refusal_still_fails_its_caller() {
+    let (_engine, runner) = runner(Setup::new().memory_limit(2 << 20).time_limit(PATIENCE));
+    let code = "globalThis.kept = null;
+        for (let i = 0; i < 9; i++) try { for (;;) kept = { kept } } catch {}
+        new Promise(() => {})";
+    assert_error(block_on(runner.later(code)), Limit, &["memory limit"]);
+}
+
+#[test]
+fn a_call_that_would_deadlock_is_an_error() {
+    /// Calls the script from another thread, and waits for that.
+    struct Detour(Arc<dyn Runner>);
+
+    #[ropeway::service]
+    impl Runner for Detour {
+        fn now(&self, code: &str) -> Result<()> {
+            thread::scope(|it| it.spawn(|| self.0.now(code)).join().unwrap())
+        }
+
+        async fn later(&self, code: &str) -> Result<()> {
+            self.0.later(code).await
+        }
+
+        fn in_flow(&self, code: &str) -> Result<Flow<u8>> {
+            self.0.in_flow(code)
+        }
+
+        fn call_back(&self, other: Lent<'_, dyn Runner>) -> Result<()> {
+            self.0.call_back(other)
+        }
+    }
+
+    let (_engine, runner) = runner(hasty());
+    let detour: Arc<dyn Runner> = Arc::new(Detour(runner.clone()));
+    assert_error(runner.call_back(Lent::new(&detour)), Limit, &["waits for the script"]);
+    assert_eq!(runner.now(""), Ok(()));
+}
+
+#[test]
+fn a_script_that_waits_for_itself_fails_all_its_callers_and_is_told() {
+    /// Blocks the script's thread for a promise, which only that thread can settle.
+    struct Blocking(Arc<dyn Runner>);
+
+    impl ScriptFunction for Blocking {
+        fn call(&self, _: Vec<ScriptValue>) -> Result<ScriptValue> {
+            block_on(self.0.later("")).map(|()| ScriptValue::Null)
+        }
+    }
+
+    let (engine, runner) = runner(hasty());
+    engine.define("block".into(), Arc::new(Blocking(runner.clone()))).unwrap();
+    let bystander =
+        runner.later("new Promise(() => arguments[1].onabort = () => globalThis.wasTold = true)");
+    let culprit = runner.later("block()");
+    let outcomes = block_on(join(bystander, culprit));
+    for outcome in [outcomes.0, outcomes.1] {
+        assert_error(outcome, Limit, &["cannot be stopped"]);
+    }
+    assert_eq!(evaluate(&engine, "wasTold"), Ok(ScriptValue::Bool(true)));
+}
+
+#[test]
+fn a_limit_out_of_range_is_refused() {
+    assert_error(Engine::new(Setup::new().memory_limit(0)), Invalid, &["memory limit"]);
+    assert_error(Engine::new(Setup::new().stack_limit(17 << 20)), Invalid, &["stack limit"]);
+    assert_error(Engine::new(Setup::new().time_limit(Duration::MAX)), Invalid, &["time limit"]);
+}
