@@ -2,7 +2,7 @@
 
 import js from "@eslint/js";
 
-const names = "AbortController AbortSignal InternalError clearInterval clearTimeout console setInterval setTimeout";
+const names = "AbortController AbortSignal clearInterval clearTimeout console setInterval setTimeout";
 
 export default [
   js.configs.recommended,

@@ -271,6 +271,12 @@ const tests = {
     }
   },
 
+  async "F3 reads that overlap get their items in order"({ subject, tag }) {
+    const numbers = withSignal(subject.numbers(tag, 200, "complete"));
+    const steps = await Promise.all(Array.from({ length: 202 }, () => numbers.next()));
+    equal(steps.map((it) => (it.done ? "done" : it.value)), [...Array(200).keys(), "done", "done"]);
+  },
+
   async "F4 a failure comes after the items"({ subject, tag }) {
     const items = [];
     await fails("failed", "failed as asked", async () => {

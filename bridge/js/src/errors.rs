@@ -6,14 +6,22 @@ use rquickjs::{Ctx, Exception, Value};
 
 use crate::realm::Cx;
 
+const FULL_STACK: &str = "Maximum call stack size exceeded";
+
 /// An exception that is described with no help from the prelude.
 pub fn plain(ctx: &Ctx<'_>, error: rquickjs::Error) -> Error {
     let Some(thrown) = ctx.catch().into_exception().filter(|_| error.is_exception()) else {
         return Error::failed(error.to_string());
     };
-    let stack = thrown.stack().map(|it| it.trim().to_owned()).filter(|it| !it.is_empty());
     Error::failed(thrown.message().unwrap_or_default())
-        .with_origin(thrown.get("name").ok(), Vec::from_iter(stack))
+        .with_origin(thrown.get("name").ok(), Vec::from_iter(stack(&thrown)))
+}
+
+/// The script's own frames.
+fn stack(thrown: &Exception<'_>) -> Option<String> {
+    let is_own = |it: &&str| !it.contains("ropeway:") && !it.ends_with("(native)");
+    let stack = Vec::from_iter(thrown.stack()?.lines().map(str::trim).filter(is_own)).join("\n");
+    Some(stack).filter(|it| !it.is_empty())
 }
 
 pub fn closed() -> Error {
@@ -56,10 +64,8 @@ impl<'js> Cx<'js> {
     pub fn fault(&self, thrown: Value<'js>) -> Error {
         self.turn.heard(&self.ctx, &thrown);
         if self.turn.is_overrun() {
-            let stack = thrown.as_exception().and_then(Exception::stack);
-            return self
-                .over_time()
-                .with_origin(None, Vec::from_iter(stack.map(|it| it.trim().into())));
+            let stack = thrown.as_exception().and_then(stack);
+            return self.over_time().with_origin(None, Vec::from_iter(stack));
         }
         let (is_null, is_tight) = (thrown.is_null(), self.meter.is_tight());
         // With no memory for an error, QuickJS throws null. With no stack, nothing can describe one.
@@ -67,12 +73,20 @@ impl<'js> Cx<'js> {
             self.hook::<List<(u8, String, Option<String>, _)>>("describe", (thrown,)),
             is_null && is_tight,
         ) else {
+            let second = self.ctx.catch().into_exception().and_then(|it| it.message());
             self.ctx.catch();
-            return if is_tight { self.over_memory() } else { self.over_stack() };
+            return match second.as_deref() {
+                _ if self.turn.is_overrun() => self.over_time(),
+                _ if is_tight => self.over_memory(),
+                Some(FULL_STACK) => self.over_stack(),
+                _ => Error::failed("the script threw something that cannot be read"),
+            };
         };
         match (name.as_deref(), &*message) {
             (Some("InternalError"), "out of memory") => self.over_memory(),
-            (Some("RangeError"), "Maximum call stack size exceeded") => self.over_stack(),
+            // A promise can keep an interrupt, and throw it again once the clock has been reset.
+            (Some("InternalError"), "interrupted") => self.over_time(),
+            (Some("RangeError"), FULL_STACK) => self.over_stack(),
             _ => Error::new(ErrorKind::from_code(code), message),
         }
         .with_origin(name, causes)

@@ -48,9 +48,9 @@ impl Mailbox {
         let _ = self.sender.send(Box::new(task));
     }
 
-    /// As `post`; but on the engine's own thread it runs at once, unless the turn is out of time.
+    /// As `post`; but on the engine's own thread it runs at once, if the turn has room.
     pub fn soon(&self, task: impl FnOnce(&Cx<'_>) + Send + 'static) {
-        Cx::of(self.engine, |cx| match cx.filter(|cx| !cx.turn.is_overrun()) {
+        Cx::of(self.engine, |cx| match cx.filter(|cx| cx.has_room()) {
             Some(cx) => task(cx),
             None => self.post(task),
         });

@@ -16,11 +16,12 @@ use rquickjs::convert::List;
 use rquickjs::function::Opt;
 use rquickjs::{Ctx, Function, IntoJs, Object, Value};
 
+use crate::compiled::{self, Unit};
 use crate::encode::Encoder;
+use crate::modules;
 use crate::realm::Cx;
 use crate::schema::{Signature, is_cold};
 use crate::things::Pull;
-use crate::{compiled, modules};
 
 /// A method of a proxy, as the prelude needs to know it: its selector, its name, its count of
 /// parameters, and whether it is async, is a property and gives a cold flow.
@@ -62,8 +63,8 @@ pub fn all<'js>(ctx: &Ctx<'js>) -> rquickjs::Result<Object<'js>> {
         bind(service: String, name: String, value: Value<'js>) => cx.hub.bind(&name, Encoder::service(cx, &"bind", &Type::Service(service), &value)?);
         unbind(name: String) => cx.hub.unbind(&name);
 
-        evaluate(source: String) => cx.evaluate(&source);
-        run(ticket: u32) => cx.run(ticket);
+        evaluate(source: String) => Ok(cx.evaluate(&source));
+        run(ticket: u32) => cx.modules.redeem(ticket).map(|it| cx.run(&it)).ok_or_else(Error::cancelled);
         log(level: String, line: String) => { (cx.plan.setup.console)(&level, &line); Ok(()) };
         timer(timer: u64, delay: Option<u32>) => { cx.timers.set(timer, delay.map(|it| Duration::from_millis(it.into()))); Ok(()) };
     }
@@ -239,17 +240,22 @@ impl<'js> Cx<'js> {
         self.arrive(&remote.ty, &self.hub.adopt(object, scope, Side::Script)?)
     }
 
-    fn evaluate(&self, source: &str) -> Result<Value<'js>> {
+    /// What it throws goes on as it is, with its stack.
+    fn evaluate(&self, source: &str) -> rquickjs::Result<Value<'js>> {
         let mut options = EvalOptions::default();
         (options.promise, options.filename) = (true, Some("evaluate".into()));
-        self.ok(self.ctx.eval_with_options(compiled::plain(source), options))
+        self.ctx.eval_with_options(compiled::plain(source), options)
     }
 
     /// Gives the promise of a module's end, and its exports.
-    fn run(&self, ticket: u32) -> Result<Value<'js>> {
-        let unit = self.modules.redeem(ticket).ok_or_else(Error::cancelled)?;
-        let (module, ended) =
-            self.ok(modules::declare(&self.ctx, &unit).and_then(|it| it.eval()))?;
-        self.ok(module.namespace().and_then(|exports| List((ended, exports)).into_js(&self.ctx)))
+    fn run(&self, unit: &Unit) -> rquickjs::Result<Value<'js>> {
+        let (module, ended) = modules::declare(&self.ctx, unit)?.eval()?;
+        // If it has failed already, only this caller need hear of it. QuickJS drops the promise of a
+        // module that awaits, and leaves its exception behind, if that cannot be caught.
+        if self.ctx.has_exception() {
+            return Err(rquickjs::Error::Exception);
+        }
+        ended.result::<()>().transpose()?;
+        List((ended, module.namespace()?)).into_js(&self.ctx)
     }
 }

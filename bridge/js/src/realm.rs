@@ -47,6 +47,7 @@ pub struct Realm {
     /// The prelude's exports.
     hooks: RefCell<Option<Persistent<Object<'static>>>>,
     context: NonNull<qjs::JSContext>,
+    stack_start: usize,
 }
 
 impl Deref for Realm {
@@ -61,6 +62,11 @@ thread_local!(static CURRENT: RefCell<Option<Rc<Realm>>> = const { RefCell::new(
 
 fn current() -> Option<Rc<Realm>> {
     CURRENT.try_with(|it| it.borrow().clone()).ok().flatten()
+}
+
+fn stack_now() -> usize {
+    let here = 0u8;
+    (&raw const here).addr()
 }
 
 /// The engine, on its own thread.
@@ -90,6 +96,12 @@ impl<'js> Cx<'js> {
         // SAFETY: a realm is current only on its own thread and inside `Context::with`, which holds
         // the runtime's lock. `body` takes any lifetime, so no value outlives it.
         body(realm.map(|realm| Cx { ctx: unsafe { Ctx::from_raw(realm.context) }, realm }).as_ref())
+    }
+
+    /// Whether the turn has the time and the stack for work that is not its own.
+    pub fn has_room(&self) -> bool {
+        let used = self.stack_start.abs_diff(stack_now());
+        !self.turn.is_overrun() && used < self.plan.setup.stack / 4 * 3
     }
 
     /// The endpoint as the script sees it.
@@ -175,6 +187,7 @@ fn run(shared: Shared, tasks: Receiver<Task>, ready: impl FnOnce()) -> Result<()
             is_stopped,
             hooks,
             context: ctx.as_raw(),
+            stack_start: stack_now(),
         };
         let (_leave, cx) = (Leave, Cx { ctx, realm: Rc::new(realm) });
         CURRENT.set(Some(cx.realm.clone()));

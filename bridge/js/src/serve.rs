@@ -103,7 +103,9 @@ impl<'js> Cx<'js> {
             (self.tables.pushes.add(Push { job, signature }), self.mailbox.clone());
         let Ok(push) = self.tables.pushes.get(number) else { return };
         push.job.on_cancel(move || mailbox.post(move |cx| cx.tell("abort", (number,))));
-        if let Err(error) = self.ok(self.hook::<()>("begin", (call, number))) {
+        let begun = self.ok(self.hook::<()>("begin", (call, number))).err();
+        // A promise's executor, for one, swallows an interrupt.
+        if let Some(error) = begun.or_else(|| self.turn.is_overrun().then(|| self.over_time())) {
             self.tables.pushes.remove(number);
             push.job.finish(Err(error));
             self.mailbox.post(move |cx| cx.tell("abort", (number,)));

@@ -129,7 +129,7 @@ impl Cx<'_> {
         }
     }
 
-    /// Gives an error if a promise may have been lost to a limit.
+    /// Gives an error if a promise may have been lost, to a limit or to what no script can catch.
     fn run_turn(&self, task: impl FnOnce(&Cx<'_>)) -> Option<Error> {
         let limit = self.plan.setup.time;
         self.turn.begin(limit);
@@ -154,9 +154,10 @@ impl Cx<'_> {
     fn run_jobs(&self) -> Option<Error> {
         let (mut lost, mut interrupts) = (None, 0);
         while let Err(failure) = self.ctx.drain_jobs() {
-            let error =
-                self.ok(failure.into_value(&self.ctx)).map_or_else(|it| it, |it| self.fault(it));
-            if error.kind() != ErrorKind::Limit {
+            let thrown = self.ok(failure.into_value(&self.ctx));
+            let is_final = thrown.as_ref().is_ok_and(Value::is_uncatchable_error);
+            let error = thrown.map_or_else(|it| it, |it| self.fault(it));
+            if error.kind() != ErrorKind::Limit && !is_final {
                 (self.on_uncaught)(&error);
                 continue;
             }
@@ -168,7 +169,9 @@ impl Cx<'_> {
                 break;
             }
         }
-        lost.or_else(|| self.turn.is_overrun().then(|| self.over_time()))
+        // As of a module that awaits and is imported: see `natives`.
+        let left = self.ctx.has_exception().then(|| self.fault(self.ctx.catch()));
+        lost.or(left).or_else(|| self.turn.is_overrun().then(|| self.over_time()))
     }
 
     fn report_rejections(&self) {
@@ -178,6 +181,10 @@ impl Cx<'_> {
                 self.ok(reason.restore(&self.ctx)).map_or_else(|it| it, |it| self.fault(it));
             if error.kind() != ErrorKind::Cancelled {
                 (self.on_uncaught)(&error);
+            }
+            // There is no time to describe the rest.
+            if self.turn.is_overrun() {
+                break;
             }
         }
         self.turn.heard.take();

@@ -50,23 +50,18 @@ const text = (value) => (typeof value === "string" ? value : show(value)).toWell
 
 /** Its kind's number, its message, its type's name, and its causes, of which the last is its stack. */
 export function describe(thrown) {
-  try {
-    if (!(thrown instanceof Error)) return [1, text(thrown), typeof thrown, []];
-    const causes = [];
-    for (let it = thrown.cause; it !== undefined && causes.length < MOST_CAUSES; it = Object(it).cause) {
-      causes.push(text(it instanceof Error ? it.message : it));
-    }
-    const frames = text(thrown.stack ?? "").split("\n").map((line) => line.trim());
-    const stack = frames.filter((line) => line && !/ropeway:|\(native\)$/.test(line));
-    if (stack.length > 0 && !(made.has(thrown) && causes.at(-1)?.startsWith("at "))) causes.push(stack.join("\n"));
-    const isOurs = thrown instanceof RopewayError;
-    const name = isOurs ? thrown.typeName : thrown.name;
-    const code = isOurs ? KINDS.indexOf(thrown.kind) : thrown.name === "AbortError" ? 3 : 1;
-    return [Math.max(code, 1), text(thrown.message), name === undefined ? name : text(name), causes];
-  } catch (error) {
-    if (error === null || error instanceof RangeError || error instanceof InternalError) throw error;
-    return [1, "the script threw something that cannot be read", undefined, []];
+  if (!(thrown instanceof Error)) return [1, text(thrown), typeof thrown, []];
+  const causes = [];
+  for (let it = thrown.cause; it !== undefined && causes.length < MOST_CAUSES; it = Object(it).cause) {
+    causes.push(text(it instanceof Error ? it.message : it));
   }
+  const frames = text(thrown.stack ?? "").split("\n").map((line) => line.trim());
+  const stack = frames.filter((line) => line && !/ropeway:|\(native\)$/.test(line));
+  if (stack.length > 0 && !(made.has(thrown) && causes.at(-1)?.startsWith("at "))) causes.push(stack.join("\n"));
+  const isOurs = thrown instanceof RopewayError;
+  const name = isOurs ? thrown.typeName : thrown.name;
+  const code = isOurs ? KINDS.indexOf(thrown.kind) : thrown.name === "AbortError" ? 3 : 1;
+  return [Math.max(code, 1), text(thrown.message), name === undefined ? name : text(name), causes];
 }
 
 /** A value as `console` shows it. */

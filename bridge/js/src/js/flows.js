@@ -22,6 +22,8 @@ class Collection {
   #signal;
   #unlisten;
   #seen;
+  #reads = 0;
+  #lastRead;
 
   constructor(job, signal, seen) {
     [this.#job, this.#signal, this.#seen] = [job, signal, seen];
@@ -29,10 +31,16 @@ class Collection {
     this.#unlisten = whenAborted(signal, stop.bind(undefined, job));
   }
 
-  async next() {
+  /** Calls that overlap get their items in order. */
+  next() {
+    const read = () => this.#read();
+    return (this.#lastRead = this.#reads++ > 0 ? this.#lastRead.then(read, read) : read());
+  }
+
+  async #read() {
     const job = this.#job;
-    if (job === undefined) return END;
     try {
+      if (job === undefined) return END;
       const [kind, value] = await step(job, this.#signal);
       if (kind !== "item") return this.return();
       this.#seen?.(value);
@@ -41,6 +49,8 @@ class Collection {
       if (this.#job === undefined) return END;
       this.return();
       throw error;
+    } finally {
+      if (--this.#reads === 0) this.#lastRead = undefined;
     }
   }
 

@@ -30,6 +30,3 @@ declare var native: {
   log(level: string, line: string): void;
   timer(timer: number, delay: number | undefined): void;
 };
-
-/** QuickJS throws it when it has no memory. */
-declare class InternalError extends Error {}

@@ -68,6 +68,11 @@ fn an_error_has_its_type_and_its_stack() {
     assert_eq!(error.type_name(), Some("TypeError"));
     assert_error(evaluate(&engine, "1 +* 2"), Failed, &["SyntaxError", "evaluate:1"]);
     assert_error(evaluate(&engine, "throw { code: 5 }"), Failed, &["{code: 5}"]);
+    assert_error(
+        evaluate(&engine, "throw { get code() { throw 6 } }"),
+        Failed,
+        &["cannot be read"],
+    );
     let run = block_on(engine.run(Script::text("bad.js", "\nthrow new RangeError('no')")));
     assert_error(run, Failed, &["RangeError", "bad.js:2"]);
     evaluate(&engine, "0").unwrap();

@@ -109,6 +109,17 @@ fn a_version_that_fails_to_load_leaves_the_running_one() {
 }
 
 #[test]
+fn a_version_that_loops_as_it_loads_leaves_the_running_one() {
+    let setup = Setup::new().service::<dyn App>().time_limit(Duration::from_secs(1));
+    let guest = Guest::new(setup.bind::<dyn Tool>("tool", Arc::new(Counted::default()))).unwrap();
+    load(&guest, script(1, "")).unwrap();
+    for more in ["for (;;);", "await null; for (;;);", "for (;;); await null"] {
+        assert_error(load(&guest, script(2, more)), Limit, &["time limit"]);
+        assert_eq!((version(&guest), state(&guest)), (Ok(1), (Attached, 1)));
+    }
+}
+
+#[test]
 fn a_load_that_hangs_gives_way_to_a_cancel_or_a_later_one() {
     let (guest, _) = guest();
     load(&guest, script(1, "")).unwrap();

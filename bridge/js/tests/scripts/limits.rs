@@ -4,10 +4,10 @@ use std::thread;
 use futures::TryStreamExt;
 use futures::executor::block_on;
 use futures::future::join;
-use ropeway::ErrorKind::{Invalid, Limit};
+use ropeway::ErrorKind::{Failed, Invalid, Limit};
 use ropeway::{Flow, Lent};
-use ropeway_js::ScriptFunction;
 use ropeway_js::ScriptValue::Number;
+use ropeway_js::{Script, ScriptFunction};
 
 use crate::*;
 
@@ -67,13 +67,35 @@ fn an_endless_loop_is_an_error_and_cannot_be_caught() {
 }
 
 #[test]
+fn the_error_says_where_the_script_was() {
+    let ((engine, runner), code) = (runner(hasty()), "(function spin() {\nfor (;;); })()");
+    for outcome in [
+        runner.now(code),
+        block_on(runner.later(code)),
+        evaluate(&engine, code).map(drop),
+        block_on(engine.run(Script::text("main.js", code))).map(drop),
+    ] {
+        let error = assert_error(outcome, Limit, &["time limit", "at spin ("]);
+        assert!(!format!("{error:?}").contains("ropeway:"), "{error:?}");
+    }
+    let unreadable = "throw new Proxy({}, { getPrototypeOf() { for (;;); } })";
+    assert_error(runner.now(unreadable), Limit, &["time limit"]);
+}
+
+#[test]
 fn promise_jobs_without_end_are_an_error_too() {
     let (engine, runner) = runner(hasty());
+    engine.add_module(Script::text("spin.js", "for (;;);")).unwrap();
     for code in [
         "(async () => { for (;;) await null })()",
         "(function f() { return Promise.resolve().then(f) })()",
+        "new Promise(() => { for (;;); })",
+        "Promise.resolve({ get then() { for (;;); } })",
+        "(async function* () { for (;;); })().next()",
+        "import('spin.js')",
     ] {
         assert_error(block_on(runner.later(code)), Limit, &["time limit"]);
+        assert_error(evaluate(&engine, code), Limit, &["time limit"]);
     }
     let in_a_getter = "const { bind } = await import('ropeway');
         for (;;) try { bind('Runner', 'x', { get ownScope() { for (;;); } }) } catch {}";
@@ -101,6 +123,23 @@ fn runaway_recursion_is_an_error() {
 }
 
 #[test]
+fn no_hook_is_lost_on_a_full_stack() {
+    let (engine, _) = runner(Setup::new().stack_limit(512 << 10));
+    let source = "
+        const { bind, unbind } = await import('ropeway');
+        let open = 0;
+        for (let i = 0; i < 2000; i++, open++) bind('Runner', `${i}`, { close: () => open-- });
+        let next = 0;
+        (function descend() {
+          try { descend() } catch {}
+          try { unbind(`${next}`); next++ } catch {}
+        })();
+        while (next < 2000) unbind(`${next++}`)";
+    evaluate(&engine, source).unwrap();
+    assert_eq!(evaluate(&engine, "open"), Ok(Number(0.0)));
+}
+
+#[test]
 fn runaway_allocation_is_an_error() {
     let small = || Setup::new().memory_limit(2 << 20).time_limit(PATIENCE);
     for code in [
@@ -115,6 +154,18 @@ fn runaway_allocation_is_an_error() {
         evaluate(&start(Setup::new()).0, "new Uint8Array(60 << 20).length >> 20"),
         Ok(Number(60.0))
     );
+}
+
+#[test]
+fn an_error_that_no_script_can_catch_reaches_the_caller() {
+    let (engine, runner) = runner(Setup::new());
+    let (code, too_long) = ("for (let text = 'x'; ; ) text += text", &["string too long"]);
+    let awaiting = |name| Script::text(name, format!("{code}; await null"));
+    engine.add_module(awaiting("imported.js")).unwrap();
+    assert_error(block_on(runner.later(code)), Failed, too_long);
+    assert_error(block_on(engine.run(awaiting("main.js"))), Failed, too_long);
+    assert_error(evaluate(&engine, "await import('imported.js')"), Failed, too_long);
+    assert_eq!(runner.now(""), Ok(()));
 }
 
 #[test]
