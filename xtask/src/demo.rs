@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 
 use crate::shell::{Run, command, step};
 use crate::swift::Toolchain;
-use crate::workspace::{FINDER, Host, Workspace};
+use crate::workspace::{FINDER, Host, Library, Workspace};
 use crate::{c, kotlin};
 
 /// What the sample's programs are asked.
@@ -28,7 +28,8 @@ impl<'a> Search<'a> {
 
 pub fn run(workspace: &Workspace, only: Option<Host>, search: &Search<'_>) -> Result<()> {
     for host in only.map_or(vec![Host::Kotlin, Host::Swift, Host::C], |host| vec![host]) {
-        let mut program = Program::build(workspace, host)?.search(search)?;
+        let mut program =
+            Program::build(workspace, host, FINDER.in_release(true))?.search(search)?;
         let Search { text, folder, .. } = search;
         step(&format!("searching {} for {text:?} from {}", folder.display(), host.name()));
         let status = program.status()?;
@@ -45,10 +46,10 @@ pub enum Program {
 }
 
 impl Program {
-    pub fn build(workspace: &Workspace, host: Host) -> Result<Self> {
+    pub fn build(workspace: &Workspace, host: Host, finder: Library) -> Result<Self> {
         let relative = format!("samples/finder/{}", host.name());
-        workspace.generate(FINDER, host, &format!("{relative}/generated"), None)?;
-        let (project, native) = (workspace.root.join(relative), workspace.built(FINDER));
+        workspace.generate(finder, host, &format!("{relative}/generated"), None)?;
+        let (project, native) = (workspace.root.join(relative), workspace.built(finder));
         Ok(match host {
             Host::Kotlin => Self::Kotlin { class_path: kotlin::compile(&project, "app")?, native },
             Host::Swift => {

@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow};
 
-use crate::shell::{Run, command, files, step};
+use crate::shell::{QUICK_JVM, Run, command, files, step};
 use crate::system::{install, require};
 use crate::workspace::Workspace;
 
@@ -25,6 +25,7 @@ pub fn maven(project: &Path) -> Result<Command> {
     maven.current_dir(project).args(["--batch-mode", "--no-transfer-progress"]);
     // Two may run at once, and a download that can be resumed has one file for both to write.
     maven.arg("-Daether.connector.resumeDownloads=false");
+    maven.arg(format!("-Dkotlin.compiler.daemon.jvmArgs={}", QUICK_JVM.trim_start_matches('-')));
     Ok(maven)
 }
 
@@ -132,7 +133,7 @@ pub fn lint(workspace: &Workspace) -> Result<()> {
     let relative = sources.iter().filter_map(|it| it.strip_prefix(&workspace.root).ok());
     java_command()
         .current_dir(&workspace.root)
-        .arg("-jar")
+        .args([QUICK_JVM, "-jar"])
         .arg(jar)
         .arg("--relative")
         .args(relative)

@@ -8,6 +8,9 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
+/// For a JVM that only builds or lints: its optimising compiler would double the work of a short run.
+pub const QUICK_JVM: &str = "-XX:TieredStopAtLevel=1";
+
 /// A command that does not see the library folders that `cargo run` adds, where a debug build of a
 /// library would be found before the one that was linked.
 pub fn command(program: impl AsRef<OsStr>) -> Command {
@@ -15,6 +18,8 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
     command
         .env_remove("LD_LIBRARY_PATH")
         .envs(library_path().map(|path| ("LD_LIBRARY_PATH", path)));
+    // Maven may be run by whatever this runs.
+    command.envs(env::var_os("MAVEN_OPTS").is_none().then_some(("MAVEN_OPTS", QUICK_JVM)));
     command
 }
 

@@ -42,7 +42,7 @@ pub struct Library {
     has_mocks: bool,
 }
 
-pub const FINDER: Library = Library::new("finder", "samples/finder").in_release(true).with_mocks();
+pub const FINDER: Library = Library::new("finder", "samples/finder").with_mocks();
 pub const FIXTURE: Library = Library::new("fixture", "tests/fixture").with_mocks();
 /// In another profile than the fixture, so that the two share no compiled crate, as libraries from
 /// two teams would not.

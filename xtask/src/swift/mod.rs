@@ -114,7 +114,7 @@ impl Toolchain {
     /// `swift build` or `swift test`, with warnings as errors and native libraries in `native`.
     pub fn package(&self, package: &Path, action: &str, native: &Path) -> Result<Command> {
         let mut swift = self.command(package, "swift")?;
-        swift.args([action, "-Xswiftc", "-warnings-as-errors"]);
+        swift.args([action, "-Xswiftc", "-warnings-as-errors", "--disable-index-store"]);
         // A cached plan would lack the files that are new in a local dependency.
         swift.arg("--disable-build-manifest-caching");
         c::search_in(&mut swift, native);

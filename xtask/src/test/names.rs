@@ -37,7 +37,10 @@ fn compile(workspace: &Workspace, language: Language, turn: &str) -> Result<()> 
         Language::Kotlin => maven(folder)?
             .args(["--quiet", "compile", "--projects", "awkward-fakes", "--also-make"])
             .run(),
-        Language::Swift => Toolchain::find(workspace)?.package(folder, "build", folder)?.run(),
+        Language::Swift => Toolchain::find(workspace)?
+            .package(folder, "build", folder)?
+            .args(["-debug-info-format", "none"])
+            .run(),
         Language::C => c::check_headers(folder, &[]),
         _ => js::type_check(workspace, &sources),
     }?;

@@ -14,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 use super::Results;
 use crate::demo::{Program, Search};
 use crate::shell::{command, step};
-use crate::workspace::{Host, Workspace};
+use crate::workspace::{FINDER, Host, Workspace};
 
 const TOUR: [&str; 5] = [
     "search stopped early",
@@ -25,7 +25,7 @@ const TOUR: [&str; 5] = [
 ];
 
 pub fn test(workspace: &Workspace, host: Host, results: &mut Results) -> Result<()> {
-    let mut program = Program::build(workspace, host)?;
+    let mut program = Program::build(workspace, host, FINDER)?;
     let scratch = tempfile::Builder::new().prefix("a folder, $with 'quotes' ").tempdir()?;
     write_files(scratch.path())?;
     let real = workspace.root.join("bridge");
