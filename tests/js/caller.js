@@ -376,7 +376,7 @@ const tests = {
       [{ hashSet: new Set(["green"]) }, 'must be one of "red", "deepBlue", not "green"'],
       [{ tree: { kind: "twig" } }, "`value.tree.kind`"],
       [{ duration: -1 }, "milliseconds"],
-      [{ time: new Date(NaN) }, "a valid Date"],
+      [{ time: new Date(NaN) }, "a valid Date, not an invalid one"],
       [{ chain: Promise.resolve() }, "not a Promise"],
     ]) {
       await fails("invalid", message, () => subject.echo({ ...high, ...change }));

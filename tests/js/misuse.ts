@@ -19,6 +19,10 @@ new errors.Refusal({ kind: "tooDear", item: "tea" });
 // @ts-expect-error: scripts have no network
 await fetch("nowhere");
 
+// What they must allow.
+const hang: Subject["hang"] = async (_tag, _listeners, signal: AbortSignal) =>
+  signal.addEventListener("abort", () => console.log(hang), { once: true });
+
 try {
   subject.refuse(sum + size);
 } catch (error) {

@@ -1,7 +1,7 @@
 //! The state that both sides of an endpoint share, and the opening and closing of its members.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use slotmap::Key;
 
@@ -30,6 +30,8 @@ pub struct Hub {
     /// The library's API. A pair has none, and takes any service.
     pub catalog: Option<&'static Catalog>,
     root: Id,
+    /// What it was closed for, if that was a side's failure.
+    fault: OnceLock<Error>,
 }
 
 /// Keeps what changes often off the cache lines that every call reads.
@@ -80,6 +82,7 @@ impl Hub {
             options,
             catalog,
             root,
+            fault: OnceLock::new(),
         })
     }
 
@@ -258,6 +261,19 @@ impl Hub {
         Arrival { handle: Some(Handle { ticket, identity, tracked }), own }
     }
 
+    /// Closes the endpoint because a side has failed. Its jobs end with `fault`, since a caller
+    /// would take a cancel for its own doing, and say nothing.
+    pub fn fail(&self, fault: Error) {
+        let _ = self.fault.set(fault);
+        self.close(self.root);
+    }
+
+    /// What a job that was cut short ends with.
+    #[cold]
+    pub(crate) fn cancellation(&self) -> Error {
+        self.fault.get().cloned().unwrap_or_else(Error::cancelled)
+    }
+
     /// The error for the use of something closed, with the reason.
     #[cold]
     pub(crate) fn closed(
@@ -276,6 +292,8 @@ impl Hub {
             Origin::Scope(scope) if table.scope(scope).is_none() => "its scope is closed".into(),
             Origin::Scope(_) => "it was closed by its holder".into(),
         };
+        let cause = self.fault.get().map(|it| it.message().to_owned());
         Error::new(ErrorKind::Closed, format!("{action}: {reason}"))
+            .with_origin(None, Vec::from_iter(cause))
     }
 }

@@ -16,6 +16,7 @@ const MAGIC: &[u8] = b"\0ropeway-js\n";
 const FORMAT: u32 = 1;
 
 /// A module, ready for the engine.
+#[derive(Clone)]
 pub struct Unit {
     pub name: String,
     pub source: String,

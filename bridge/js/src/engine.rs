@@ -73,9 +73,17 @@ impl Engine {
 
     /// Runs `module`, and waits for the end of the turn in which it ends.
     pub(crate) async fn load(&self, module: &Script) -> Result<()> {
-        let ticket = self.shared.modules.ticket(Unit::of(module)?);
+        let unit = Unit::of(module)?;
+        // So that its imports can import it, unless it has been added already.
+        let _ = self.shared.modules.add(unit.clone());
+        let ticket = self.shared.modules.ticket(unit);
         self.prelude()?.run(ticket.1, false).await?;
         self.shared.mailbox.request(|_| Ok(())).await
+    }
+
+    /// Closes it, and gives `error` to the calls that are pending.
+    pub(crate) fn fail(&self, error: Error) {
+        self.shared.hub.fail(error);
     }
 
     fn check_open(&self) -> Result<()> {

@@ -49,7 +49,10 @@ impl Inner {
     /// Changes the slots, closes the version that this gives, and tells the state's collectors.
     fn change(&self, change: impl FnOnce(&mut Slots) -> Option<Version>) {
         let old = change(&mut self.slots.lock());
-        old.inspect(|it| it.engine.endpoint().close());
+        if let Some(Version { engine, uncaught }) = old {
+            let uncaught = uncaught.lock().clone();
+            uncaught.map_or_else(|| engine.endpoint().close(), |error| engine.fail(error));
+        }
         self.state.update(|_| {
             let Slots { running, loading, versions, error, .. } = &*self.slots.lock();
             let phase = match (loading, running) {

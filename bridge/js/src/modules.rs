@@ -32,6 +32,7 @@ const PRELUDE: [(&str, &str); 9] = [
 
 #[derive(Default)]
 struct Units {
+    /// By the key of its name.
     named: BTreeMap<String, Arc<Unit>>,
     /// Those that are about to run, by ticket.
     waiting: BTreeMap<u32, Unit>,
@@ -53,13 +54,13 @@ impl Drop for Ticket {
 impl Modules {
     pub fn add(&self, unit: Unit) -> Result<()> {
         let named = &mut self.0.lock().named;
-        if named.contains_key(&unit.name) {
+        if named.contains_key(&key(&unit.name)) {
             return Err(Error::invalid(format!(
                 "there is a module called {:?} already",
                 unit.name
             )));
         }
-        named.insert(unit.name.clone(), Arc::new(unit));
+        named.insert(key(&unit.name), Arc::new(unit));
         Ok(())
     }
 
@@ -75,14 +76,10 @@ impl Modules {
     }
 }
 
-/// The name that `specifier` stands for in the module `base`.
-fn resolve(base: &str, specifier: &str) -> String {
-    if !specifier.starts_with("./") && !specifier.starts_with("../") {
-        return specifier.into();
-    }
-    let mut parts = Vec::from_iter(base.split('/'));
-    parts.pop();
-    for part in specifier.split('/') {
+/// The same for all ways to spell a path.
+fn key(path: &str) -> String {
+    let mut parts = Vec::new();
+    for part in path.split('/') {
         match part {
             "." => {}
             ".." => _ = parts.pop(),
@@ -90,6 +87,12 @@ fn resolve(base: &str, specifier: &str) -> String {
         }
     }
     parts.join("/")
+}
+
+/// The key that `specifier` stands for in the module `base`.
+fn resolve(base: &str, specifier: &str) -> String {
+    let is_relative = specifier.starts_with("./") || specifier.starts_with("../");
+    key(&if is_relative { format!("{base}/../{specifier}") } else { specifier.into() })
 }
 
 impl Resolver for Modules {
@@ -102,8 +105,12 @@ impl Resolver for Modules {
     ) -> rquickjs::Result<String> {
         let (name, units) = (resolve(base, specifier), self.0.lock());
         let is_prelude = base == "ropeway" || base.starts_with("ropeway:");
-        if name == "ropeway" || is_prelude || units.named.contains_key(&name) {
+        if name == "ropeway" || is_prelude {
             return Ok(name);
+        }
+        // Its bytecode, if it has any, knows it by its own spelling.
+        if let Some(unit) = units.named.get(&name) {
+            return Ok(unit.name.clone());
         }
         let known =
             Vec::from_iter(["ropeway"].into_iter().chain(units.named.keys().map(String::as_str)));
@@ -120,7 +127,7 @@ impl Loader for Modules {
         name: &str,
         _: Option<ImportAttributes<'js>>,
     ) -> rquickjs::Result<Module<'js>> {
-        let unit = self.0.lock().named.get(name).cloned();
+        let unit = self.0.lock().named.get(&key(name)).filter(|it| it.name == name).cloned();
         match (unit, PRELUDE.iter().find(|it| it.0 == name)) {
             (Some(unit), _) => declare(ctx, &unit),
             (None, Some((_, source))) => Module::declare(ctx.clone(), name, *source),

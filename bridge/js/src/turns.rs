@@ -161,11 +161,11 @@ impl Cx<'_> {
                 (self.on_uncaught)(&error);
                 continue;
             }
-            lost.get_or_insert(error);
+            let first = lost.get_or_insert(error);
             interrupts += 1;
             // Each interrupt ends only one job, and these make more as fast.
             if interrupts == 100 {
-                self.hub.close(self.hub.root());
+                self.hub.fail(first.clone());
                 break;
             }
         }
@@ -180,7 +180,9 @@ impl Cx<'_> {
             let error =
                 self.ok(reason.restore(&self.ctx)).map_or_else(|it| it, |it| self.fault(it));
             if error.kind() != ErrorKind::Cancelled {
-                (self.on_uncaught)(&error);
+                let causes = error.causes().chain(["nobody has handled this rejected promise"]);
+                let (name, causes) = (error.type_name(), causes.map(String::from).collect());
+                (self.on_uncaught)(&error.clone().with_origin(name.map(String::from), causes));
             }
             // There is no time to describe the rest.
             if self.turn.is_overrun() {

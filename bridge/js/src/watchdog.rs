@@ -104,7 +104,10 @@ fn watch(shared: &Shared, state: &Lock<State>, rings: &Receiver<()>) {
                 shared.mailbox.callers.fail(&stuck);
             }
             if ticks == TICKS {
-                let _ = catch(|| Ok((shared.on_uncaught)(&stuck)));
+                let _ = catch(|| {
+                    (shared.on_uncaught)(&stuck);
+                    Ok(())
+                });
             }
         }
     }

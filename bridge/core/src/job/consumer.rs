@@ -6,7 +6,7 @@ use std::task::{Poll, Waker};
 use super::Job;
 use crate::patience::Patience;
 use crate::table::Other;
-use crate::{Activity, Error, Frame, Hub, Id, Link, Result};
+use crate::{Activity, Frame, Hub, Id, Link, Result};
 
 /// What a consumer gets.
 pub enum Step {
@@ -55,7 +55,7 @@ impl Consumer {
     pub fn poll(&self, waker: &Waker) -> Poll<Step> {
         let mut state = self.job.state.lock();
         if state.ended {
-            return Poll::Ready(Step::End(Err(Error::cancelled())));
+            return Poll::Ready(Step::End(Err(self.hub.cancellation())));
         }
         let producer = state.return_credit();
 
@@ -83,7 +83,7 @@ impl Consumer {
         // A scope that closed in the meantime ends its jobs as cancelled, and so this one.
         let lost = outcome.is_err() && !self.hub.is_open(self.id);
         self.cancel();
-        Poll::Ready(Step::End(if lost { Err(Error::cancelled()) } else { outcome }))
+        Poll::Ready(Step::End(if lost { Err(self.hub.cancellation()) } else { outcome }))
     }
 
     /// Keeps the job in its scope after its flow completes, for a host whose hot flows never do.

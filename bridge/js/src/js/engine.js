@@ -9,6 +9,9 @@ const DEEPEST = 128;
 function tagged(value, depth = 0) {
   if (depth === DEEPEST) throw new RopewayError("limit", `a value is nested over the limit of ${DEEPEST} deep`);
   if (value === undefined || value === null) return { kind: "null" };
+  if (typeof value === "bigint" && value !== BigInt.asIntN(64, value)) {
+    throw new RopewayError("invalid", `${brief(value)} cannot be a ScriptValue, whose BigInt has 64 bits`);
+  }
   const kind = { boolean: "bool", number: "number", bigint: "bigInt", string: "text" }[typeof value];
   if (kind) return { kind, value };
   if (value instanceof Uint8Array) return { kind: "bytes", value };

@@ -90,6 +90,7 @@ export function brief(value) {
     const words = show(typeof value === "string" ? value.slice(0, 41) : value);
     return (words.length > 40 ? `${words.slice(0, 40)}...` : words).toWellFormed();
   }
+  if (value instanceof Date && isNaN(+value)) return "an invalid one";
   const kind = text(value.constructor?.name ?? "Object");
   return `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
 }

@@ -109,7 +109,7 @@ declare class AbortSignal {
   readonly reason: unknown;
   onabort: (() => void) | null;
   throwIfAborted(): void;
-  addEventListener(type: "abort", listener: () => void): void;
+  addEventListener(type: "abort", listener: () => void, options?: { once?: boolean }): void;
   removeEventListener(type: "abort", listener: () => void): void;
 }
 

@@ -55,6 +55,7 @@ fn global_code_can_await_and_keeps_its_state() {
         Items(vec![Bool(true), BigInt(-1), Bytes(vec![9]), Fields([("a".into(), Null)].into())]);
     assert_eq!(evaluate(&engine, "[true, -1n, Uint8Array.of(9), { a: undefined }]"), Ok(all));
     assert_error(evaluate(&engine, "new Map()"), Invalid, &["a Map cannot be a ScriptValue"]);
+    assert_error(evaluate(&engine, "2n ** 63n"), Invalid, &["9223372036854775808n cannot be"]);
 }
 
 #[test]
@@ -139,7 +140,8 @@ fn the_console_and_the_timers_work_in_order() {
     let next = || console.recv_timeout(PATIENCE).unwrap();
     assert_eq!(next(), r#"warn: a 1n [Map [[1, "b"]]] {c: null}"#);
     assert!(next().starts_with("error: uncaught Error: early\nat fail (evaluate:5"));
-    assert!(next().starts_with("error: uncaught Error: late"));
+    let late = next();
+    assert!(late.starts_with("error: uncaught Error: late") && late.ends_with("rejected promise"));
     assert_eq!(evaluate(&engine, "ticks"), Ok(Number(3.0)));
 }
 

@@ -120,6 +120,35 @@ fn a_version_that_loops_as_it_loads_leaves_the_running_one() {
 }
 
 #[test]
+fn a_limit_that_detaches_it_is_the_callers_error() {
+    let setup = Setup::new().service::<dyn App>().time_limit(Duration::from_millis(500));
+    let (guest, source) = (
+        Guest::new(setup).unwrap(),
+        "import { bind } from 'ropeway'; bind('App', 'app', { async wait() { await 0; for (;;); } })",
+    );
+    load(&guest, Script::text("app.js", source)).unwrap();
+    assert_error(block_on(guest.take::<dyn App>("app").unwrap().wait()), Limit, &["time limit"]);
+    assert_error(version(&guest), Closed, &["time limit"]);
+}
+
+#[test]
+fn modules_are_found_however_they_are_spelt_and_run_once() {
+    let ((guest, _), compiler) = (guest(), start(Setup::new()).0);
+    let sources = [
+        ("./main.js", "import './lib/a.js'; import 'lib/b.js'; if (++runs !== 2) throw runs"),
+        ("./lib/a.js", "import '../main.js'; import './b.js'"),
+        ("lib/./b.js", "globalThis.runs = (globalThis.runs ?? 0) + 1"),
+    ];
+    let texts = sources.map(|(name, text)| Script::text(name, text));
+    let compiled =
+        texts.clone().map(|it| Script::Compiled(block_on(compiler.compile(it)).unwrap()));
+    for all in [texts, compiled] {
+        block_on(guest.load(all[0].clone(), all[1..].into())).unwrap();
+        block_on(guest.load(all[0].clone(), all.into())).unwrap();
+    }
+}
+
+#[test]
 fn a_load_that_hangs_gives_way_to_a_cancel_or_a_later_one() {
     let (guest, _) = guest();
     load(&guest, script(1, "")).unwrap();
@@ -142,7 +171,12 @@ fn an_uncaught_error_detaches_it_until_it_restarts() {
     let (guest, bound) = guest();
     load(&guest, script(1, "")).unwrap();
     let mut states = block_on_stream(guest.state().unwrap().stream()).map(Result::unwrap);
-    guest.take::<dyn App>("app").unwrap().crash_soon().unwrap();
+    let app = guest.take::<dyn App>("app").unwrap();
+    let mut pending = app.wait();
+    assert!((&mut pending).now_or_never().is_none());
+    app.crash_soon().unwrap();
+    assert_error(block_on(pending), Failed, &["it crashed"]);
+    assert_error(app.version(), Closed, &["it crashed"]);
     let error = states.find(|it| it.phase == Detached).and_then(|it| it.error).unwrap();
     assert!(error.starts_with("RangeError: it crashed\nat <anonymous> (app.js:7"), "{error}");
     assert_error(version(&guest), Closed, &["it crashed"]);

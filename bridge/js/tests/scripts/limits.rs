@@ -4,7 +4,7 @@ use std::thread;
 use futures::TryStreamExt;
 use futures::executor::block_on;
 use futures::future::join;
-use ropeway::ErrorKind::{Failed, Invalid, Limit};
+use ropeway::ErrorKind::{Closed, Failed, Invalid, Limit};
 use ropeway::{Flow, Lent};
 use ropeway_js::ScriptValue::Number;
 use ropeway_js::{Script, ScriptFunction};
@@ -101,6 +101,14 @@ fn promise_jobs_without_end_are_an_error_too() {
         for (;;) try { bind('Runner', 'x', { get ownScope() { for (;;); } }) } catch {}";
     assert_error(evaluate(&engine, in_a_getter), Limit, &["time limit"]);
     assert_eq!(runner.now(""), Ok(()));
+}
+
+#[test]
+fn promise_jobs_that_multiply_close_the_engine() {
+    let (_engine, runner) = runner(hasty());
+    let code = "new Promise(function f() { queueMicrotask(f), queueMicrotask(f) })";
+    assert_error(block_on(runner.later(code)), Limit, &["limit"]);
+    assert_error(runner.now(""), Closed, &["limit"]);
 }
 
 #[test]
