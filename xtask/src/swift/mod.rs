@@ -114,7 +114,9 @@ impl Toolchain {
     /// `swift build` or `swift test`, with warnings as errors and native libraries in `native`.
     pub fn package(&self, package: &Path, action: &str, native: &Path) -> Result<Command> {
         let mut swift = self.command(package, "swift")?;
-        swift.args([action, "-Xswiftc", "-warnings-as-errors", "--disable-index-store"]);
+        swift.args([action, "-Xswiftc", "-warnings-as-errors"]);
+        // It only costs time, but for finding XCTest's tests.
+        swift.args((action == "build").then_some("--disable-index-store"));
         // A cached plan would lack the files that are new in a local dependency.
         swift.arg("--disable-build-manifest-caching");
         c::search_in(&mut swift, native);
