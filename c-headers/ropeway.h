@@ -63,11 +63,11 @@ typedef enum ropeway_kind {
    */
   ROPEWAY_KIND_UNION,
   /**
-   * A `ropeway_ref` to the service whose number is `first`.
+   * A `ropeway_ref` to the service or object whose number is `first`.
    */
   ROPEWAY_KIND_SERVICE,
   /**
-   * A `ropeway_ref` to a flow of its one member's type.
+   * A `ropeway_ref` to a flow of its first member's type. A second is its declared error.
    */
   ROPEWAY_KIND_FLOW,
   /**
@@ -105,6 +105,10 @@ typedef struct ropeway_type {
    * Its name, or NULL.
    */
   const char *name;
+  /**
+   * Whether an error's text comes before it in a frame.
+   */
+  bool has_text;
 } ropeway_type;
 
 /**
@@ -145,6 +149,10 @@ typedef struct ropeway_method {
    * Whether it must not run on its caller's thread.
    */
   bool background;
+  /**
+   * Whether it is a service's that never fails its caller.
+   */
+  bool falls_back;
   /**
    * Its service's name and its own.
    */
@@ -190,7 +198,8 @@ typedef struct ropeway_library {
    */
   const struct ropeway_method *methods;
   /**
-   * Calls a function of a C implementer's table.
+   * Calls a function of a C implementer's table. With a zeroed `call` it only says, for a method
+   * with a default body, whether the table has one.
    */
   ropeway_status (*invoke)(uint32_t service,
                            uint32_t selector,
@@ -286,7 +295,7 @@ typedef struct ropeway_endpoint {
 } ropeway_endpoint;
 
 /**
- * A service or a flow: a handle, or an implementation in C. Each has a generated type around it.
+ * A service, an object or a flow: a handle, or an implementation in C. Each has a generated type around it.
  */
 typedef struct ropeway_ref {
   /**
@@ -543,7 +552,7 @@ typedef struct ropeway_producer {
 #define ROPEWAY_EVENT_CLOSE 5
 
 /**
- * A hook, destructor or cancelled job failed, and there was no caller to tell.
+ * A hook, a destructor, a cancelled job or a method with no `Result` failed.
  */
 #define ROPEWAY_EVENT_FAILURE 7
 
@@ -903,7 +912,7 @@ ropeway_status ropeway_scope_loopback(const struct ropeway_library *library,
 ropeway_status ropeway_ref_close(struct ropeway_ref handle);
 
 /**
- * Whether two services or flows are one object: `ropeway_same(a.ref, b.ref)`.
+ * Whether two services, objects or flows are the same: `ropeway_same(a.ref, b.ref)`.
  */
 bool ropeway_same(struct ropeway_ref a, struct ropeway_ref b);
 
@@ -928,6 +937,13 @@ ropeway_status ropeway_ref_start(const struct ropeway_library *library,
                                  void *user_data,
                                  struct ropeway_job *job,
                                  struct ropeway_error **error);
+
+/**
+ * For generated code: gives the library's shared endpoint, and opens it unless it is open.
+ */
+ropeway_status ropeway_endpoint_shared(const struct ropeway_library *library,
+                                       struct ropeway_endpoint *endpoint,
+                                       struct ropeway_error **error);
 
 /**
  * For generated code: frees what an output points to, and zeroes it. NULL is allowed.

@@ -1,6 +1,8 @@
 //! Writes the API. Types share one namespace, so `AWKWARD_TURN`, from 0 to 3, says which kind of
 //! type each name stands for in this build. The members are spread over the four builds too.
 
+mod exports;
+
 use std::fmt::Write;
 use std::{env, fs};
 
@@ -39,11 +41,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         api,
         "{DOC} #[ropeway::service] pub trait Sole {{ {DOC} fn only(&self) -> ::ropeway::Result<()>; }}"
     )?;
+    let mut exports = Vec::new();
     for (group, words) in members.chunks(20).enumerate().filter(|(group, _)| group % 4 == turn) {
         roots.extend(write_members(&mut api, group, words)?);
+        exports.extend(exports::write_members(&mut api, group, words, &names)?);
     }
     roots.extend(write_types(&mut api, &names, turn)?);
-    writeln!(api, "#[ropeway::library(services({}))]", roots.join(", "))?;
+    let (services, exports) = (roots.join(", "), exports.join(", "));
+    writeln!(api, "#[ropeway::library(services({services}), exports({exports}))]")?;
     writeln!(api, "fn open(_: &::ropeway::Endpoint) -> ::ropeway::Result<()> {{ Ok(()) }}")?;
     Ok(fs::write(env::var("OUT_DIR")? + "/api.rs", api)?)
 }
@@ -132,6 +137,7 @@ fn write_types(
                 format!("#[derive(ropeway::Value)] pub enum {name} {{ {name}(u8), Other }}"),
                 name.to_string(),
             ),
+            2 if position % 8 < 4 => (exports::object(name), format!("::std::sync::Arc<{name}>")),
             2 => (
                 format!(
                     "#[ropeway::service] pub trait {name} {{ fn only(&self) -> ::ropeway::Result<()>; }}"

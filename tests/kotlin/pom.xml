@@ -9,6 +9,7 @@
   <modules>
     <module>generated/fixture</module>
     <module>generated/neighbour</module>
+    <module>generated/notes</module>
     <module>generated/prices</module>
     <module>generated/scripted</module>
     <module>generated/drifted</module>

@@ -51,6 +51,7 @@ pub const NEIGHBOUR: Library = Library::new("neighbour", "tests/neighbour").in_r
 pub const BENCH: Library = Library::new("bench", "tests/bench/library").in_release(true);
 pub const STRESS: Library = Library::new("stress", "tests/stress/library");
 pub const PRICES: Library = Library::new("prices", "tests/prices").with_mocks();
+pub const NOTES: Library = Library::new("notes", "tests/notes").with_mocks();
 pub const SCRIPTED: Library = Library::new("scripted", "tests/scripted");
 pub const DRIFTED: Library = Library::new("drifted", "tests/drifted");
 pub const AWKWARD: Library = Library::new("awkward", "tests/awkward").with_mocks();

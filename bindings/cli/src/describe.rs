@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,6 +10,8 @@ use ropeway_core::Reader;
 use ropeway_schema::Api;
 use ropeway_waist::abi::{Message, OP_DESCRIBE, STATUS_OK, WAIST_VERSION};
 use ropeway_waist::{Waist, wire};
+
+use crate::{shell, unreached};
 
 pub fn read(path: &Path, name: &str) -> Result<Api> {
     // SAFETY: this runs the initialisers of the user's own library, which they asked us to build.
@@ -21,8 +24,8 @@ pub fn read(path: &Path, name: &str) -> Result<Api> {
         library.get::<extern "C" fn() -> *const Waist>(format!("{name}_ropeway_entry").as_bytes())
     }) else {
         bail!(
-            "`{name}` has no `#[ropeway::library]`: put `#[ropeway::library(services(...))]` on the \
-             function that binds its services"
+            "`{name}` has no `#[ropeway::library]`: list its API with \
+             `#[ropeway::library(exports(...), services(...))] fn open() {{}}`"
         );
     };
     let waist = entry();
@@ -59,7 +62,10 @@ pub fn read(path: &Path, name: &str) -> Result<Api> {
     if u32::from(status) != STATUS_OK {
         bail!(wire::fault(payload));
     }
-    Ok(postcard::from_bytes(Reader::new(None, payload, &[]).bytes()?)?)
+    let api: Api = postcard::from_bytes(Reader::new(None, payload, &[]).bytes()?)?;
+    unreached::check(&api, &fs::read(path)?)?;
+    api.warnings.iter().for_each(shell::warning);
+    Ok(api)
 }
 
 extern "C" fn no_host(_: *const Message) -> i64 {

@@ -13,6 +13,7 @@ mod project;
 mod settings;
 mod shell;
 mod uniffi;
+mod unreached;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

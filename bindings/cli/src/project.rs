@@ -103,6 +103,7 @@ impl Project {
             version: self.version.clone(),
             kotlin_package: self.settings.kotlin_package.clone(),
             swift_module: self.settings.swift_module.clone(),
+            swift_always_throws: self.settings.swift_throws.as_deref() == Some("always"),
             ..Options::default()
         }
     }

@@ -7,6 +7,7 @@ use serde_json::Value;
 pub struct Settings {
     pub kotlin_package: Option<String>,
     pub swift_module: Option<String>,
+    pub swift_throws: Option<String>,
 }
 
 impl Settings {
@@ -36,8 +37,12 @@ impl Settings {
                 "swift-module" => {
                     (&mut settings.swift_module, ropeway_codegen::is_swift_module, "PricesKit")
                 }
+                "swift-throws" => {
+                    (&mut settings.swift_throws, |it| it == "always" || it == "needed", "always")
+                }
                 _ => bail!(
-                    "unknown key `{key}`: the keys are `kotlin-package`, `swift-module` and `format`"
+                    "unknown key `{key}`: the keys are `kotlin-package`, `swift-module`, \
+                     `swift-throws` and `format`"
                 ),
             };
             let text = value.as_str().filter(|it| is_valid(it));

@@ -53,6 +53,18 @@ impl Code {
         self.between(&format!("{head} {{"), "}", body);
     }
 
+    /// Gives the last line a body in braces, unless `body` writes nothing.
+    pub fn optional_body(&mut self, body: impl FnOnce(&mut Self)) {
+        let before = self.text.len();
+        self.text.replace_range(before - 1.., " {\n");
+        self.indented(body);
+        if self.text.len() == before + 2 {
+            return self.text.replace_range(before - 1.., "\n");
+        }
+        self.text.truncate(self.text.trim_end().len() + 1);
+        self.line("}");
+    }
+
     /// `open`, the items between commas, and `close`: on one line if they fit.
     pub fn list(&mut self, open: &str, items: &[String], close: &str) {
         let line = format!("{open}{}{close}", items.join(", "));

@@ -7,6 +7,8 @@
 
 mod c;
 mod code;
+mod docs;
+mod exports;
 mod kotlin;
 mod names;
 mod runtime;
@@ -20,7 +22,8 @@ pub use kotlin::{
     fakes_module as kotlin_fakes_module, is_package as is_kotlin_package, pom as kotlin_project,
     string as kotlin_string,
 };
-use ropeway_schema::Api;
+pub use names::sole_method;
+use ropeway_schema::{Api, Method};
 pub use swift::{is_module as is_swift_module, string as swift_string};
 
 /// Every file that is generated has these words in its first lines.
@@ -64,6 +67,8 @@ pub struct Options {
     pub kotlin_package: Option<String>,
     /// The Swift module, if not the library's name in PascalCase plus `Kit`.
     pub swift_module: Option<String>,
+    /// Whether every Swift method of Rust's throws, so that none can trap.
+    pub swift_always_throws: bool,
     /// Where the runtime comes from.
     pub runtime: Runtime,
     /// Whether to add what tests need: mocks, fakes, and the runtime's testing kit.
@@ -85,6 +90,12 @@ impl Options {
             Language::C | Language::TypeScript => None,
         }
         .unwrap_or_else(|| api.name.clone())
+    }
+
+    /// Why an exported function that is synchronous and returns no `Result` still throws in Swift.
+    pub fn swift_refusal(&self, api: &Api, method: &Method) -> Option<String> {
+        let setting = || "the library has the setting `swift-throws = \"always\"`".into();
+        api.refusal(method).or_else(|| self.swift_always_throws.then(setting))
     }
 
     /// The package or module of a value's class, if that is UniFFI's.
@@ -129,7 +140,8 @@ pub struct Error(Vec<String>);
 
 /// All the files of the bindings, or else every reason why there can be none.
 pub fn generate(api: &Api, language: Language, options: &Options) -> Result<Vec<File>, Error> {
-    let problems = names::Problems::new(language);
+    let (problems, api) =
+        (names::Problems::new(language), &docs::translate(api, language, options));
     let mut files = match language {
         Language::Kotlin => kotlin::generate(api, options, &problems),
         Language::Swift => swift::generate(api, options, &problems),

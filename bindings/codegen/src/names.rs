@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use heck::{ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use ropeway_schema::{Api, Method, Service};
 
-use crate::{Error, Language};
+use crate::{Error, Language, exports};
 
 pub fn camel(name: &str) -> String {
     identifier(name.to_lower_camel_case())
@@ -46,7 +46,7 @@ pub fn variant(method: &Method, suffix: &str) -> String {
 
 /// `name`, with an underscore after it if a parameter of `method` has it.
 pub fn beside_params(name: &str, method: &Method) -> String {
-    let is_taken = method.params.iter().any(|param| camel(&param.name) == name);
+    let is_taken = method.inputs().iter().any(|param| camel(&param.name) == name);
     if is_taken { format!("{name}_") } else { name.into() }
 }
 
@@ -55,9 +55,13 @@ pub fn has_default(method: &Method) -> bool {
     method.params.iter().any(|param| param.default.is_some())
 }
 
-/// The method of a service that has only one, and so can be a closure.
+/// The method that a closure can stand for: a service's only one, or its only one with no body.
 pub fn sole_method<'a>(api: &'a Api, service: &'a Service) -> Option<&'a Method> {
-    let [(_, method)] = api.selectors(service)[..] else { return None };
+    let mut methods = api.selectors(service);
+    if methods.len() > 1 {
+        methods.retain(|(_, it)| !it.has_body);
+    }
+    let [(_, method)] = methods[..] else { return None };
     (!method.property).then_some(method)
 }
 
@@ -66,9 +70,9 @@ pub fn is_ascii_identifier(name: &str) -> bool {
         && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
 }
 
-/// The Rust names of an API's services, records and enums.
+/// The Rust names of an API's services, objects, records and enums.
 pub fn type_names(api: &Api) -> impl Iterator<Item = &str> {
-    let services = api.services.iter().map(|it| &*it.name);
+    let services = api.referenced().map(|it| &*it.name);
     services
         .chain(api.records.iter().map(|it| &*it.name))
         .chain(api.enums.iter().map(|it| &*it.name))
@@ -150,21 +154,27 @@ impl Problems {
         for record in api.records.iter().chain(enums().flat_map(|it| &it.variants)) {
             self.distinct(&record.name, record.fields.iter().map(|it| &it.name), convert);
         }
-        for service in &api.services {
-            let methods = api.selectors(service).into_iter().map(|(_, method)| method);
-            let variants = |it: &Method| {
-                [&it.callback, &it.blocking]
-                    .into_iter()
-                    .flatten()
-                    .map(|suffix| variant(it, suffix))
-                    .collect::<Vec<_>>()
+        let of_services = api
+            .services
+            .iter()
+            .map(|it| (&*it.name, Vec::from_iter(api.selectors(it).into_iter().map(|it| it.1))));
+        let of_exports = exports::owners(api).into_iter().map(|owner| {
+            (
+                owner.unwrap_or(&api.name),
+                Vec::from_iter(exports::of(api, owner).iter().map(|it| it.method)),
+            )
+        });
+        for (owner, methods) in of_services.chain(of_exports) {
+            let forms = |it: &&Method| {
+                let suffixes = [&it.callback, &it.blocking].into_iter().flatten();
+                Vec::from_iter(
+                    [it.name.clone()].into_iter().chain(suffixes.map(|suffix| variant(it, suffix))),
+                )
             };
-            let names: Vec<_> =
-                methods.flat_map(|it| [vec![it.name.clone()], variants(it)].concat()).collect();
-            self.distinct(&service.name, &names, convert);
-            for method in &service.methods {
-                let owner = format!("{}.{}", service.name, method.name);
-                self.distinct(&owner, method.params.iter().map(|it| &it.name), convert);
+            self.distinct(owner, &Vec::from_iter(methods.iter().flat_map(forms)), convert);
+            for method in methods {
+                let owner = format!("{owner}.{}", method.name);
+                self.distinct(&owner, method.inputs().iter().map(|it| &it.name), convert);
             }
         }
     }

@@ -27,15 +27,16 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     source.names().for_each(|name| _ = types.claim(escape(name), name));
     code.block(&format!("declare module \"{}\"", api.name), |code| {
         code.line("import type * as ropeway from \"ropeway\";");
-        api.services.iter().for_each(|service| source.service(code, service));
-        for record in &api.records {
+        api.referenced().for_each(|service| source.service(code, service));
+        let structs = api.errors.iter().filter(|it| it.is_struct).flat_map(|it| &it.variants);
+        for record in api.records.iter().chain(structs) {
             code.gap();
             code.block_doc(&record.doc);
             let head = format!("export interface {}", escape(&record.name));
             code.block(&head, |code| source.fields(code, &record.fields, ""));
         }
-        api.enums.iter().for_each(|item| source.union(code, item, item.is_flat()));
-        api.errors.iter().for_each(|item| source.union(code, item, false));
+        api.enums.iter().for_each(|item| source.union(code, item, item.is_plain()));
+        api.errors.iter().filter(|it| !it.is_struct).for_each(|it| source.union(code, it, false));
     });
     code.gap();
     code.block("declare module \"ropeway\"", |code| {
@@ -85,8 +86,11 @@ impl Source<'_> {
             },
             Type::Set(_) => format!("{}<{}>", self.global("Set"), parts()),
             Type::Map(..) => format!("{}<{}>", self.global("Map"), parts()),
-            Type::Flow(kind, _) => format!("ropeway.{}<{}>", kind.name(), parts()),
-            Type::Value(name) | Type::Service(name) => escape(name),
+            Type::Flow(kind, ..) => format!("ropeway.{}<{}>", kind.name(), parts()),
+            Type::Value(name) if self.0.error(name).is_some() => {
+                format!("ropeway.DeclaredError<{}>", escape(name))
+            }
+            Type::Value(name) | Type::Service(name) | Type::Object(name) => escape(name),
             _ => "number".into(),
         }
     }
@@ -98,7 +102,7 @@ impl Source<'_> {
         }
     }
 
-    fn union(&self, code: &mut Code, item: &Enum, is_flat: bool) {
+    fn union(&self, code: &mut Code, item: &Enum, is_plain: bool) {
         code.gap();
         code.block_doc(&item.doc);
         emit!(code, "export type {} =", escape(&item.name));
@@ -107,7 +111,7 @@ impl Source<'_> {
                 let kind = format!("\"{}\"", camel(&variant.name));
                 let end = if place + 1 == item.variants.len() { ";" } else { "" };
                 code.block_doc(&variant.doc);
-                if is_flat {
+                if is_plain {
                     emit!(code, "| {kind}{end}");
                 } else if variant.fields.is_empty() {
                     emit!(code, "| {{ kind: {kind} }}{end}");
@@ -123,6 +127,7 @@ impl Source<'_> {
 
     fn service(&self, code: &mut Code, service: &Service) {
         let parents = match &service.parents[..] {
+            [] if self.0.is_object(&service.name) => "ropeway.RustObject".into(),
             [] => "ropeway.Service".into(),
             parents => Vec::from_iter(parents.iter().map(|it| escape(it))).join(", "),
         };
@@ -143,9 +148,7 @@ impl Source<'_> {
             name => name,
         };
         let result = method.returns.as_ref().map_or("void".into(), |it| self.type_name(it));
-        let thrown: String =
-            method.error.iter().map(|it| format!("\n@throws `errors.{it}`")).collect();
-        code.block_doc(format!("{}{thrown}", method.doc).trim_start());
+        code.block_doc(&method.doc);
         if method.property {
             return emit!(code, "readonly {name}: {result};");
         }
@@ -154,7 +157,7 @@ impl Source<'_> {
             .iter()
             .map(|it| format!("{}: {}", escape(&camel(&it.name)), self.type_name(&it.ty)));
         let can_cancel =
-            method.asynchronous || matches!(method.returns, Some(Type::Flow(FlowKind::Cold, _)));
+            method.asynchronous || matches!(method.returns, Some(Type::Flow(FlowKind::Cold, ..)));
         let signal = can_cancel.then(|| format!("signal?: {}", self.global("AbortSignal")));
         let result = if method.asynchronous {
             format!("{}<{result}>", self.global("Promise"))

@@ -16,7 +16,7 @@ pub struct Zeros<'a> {
 fn need(ty: &Type) -> Option<&str> {
     match ty {
         Type::Value(name) => Some(name),
-        Type::Boxed(inner) | Type::Flow(FlowKind::State, inner) => need(inner),
+        Type::Boxed(inner) | Type::Flow(FlowKind::State, inner, _) => need(inner),
         _ => None,
     }
 }
@@ -28,7 +28,7 @@ fn needs(record: &Record) -> impl Iterator<Item = &str> {
 impl<'a> Zeros<'a> {
     pub fn new(api: &'a Api, problems: &Problems) -> Self {
         let records = api.records.iter().map(|it| (&*it.name, std::slice::from_ref(it)));
-        let enums = api.enums.iter().map(|it| (&*it.name, &*it.variants));
+        let enums = api.enums.iter().chain(&api.errors).map(|it| (&*it.name, &*it.variants));
         let (mut pending, mut depths) = (Vec::from_iter(records.chain(enums)), BTreeMap::new());
         for depth in 0..pending.len() {
             let is_ready = |it: &Record| needs(it).all(|name| depths.contains_key(name));
@@ -75,12 +75,19 @@ mod tests {
             let ty = Type::Boxed(Type::Value((*name).into()).into());
             let field = Field { name: "value".into(), doc: String::new(), ty, default: None };
             let fields = Vec::from_iter((*name != "End").then_some(field));
-            Record { name: (*name).into(), doc: String::new(), positional: true, fields }
+            Record {
+                name: (*name).into(),
+                doc: String::new(),
+                positional: true,
+                fields,
+                flat: false,
+            }
         };
         let enums = items.iter().map(|(name, variants)| Enum {
             name: (*name).into(),
             doc: String::new(),
             variants: variants.iter().map(variant).collect(),
+            ..Enum::default()
         });
         Api { enums: enums.collect(), ..Api::default() }
     }

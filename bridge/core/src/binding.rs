@@ -96,7 +96,7 @@ impl Hub {
     }
 
     fn check_listed(&self, service: &'static ServiceInfo) -> Result<()> {
-        if self.catalog.is_none_or(|catalog| catalog.first_selector(service).is_some()) {
+        if self.catalog.is_none_or(|catalog| catalog.has(service)) {
             return Ok(());
         }
         let message = format!(

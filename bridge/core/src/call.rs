@@ -8,9 +8,10 @@ use ropeway_schema::Mark;
 
 use crate::entry::Role;
 use crate::hub::Place;
+use crate::stand_in::Inherited;
 use crate::{
-    Arrival, Contents, Departure, Entry, Error, EventKind, Frame, Hub, Id, Link, MethodInfo,
-    Origin, Payload, Result, Side, Ticket, catch,
+    Arrival, Body, Contents, Departure, Entry, Error, EventKind, Frame, Hub, Id, Kind, Link,
+    MethodInfo, Origin, Payload, Reader, Result, Side, Ticket, catch,
 };
 
 static NONE: Frame = Frame::EMPTY;
@@ -22,6 +23,10 @@ pub(crate) struct Route {
     pub(crate) caller: Side,
     /// The scope of the proxy that the call went through.
     pub(crate) scope: Id,
+    /// That of the results.
+    role: Role,
+    /// See [`Link::is_sure`].
+    is_sure: bool,
 }
 
 /// A call whose target has been found.
@@ -52,10 +57,11 @@ impl Hub {
     /// The crossing behind a handle, for a thread that has no lease on it.
     pub fn look_up(self: &Arc<Self>, ticket: &Ticket, method: &MethodInfo) -> Result<Arc<Entry>> {
         let mut table = self.table.lock();
-        let entry = table.handle_to_call(self, ticket.id);
-        entry.ok_or_else(|| {
-            self.closed(&table, format_args!("cannot call `{method}`"), ticket.origin)
-        })
+        match table.handle_to_call(self, ticket.id) {
+            Some(entry) if entry.role == Role::Unscoped => Ok(self.through(&table, entry, ticket)),
+            Some(entry) => Ok(entry),
+            None => Err(self.closed(&table, format_args!("cannot call `{method}`"), ticket.origin)),
+        }
     }
 
     /// Opens a handle, in the caller's scope, for each service and flow in a result or item.
@@ -65,14 +71,20 @@ impl Hub {
     }
 
     fn open_results(&self, frame: &mut Contents, route: &Route) -> Result<()> {
-        let Route { method, caller, scope } = *route;
+        let Route { method, caller, scope, role, is_sure } = *route;
         let mut table = self.table.lock();
+        let needed = frame.departures.iter().any(|it| !self.is_unscoped(&it.object, caller));
         let action = format_args!("cannot receive the result of `{method}`");
-        self.check_room(&table, scope, frame.departures.len(), action)?;
-        let origin = Origin::Scope(scope);
-        let place = Place { holder: caller, origin, source: Some(method), role: Role::Result };
+        let room = self.check_room(&table, needed.then_some(scope), frame.departures.len(), action);
+        let has_strays = if is_sure { room.is_err() } else { room.map(|()| false)? };
+        let place =
+            Place { holder: caller, origin: Origin::Scope(scope), source: Some(method), role };
         for departure in frame.departures.drain(..) {
             frame.arrivals.push(self.open_handle(&mut table, departure.object, place, None));
+        }
+        drop(table);
+        if has_strays {
+            self.close_strays(&frame.arrivals);
         }
         Ok(())
     }
@@ -106,7 +118,7 @@ impl<'a> Call<'a> {
         if !entry.service.extends(method.service) {
             return Err(wrong_type(entry, method));
         }
-        let link = Link { hub, side: entry.owner, home: &entry.home };
+        let link = Link { hub, side: entry.owner, home: &entry.home, is_sure: false };
         Ok(Self { link, method, entry, shared, is_leased: false, is_in_runtime: false })
     }
 
@@ -119,6 +131,20 @@ impl<'a> Call<'a> {
     #[inline(never)]
     fn enter_and_guard(&self, body: impl FnOnce() -> Result<()>) -> Result<()> {
         self.link.hub.run(body)
+    }
+
+    /// Has `dispatch` read the arguments and run a Rust implementer.
+    #[inline(always)]
+    pub(crate) fn serve(
+        &self,
+        arguments: &Arguments<'_>,
+        dispatch: impl FnOnce(&mut Reader<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (link, arrivals) = (Some(&self.link), &arguments.admitted.arrivals);
+        self.guard(
+            #[inline(always)]
+            move || dispatch(&mut Reader::new(link, &arguments.payload, arrivals)),
+        )
     }
 
     /// The caller's view of the endpoint, for the objects that it makes for this call.
@@ -135,6 +161,11 @@ impl<'a> Call<'a> {
         departures: Option<&mut Vec<Departure>>,
         reply: &mut Frame,
     ) -> Result<()> {
+        if matches!(self.method.body, Body::Default(_))
+            && let Some(entry) = self.inheritance()?
+        {
+            return self.run_on(&entry, payload, departures, reply);
+        }
         let _inside = (!self.is_leased).then(|| self.link.home.enter());
         #[cfg(feature = "tracing")]
         let _span = self.method.span().entered();
@@ -144,6 +175,17 @@ impl<'a> Call<'a> {
             Some(departures) => self.lend_and_invoke(arguments, departures, reply)?,
         }
         self.link.hub.deliver(reply, || self.route())
+    }
+
+    #[inline(never)]
+    fn run_on(
+        &self,
+        entry: &Arc<Entry>,
+        payload: Payload<'_>,
+        departures: Option<&mut Vec<Departure>>,
+        reply: &mut Frame,
+    ) -> Result<()> {
+        Call::new(self.link.hub, entry, self.method)?.run(payload, departures, reply)
     }
 
     #[inline(always)]
@@ -174,11 +216,14 @@ impl<'a> Call<'a> {
     pub(crate) fn route(&self) -> Route {
         let entry = self.entry;
         let scope = if entry.role == Role::Lent { self.link.hub.root() } else { entry.home.scope };
-        Route { method: self.method, caller: entry.holder, scope }
+        // The bindings pass on what a default body gives, so it is no leak of the app's.
+        let is_passed_on = entry.holder.is_host() && entry.target_as::<Inherited>().is_some();
+        let role = if is_passed_on { Role::Kept } else { Role::Result };
+        Route { method: self.method, caller: entry.holder, scope, role, is_sure: self.link.is_sure }
     }
 
     /// Opens a handle for each service and flow in the arguments, as its parameter's mark says.
-    /// Those that are lent also go in `held`.
+    /// Those that are lent also go in `held`. An object is never lent: it joins the callee's scope.
     pub(crate) fn admit(
         &self,
         departures: &mut Vec<Departure>,
@@ -187,22 +232,26 @@ impl<'a> Call<'a> {
     ) -> Result<()> {
         let (hub, callee, Route { method, scope, .. }) = (self.link.hub, self.entry, self.route());
         let mark = |it: &Departure| method.params.get(it.param).map_or(Mark::Lent, |it| it.mark);
+        let is_object = |it: &Departure| it.object.0.service.kind == Kind::Object;
         let mut keeper = hub.root();
         if departures.iter().any(|it| mark(it) == Mark::Escaping) {
             keeper = callee.target.own_scope(self.link)?.unwrap_or(keeper);
         }
 
         let mut table = hub.table.lock();
-        for scope in [scope, keeper] {
-            hub.check_room(
-                &table,
-                scope,
-                departures.len(),
-                format_args!("cannot call `{method}`"),
-            )?;
-        }
+        let needed = departures.iter().any(|it| !hub.is_unscoped(&it.object, callee.owner));
+        let has_objects = departures.iter().any(is_object);
+        let scopes = [scope, keeper, if has_objects { callee.home.scope } else { scope }];
+        let room = scopes.into_iter().try_for_each(|scope| {
+            let action = format_args!("cannot call `{method}`");
+            hub.check_room(&table, needed.then_some(scope), departures.len(), action)
+        });
+        let has_strays = if self.link.is_sure { room.is_err() } else { room.map(|()| false)? };
         for departure in departures.drain(..) {
             let (origin, role, home) = match mark(&departure) {
+                Mark::Lent if is_object(&departure) => {
+                    (Origin::Scope(callee.home.scope), Role::Kept, None)
+                }
                 Mark::Lent => {
                     (Origin::Lent(method, departure.param), Role::Lent, Some(&callee.home))
                 }
@@ -216,6 +265,10 @@ impl<'a> Call<'a> {
                 held.extend(opened.or(arrival.own.as_ref()).cloned());
             }
             arrivals.push(arrival);
+        }
+        drop(table);
+        if has_strays {
+            hub.close_strays(arrivals);
         }
         Ok(())
     }

@@ -72,6 +72,8 @@ impl<C: Convert> Value for With<C> {
     const SHAPE: Shape = C::Value::SHAPE;
 
     fn describe(registry: &mut Registry) -> Type {
+        let name = type_name::<C::Rust>();
+        registry.refuse(None, format!("the conversion of `{name}` can be refused"));
         C::Value::describe(registry)
     }
 

@@ -36,8 +36,7 @@ impl<'a> Writer<'a> {
         frame: &'a mut Frame,
         write: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        Self { frame, link: Some(link), bounds: link.hub.options.bounds(), param: 0, depth: 0 }
-            .run(write)
+        Self { frame, link: Some(link), bounds: link.bounds(), param: 0, depth: 0 }.run(write)
     }
 
     #[inline(always)]
@@ -106,7 +105,12 @@ impl<'a> Writer<'a> {
         self.link.copied().ok_or_else(no_endpoint)
     }
 
-    /// Writes a service or a flow.
+    /// See [`Link::is_sure`].
+    pub(crate) fn is_sure(&self) -> bool {
+        self.link.is_some_and(|it| it.is_sure)
+    }
+
+    /// Writes a service, an object or a flow.
     #[inline]
     pub fn object(&mut self, object: Object) -> Result<()> {
         self.frame.departures.push(Departure { object, param: self.param });
@@ -129,7 +133,7 @@ impl<'a> Reader<'a> {
     /// Starts at the beginning of `payload`.
     #[inline]
     pub fn new(link: Option<&'a Link<'a>>, payload: &'a [u8], arrivals: &'a [Arrival]) -> Self {
-        let bounds = link.map_or(Bounds::DEFAULT, |link| link.hub.options.bounds());
+        let bounds = link.map_or(Bounds::DEFAULT, |link| link.bounds());
         Self { rest: payload, arrivals, link, bounds, depth: 0, reserved: 0 }
     }
 
@@ -240,7 +244,12 @@ impl<'a> Reader<'a> {
         Error::invalid(format!("`{name}` has no variant number {tag}"))
     }
 
-    /// Reads a service or a flow.
+    /// See [`Link::is_sure`].
+    pub(crate) fn is_sure(&self) -> bool {
+        self.link.is_some_and(|it| it.is_sure)
+    }
+
+    /// Reads a service, an object or a flow.
     #[inline]
     pub fn arrival(&mut self) -> Result<(Link<'a>, &'a Arrival)> {
         let arrival = self.arrivals.get(self.tag()?);
@@ -260,5 +269,5 @@ fn too_short() -> Error {
 }
 
 fn no_endpoint() -> Error {
-    Error::invalid("a service or flow cannot cross without an endpoint")
+    Error::invalid("a service, object or flow cannot cross without an endpoint")
 }

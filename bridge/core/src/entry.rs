@@ -35,6 +35,8 @@ pub(crate) enum Role {
     /// As a scoped or escaping argument.
     Kept,
     Lent,
+    /// As an object, to a host that alone releases those. It is in no scope.
+    Unscoped,
 }
 
 /// A crossing that has no handle, and that nothing else shares.

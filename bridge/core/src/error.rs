@@ -110,6 +110,12 @@ impl Error {
 
 impl From<anyhow::Error> for Error {
     fn from(error: anyhow::Error) -> Self {
+        Self::of(&error)
+    }
+}
+
+impl Error {
+    pub(crate) fn of(error: &anyhow::Error) -> Self {
         // A bridge error that only passed through `?` keeps its kind. One with context added is
         // the method's own failure.
         if let Some(own) = error.chain().next().and_then(|it| it.downcast_ref::<Self>()) {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{io, mem};
 
-use crate::{Commons, Error, ErrorKind, Hub, Lock, MethodInfo, ServiceInfo, catch};
+use crate::{Commons, Error, ErrorKind, Hub, Id, Lock, MethodInfo, ServiceInfo, catch};
 
 /// Something that happened at an endpoint.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ pub enum EventKind {
     Close = 5,
     /// A garbage collector had to release a service that nobody closed.
     Leak = 6,
-    /// A hook, destructor or cancelled job failed, and there was no caller to tell.
+    /// A hook, a destructor, a cancelled job or a method with no `Result` failed.
     Failure = 7,
 }
 
@@ -115,6 +115,15 @@ impl Hub {
             self.commons.events.active.store(true, Ordering::Relaxed);
         }
     }
+
+    /// Reports the failure of a method that never fails its caller, unless all that happened is
+    /// that the handle it was called on has closed.
+    pub fn report_failure(&self, handle: Id, method: &MethodInfo, error: Error) {
+        if self.is_open(handle) || !matches!(error.kind(), ErrorKind::Closed | ErrorKind::Cancelled)
+        {
+            self.commons.report(method.service, Some(method), error);
+        }
+    }
 }
 
 impl Commons {
@@ -123,7 +132,9 @@ impl Commons {
         let (service, method) = (service.name, method.map(|method| method.name));
         let event = Event { kind: EventKind::Failure, service, method, error: Some(error.clone()) };
         if !self.events.tell(&event) && error.kind() != ErrorKind::Panic {
-            let _ = writeln!(io::stderr(), "ropeway: closing a {service} failed: {error:?}");
+            let what =
+                method.map_or(format!("closing a {service}"), |it| format!("`{service}.{it}`"));
+            let _ = writeln!(io::stderr(), "ropeway: {what} failed: {error:?}");
         }
     }
 }

@@ -10,8 +10,8 @@ use crate::entry::{Moment, Role};
 use crate::sync::MutexGuard;
 use crate::table::{Member, Other, Table};
 use crate::{
-    Activity, Arrival, Catalog, Commons, Entry, Error, ErrorKind, EventKind, Handle, Id, Lock,
-    MethodInfo, Object, Options, Origin, Result, Side, Ticket, ending,
+    Activity, Arrival, Bounds, Catalog, Commons, Entry, Error, ErrorKind, EventKind, Handle, Id,
+    Kind, Lock, MethodInfo, Object, Options, Origin, Result, Side, Ticket, ending,
 };
 
 /// One endpoint. A single table holds the handles of both sides, so each rule is applied in one
@@ -25,6 +25,8 @@ pub struct Hub {
     pub commons: Arc<Commons>,
     /// The home of the crossings that belong to no scope: those bound, and those on their way.
     nowhere: Arc<Activity>,
+    /// It stands for any scope that has closed.
+    bygone: Arc<Activity>,
     /// Its settings.
     pub options: Options,
     /// The library's API. A pair has none, and takes any service.
@@ -56,6 +58,18 @@ pub struct Link<'a> {
     pub side: Side,
     /// The activity that the crossings made through it start in. Most then need not move.
     pub home: &'a Arc<Activity>,
+    /// Whether this is for a *sure* call, whose caller has no way to hear of a failure. No close and
+    /// no limit of policy refuses it: what has nowhere to go arrives closed, and so a state brings
+    /// its value along.
+    pub is_sure: bool,
+}
+
+impl Link<'_> {
+    /// The limits on its frames.
+    #[inline]
+    pub fn bounds(&self) -> Bounds {
+        if self.is_sure { Bounds::WIDEST } else { self.hub.options.bounds() }
+    }
 }
 
 /// What a new handle is for.
@@ -73,11 +87,14 @@ impl Hub {
         static OPENED: AtomicU64 = AtomicU64::new(1);
         let (mut table, commons) = (Table::default(), Commons::new(options.runtime.clone()));
         let root = table.add_scope(Id::null(), None, |id| Activity::new(&commons, id, None));
+        let bygone = Activity::unlisted(&commons, Id::null(), None);
+        bygone.mark_closed();
         Arc::new(Self {
             number: OPENED.fetch_add(1, Ordering::Relaxed),
             table: Apart(Lock::new(table)),
             bindings: Bindings::default(),
             nowhere: Activity::unlisted(&commons, Id::null(), None),
+            bygone,
             commons,
             options,
             catalog,
@@ -89,13 +106,19 @@ impl Hub {
     /// The endpoint as `side` sees it.
     #[inline]
     pub fn link(self: &Arc<Self>, side: Side) -> Link<'_> {
-        Link { hub: self, side, home: &self.nowhere }
+        Link { hub: self, side, home: &self.nowhere, is_sure: false }
     }
 
     /// The root scope. Closing it closes the endpoint.
     #[inline]
     pub fn root(&self) -> Id {
         self.root
+    }
+
+    /// The activity of `scope`, which may be closed.
+    #[inline]
+    pub(crate) fn home<'a>(&'a self, table: &'a Table, scope: Id) -> &'a Arc<Activity> {
+        table.scope(scope).map_or(&self.bygone, |it| &it.activity)
     }
 
     /// Opens a scope. The child of a closed scope is born closed.
@@ -135,7 +158,8 @@ impl Hub {
     fn close_scope(&self, mut table: MutexGuard<'_, Table>, activity: Arc<Activity>) {
         let id = activity.scope;
         let mut members = table.remove_tree(id);
-        if id == self.root {
+        // A host that keeps its objects goes on using the table, whose keys must not start again.
+        if id == self.root && !self.options.keeps_objects {
             *table = Table::default();
         }
         drop(table);
@@ -155,7 +179,7 @@ impl Hub {
     /// should have been closed by then, and is reported.
     pub fn close_collected(&self, id: Id) {
         let leaked = match self.table.lock().handle(id) {
-            Some(it) if it.role == Role::Result && !it.service.is_flow() => {
+            Some(it) if it.role == Role::Result && it.service.waits_for_close() => {
                 Some((it.service, it.source))
             }
             _ => None,
@@ -203,22 +227,33 @@ impl Hub {
     /// Opens a handle for `object` in `scope`, as `take` and `alias` do.
     pub fn adopt(&self, object: Object, scope: Id, holder: Side) -> Result<Arrival> {
         let mut table = self.table.lock();
-        self.check_room(&table, scope, 1, format_args!("cannot take `{}`", object.0.service.name))?;
+        // Swift's `alias` of an object cannot fail.
+        if !self.is_unscoped(&object, holder) {
+            let action = format_args!("cannot take `{}`", object.0.service.name);
+            self.check_room(&table, Some(scope), 1, action)?;
+        }
         let place =
             Place { holder, origin: Origin::Scope(scope), source: None, role: Role::Result };
         Ok(self.open_handle(&mut table, object, place, None))
     }
 
-    /// Checks that `count` more handles can join `scope`.
+    /// Whether `object` needs no scope to reach `holder`. Rust holds an object's own `Arc`.
+    #[inline]
+    pub(crate) fn is_unscoped(&self, object: &Object, holder: Side) -> bool {
+        object.0.service.kind == Kind::Object
+            && (holder.is_rust() || holder.is_host() && self.options.keeps_objects)
+    }
+
+    /// Checks that `count` more handles can be opened, and that `scope` is open.
     #[inline]
     pub(crate) fn check_room(
         &self,
         table: &Table,
-        scope: Id,
+        scope: Option<Id>,
         count: usize,
         action: std::fmt::Arguments<'_>,
     ) -> Result<()> {
-        if table.scope(scope).is_none() {
+        if let Some(scope) = scope.filter(|it| table.scope(*it).is_none()) {
             return Err(self.closed(table, action, Origin::Scope(scope)));
         }
         let most = self.options.max_handles;
@@ -229,7 +264,8 @@ impl Hub {
         Ok(())
     }
 
-    /// Opens a handle, after [`Hub::check_room`]. Its activity is `home`, or else its scope's.
+    /// Opens a handle, after [`Hub::check_room`]. Its activity is `home`, or else its scope's. If a
+    /// sure call has gone on without that scope, [`Hub::close_strays`] must follow.
     #[inline(always)]
     pub(crate) fn open_handle(
         &self,
@@ -238,18 +274,24 @@ impl Hub {
         place: Place,
         home: Option<&Arc<Activity>>,
     ) -> Arrival {
-        let Place { holder, origin, source, role } = place;
-        let goes_home = object.0.owner == holder;
+        let Place { holder, origin, source, mut role } = place;
+        let (goes_home, is_unscoped) =
+            (object.0.owner == holder, self.is_unscoped(&object, holder));
         // A host reads its frame after we have let go of it, so its own object needs a handle too.
-        if goes_home && !holder.is_host() {
+        if (goes_home || is_unscoped) && !holder.is_host() {
             return Arrival { handle: None, own: Some(object.0) };
         }
-        let id = if let Origin::Scope(scope) = origin { scope } else { self.root };
-        let scope = table.scope(id).expect("`check_room` has found it");
+        let mut id = if let Origin::Scope(scope) = origin { scope } else { self.root };
+        let mut home = home.unwrap_or_else(|| self.home(table, id));
+        if is_unscoped {
+            (id, home, role) = (Id::null(), &self.nowhere, Role::Unscoped);
+        }
         let entry = object.entry_mut();
-        let tracked = role == Role::Kept
-            || role == Role::Result && (entry.service.is_flow() || scope.maker != Some(holder));
-        let home = home.unwrap_or(&scope.activity);
+        let is_holders = || table.scope(id).is_some_and(|it| it.maker == Some(holder));
+        let tracked = match role {
+            Role::Result => !(entry.service.waits_for_close() && is_holders()),
+            role => role != Role::Lent,
+        };
         // The hub or the running call holds the old one, so that does not end under the lock.
         if !Arc::ptr_eq(&entry.home, home) {
             entry.home = home.clone();
@@ -259,6 +301,17 @@ impl Hub {
         let (identity, own) = (entry.target.identity(), goes_home.then(|| object.0.clone()));
         let ticket = Ticket { id: table.add_handle(id, object.0), origin };
         Arrival { handle: Some(Handle { ticket, identity, tracked }), own }
+    }
+
+    /// Closes the handles that a sure call has opened for scopes that were closed.
+    #[cold]
+    pub(crate) fn close_strays(&self, arrivals: &[Arrival]) {
+        let is_stray = |it: &Arc<Entry>| it.role != Role::Lent && it.home.is_closed();
+        for id in arrivals.iter().filter_map(|it| Some(it.handle?.ticket.id)) {
+            if self.table.lock().handle(id).is_some_and(is_stray) {
+                self.close(id);
+            }
+        }
     }
 
     /// Closes the endpoint because a side has failed. Its jobs end with `fault`, since a caller

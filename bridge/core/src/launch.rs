@@ -8,8 +8,8 @@ use std::{mem, ptr};
 use crate::call::lent;
 use crate::job::Job;
 use crate::{
-    Arguments, Arrival, Call, Consumer, Departure, Entry, Error, EventKind, Frame, HOT_FLOW, Link,
-    Origin, Payload, Producer, Result,
+    Answer, Arguments, Arrival, Body, Call, Consumer, Departure, Entry, Error, EventKind, Frame,
+    HOT_FLOW, Link, Origin, Payload, Producer, Reader, Result,
 };
 
 /// Whether a call that is ready at once needs a job.
@@ -37,6 +37,19 @@ pub struct Launch<'a> {
 }
 
 impl Launch<'_> {
+    /// Has `dispatch` read the arguments and make a Rust implementer's future, and drives that.
+    #[inline(always)]
+    pub(crate) fn serve(
+        &mut self,
+        arguments: &Arguments<'_>,
+        reply: &mut Frame,
+        dispatch: impl FnOnce(&mut Reader<'_>) -> Result<Answer>,
+    ) -> Poll<Result<()>> {
+        let mut answer = None;
+        self.call.serve(arguments, |reader| dispatch(reader).map(|made| answer = Some(made)))?;
+        answer.expect("it has been made").drive(self, reply)
+    }
+
     /// Makes the call a job, for a target that cannot answer at once. It asks only once.
     pub fn producer(&mut self) -> Producer {
         if let Some(producer) = self.producer.take() {
@@ -76,6 +89,11 @@ impl Call<'_> {
         if home.is_closed() {
             let action = format_args!("cannot call `{method}`");
             return Err(hub.closed(&hub.table.lock(), action, Origin::Scope(home.scope)));
+        }
+        if matches!(method.body, Body::Default(_))
+            && let Some(entry) = self.inheritance()?
+        {
+            return Call::new(hub, &entry, method)?.start(payload, departures, kind, job, reply);
         }
         let _inside = (!self.is_leased).then(|| home.enter());
         let (mut admitted, mut held) = (Frame::default(), Vec::new());

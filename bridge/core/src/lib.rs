@@ -17,11 +17,13 @@ mod call;
 mod catalog;
 mod convert;
 mod cursor;
+mod declared;
 mod ending;
 mod endpoint;
 mod entry;
 mod error;
 mod event;
+mod export;
 mod flow;
 mod frame;
 mod hub;
@@ -33,11 +35,13 @@ mod object;
 mod options;
 mod patience;
 mod proxy;
+mod registry;
 mod reply;
 mod round;
 mod runtime;
 mod service;
 mod snapshot;
+mod stand_in;
 mod sync;
 mod table;
 mod task;
@@ -46,13 +50,15 @@ mod value;
 pub use activity::{Activity, Commons, Inside};
 pub use blocking::{make_way, park_on, step_aside};
 pub use call::{Arguments, Call};
-pub use catalog::{Catalog, Registry};
+pub use catalog::Catalog;
 pub use convert::{Convert, With};
 pub use cursor::{Reader, Writer};
+pub use declared::{Codec, Declared, ErrorField, Flat};
 pub use endpoint::{Endpoint, Scope};
 pub use entry::{Entry, Object};
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Event, EventKind};
+pub use export::{Block, Body, Borrowed, Code, Export, Function, Owner, This};
 pub use flow::{
     Emitter, Flow, MutableSharedFlow, MutableStateFlow, Overflow, SharedFlow, StateFlow,
 };
@@ -63,14 +69,15 @@ pub use launch::{Launch, Start};
 pub use lease::Lease;
 pub use local::Part;
 pub use object::{
-    Arrival, COLLECT, CURRENT, Departure, FLOW, HOT_FLOW, Handle, MethodInfo, Origin, ParamInfo,
-    SUBSCRIBE, ServiceInfo, Side, Target, Ticket,
+    Arrival, COLLECT, CURRENT, Departure, FLOW, HOT_FLOW, Handle, Kind, MethodInfo, Origin,
+    ParamInfo, SUBSCRIBE, ServiceInfo, Side, Target, Ticket,
 };
 pub use options::{Bounds, Options};
 pub use proxy::{Proxy, close, same};
-pub use reply::{ErrorField, Failure, Reply, Success};
+pub use registry::Registry;
+pub use reply::{Failure, Outcome, Reply, Success, unexpected};
 pub use runtime::catch;
-pub use service::{Lent, Service};
+pub use service::{Lent, Service, own_part};
 pub use snapshot::Snapshot;
 pub use sync::Lock;
 pub use table::Id;

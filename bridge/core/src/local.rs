@@ -7,8 +7,8 @@ use std::task::Poll;
 
 use crate::round::Round;
 use crate::{
-    Activity, Answer, Arguments, Call, Error, Frame, Id, Launch, Link, Object, Proxy, Reader,
-    Result, Scope, Service, ServiceInfo, Target,
+    Activity, Answer, Arguments, Call, Error, Frame, Id, Launch, Link, MethodInfo, Object, Proxy,
+    Reader, Result, Scope, Service, ServiceInfo, Shape, Target,
 };
 
 /// An `Arc<dyn T>` with its type erased, by which an object is reached as a service that it extends.
@@ -22,7 +22,7 @@ pub trait Part: Any {
     ) -> Result<()>;
 
     /// See [`Service::dispatch_async`].
-    fn dispatch_async(&self, index: usize, arguments: &mut Reader<'_>) -> Result<Answer>;
+    fn dispatch_async(&self, method: &MethodInfo, arguments: &mut Reader<'_>) -> Result<Answer>;
 
     /// Runs `on_close`.
     fn close(&self);
@@ -39,11 +39,11 @@ impl<S: Service + ?Sized> Part for Arc<S> {
         arguments: &mut Reader<'_>,
         reply: &mut Frame,
     ) -> Result<()> {
-        S::dispatch(self, call.method.index, &call.link, arguments, reply)
+        S::dispatch(self, call.method, &call.link, arguments, reply)
     }
 
-    fn dispatch_async(&self, index: usize, arguments: &mut Reader<'_>) -> Result<Answer> {
-        S::dispatch_async(self.clone(), index, arguments)
+    fn dispatch_async(&self, method: &MethodInfo, arguments: &mut Reader<'_>) -> Result<Answer> {
+        S::dispatch_async(self, method, arguments)
     }
 
     fn close(&self) {
@@ -69,7 +69,10 @@ pub(crate) struct Local<S: Service + ?Sized> {
 impl<S: Service + ?Sized> Local<S> {
     #[inline]
     pub(crate) fn object(mut service: Arc<S>, link: Link<'_>) -> Object {
-        let is_alone = Arc::strong_count(&service) == 1 && Arc::get_mut(&mut service).is_some();
+        // An object's method can take `Arc<Self>`, and send that, without the round's knowing.
+        let is_alone = !matches!(S::SHAPE, Shape::Object)
+            && Arc::strong_count(&service) == 1
+            && Arc::get_mut(&mut service).is_some();
         let round = if is_alone { Round::alone() } else { Round::join(address(&service)) };
         Object::new(link, S::info(), Self { service: Some(service), round })
     }
@@ -131,14 +134,10 @@ impl<S: Service + ?Sized> Target for Local<S> {
         arguments: &mut Arguments<'_>,
         reply: &mut Frame,
     ) -> Result<()> {
-        call.guard(
+        call.serve(
+            arguments,
             #[inline(always)]
-            move || {
-                let reader = &mut Reader::new(
-                    Some(&call.link),
-                    &arguments.payload,
-                    &arguments.admitted.arrivals,
-                );
+            move |reader| {
                 Self::with_part(self.service(), call.method.service, |it| {
                     it.dispatch(call, reader, reply)
                 })
@@ -152,14 +151,10 @@ impl<S: Service + ?Sized> Target for Local<S> {
         arguments: &mut Arguments<'_>,
         reply: &mut Frame,
     ) -> Poll<Result<()>> {
-        let (call @ Call { link, method, .. }, mut answer) = (launch.call, None);
-        call.guard(|| {
-            let reader =
-                &mut Reader::new(Some(link), &arguments.payload, &arguments.admitted.arrivals);
-            let make = |part: &dyn Part| part.dispatch_async(method.index, reader);
-            Self::with_part(self.service(), method.service, make).map(|made| answer = Some(made))
-        })?;
-        answer.expect("it has been made").drive(launch, reply)
+        let method = launch.call.method;
+        launch.serve(arguments, reply, |reader| {
+            Self::with_part(self.service(), method.service, |it| it.dispatch_async(method, reader))
+        })
     }
 
     fn own_scope(&self, link: Link<'_>) -> Result<Option<Id>> {

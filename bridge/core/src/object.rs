@@ -8,7 +8,9 @@ use std::{fmt, ptr};
 
 use ropeway_schema::Mark;
 
-use crate::{Activity, Arguments, Call, Entry, Frame, Id, Launch, Link, Object, Part, Result};
+use crate::{
+    Activity, Arguments, Body, Call, Entry, Frame, Id, Launch, Link, Object, Part, Result,
+};
 
 /// One of the parties to an endpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,15 +33,34 @@ impl Side {
     pub fn is_host(self) -> bool {
         matches!(self, Self::Host | Self::Fake)
     }
+
+    /// Whether it can hold a Rust type as it is.
+    #[inline]
+    pub(crate) fn is_rust(self) -> bool {
+        matches!(self, Self::Library | Self::Peer)
+    }
 }
 
-/// What the rules need to know of a service type. It is compared by address.
+/// How the proxies of a type live.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// In a user's scope, until they or it are closed.
+    Service,
+    /// A service's that also go when they are unreachable.
+    AutoRelease,
+    /// The same, and they are never lent. Only Rust implements an object.
+    Object,
+}
+
+/// What the rules need to know of a service or an object. It is compared by address.
 pub struct ServiceInfo {
-    /// The trait's name.
+    /// The type's name.
     pub name: &'static str,
+    /// How its proxies live.
+    pub kind: Kind,
     /// The services that it extends.
     pub parents: &'static [fn() -> &'static ServiceInfo],
-    /// The methods that it declares itself.
+    /// The methods that a service declares itself. An object's are in its blocks.
     pub methods: &'static [MethodInfo],
 }
 
@@ -47,8 +68,10 @@ pub struct ServiceInfo {
 pub struct MethodInfo {
     /// The service that declares it.
     pub service: &'static ServiceInfo,
-    /// Its position in that service.
+    /// Its position in a service.
     pub index: usize,
+    /// What a call of it runs.
+    pub body: Body,
     /// Its name.
     pub name: &'static str,
     /// Whether it must not run on its caller's thread.
@@ -78,6 +101,7 @@ impl MethodInfo {
         Self {
             service,
             index: 0,
+            body: Body::Required,
             name,
             background: false,
             params: &[],
@@ -92,9 +116,14 @@ impl MethodInfo {
 }
 
 impl ServiceInfo {
-    /// A service that no trait declares.
+    /// A service that no trait declares, or the owner of functions.
     pub const fn built_in(name: &'static str) -> Self {
-        Self { name, parents: &[], methods: &[] }
+        Self { name, kind: Kind::Service, parents: &[], methods: &[] }
+    }
+
+    /// An object's.
+    pub const fn object(name: &'static str) -> Self {
+        Self { kind: Kind::Object, ..Self::built_in(name) }
     }
 
     /// Whether this is `other`, or extends it.
@@ -113,6 +142,12 @@ impl ServiceInfo {
             roots.push(self);
         }
         self.parents.iter().for_each(|parent| parent().add_roots(roots));
+    }
+
+    /// Whether a proxy that was taken or returned is meant to be closed, by hand or by its scope.
+    #[inline]
+    pub(crate) fn waits_for_close(&self) -> bool {
+        self.kind == Kind::Service && !self.is_flow()
     }
 
     /// Whether it is a flow of any kind.
@@ -154,6 +189,11 @@ pub trait Target: Any + Send + Sync {
         arguments: &mut Arguments<'_>,
         reply: &mut Frame,
     ) -> Poll<Result<()>>;
+
+    /// Whether it has its own version of a method that has a default body.
+    fn overrides(&self, _call: &Call<'_>) -> Result<bool> {
+        Ok(true)
+    }
 
     /// The scope that collects this object's escaping arguments.
     fn own_scope(&self, _link: Link<'_>) -> Result<Option<Id>> {

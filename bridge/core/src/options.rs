@@ -17,12 +17,22 @@ pub struct Options {
     pub max_handles: u32,
     /// The Tokio runtime to use, in place of Ropeway's own.
     pub runtime: Option<Handle>,
+    /// Whether the host's objects outlive their scopes and the endpoint, as Swift's do.
+    #[doc(hidden)]
+    pub keeps_objects: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let Bounds { bytes: max_frame_bytes, depth: max_depth } = Bounds::DEFAULT;
-        Self { flow_window: 64, max_frame_bytes, max_depth, max_handles: 16_000_000, runtime: None }
+        Self {
+            flow_window: 64,
+            max_frame_bytes,
+            max_depth,
+            max_handles: 16_000_000,
+            runtime: None,
+            keeps_objects: false,
+        }
     }
 }
 
@@ -60,6 +70,9 @@ pub struct Bounds {
 impl Bounds {
     /// Those of an endpoint that sets none.
     pub const DEFAULT: Self = Self { bytes: 256 << 20, depth: 128 };
+
+    /// Those of a sure call: only what a frame can hold at all.
+    pub(crate) const WIDEST: Self = Self { bytes: i32::MAX as u32, depth: u32::MAX };
 
     /// Refuses a frame of this many bytes.
     #[inline]

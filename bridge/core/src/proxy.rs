@@ -76,7 +76,7 @@ impl Proxy {
 
     /// Calls a synchronous method with the arguments that `write` encodes.
     #[inline]
-    pub fn __call<R: Reply>(
+    pub(crate) fn call<R: Reply>(
         &self,
         method: &'static MethodInfo,
         write: impl FnOnce(&mut Writer<'_>) -> Result<()>,
@@ -92,7 +92,7 @@ impl Proxy {
     }
 
     /// Starts an async method. Dropping the future cancels it.
-    pub fn __start<R: Reply, W: FnOnce(&mut Writer<'_>) -> Result<()>>(
+    pub(crate) fn start<R: Reply, W: FnOnce(&mut Writer<'_>) -> Result<()>>(
         &self,
         method: &'static MethodInfo,
         write: W,
@@ -111,6 +111,14 @@ impl Proxy {
             };
             delivery.map_or_else(R::from_error, |reply| R::read(&link, &reply))
         }
+    }
+
+    /// The outcome of a method that returns no `Result`. A failure is an event.
+    pub fn __or<T>(&self, method: &MethodInfo, outcome: Result<T>, or: impl FnOnce() -> T) -> T {
+        outcome.unwrap_or_else(|error| {
+            self.endpoint.link().hub.report_failure(self.handle.ticket.id, method, error);
+            or()
+        })
     }
 
     pub(crate) fn collect(

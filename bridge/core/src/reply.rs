@@ -1,34 +1,58 @@
-//! What a method returns: a value, a declared error, or an error of the bridge.
+//! What a call gives: a value, a declared error, or an error of the bridge.
 
 use ropeway_schema::Type;
 
-use crate::{Error, Frame, Link, Reader, Registry, Result, Shape, Value, Writer};
+use crate::{
+    Answer, Error, Frame, Link, MethodInfo, Proxy, Reader, Registry, Result, Shape, Value, Writer,
+};
 
-/// The return type of a service method.
+/// The return type of an exported function, which only Rust implements.
 #[diagnostic::on_unimplemented(
-    message = "a service method must return a `Result`, not `{Self}`",
-    label = "write `ropeway::Result<{Self}>`",
-    note = "any call can meet a closed service or a host exception"
+    message = "`{Self}` cannot cross the bridge",
+    label = "not a value, an object or a `Result` of one",
+    note = "derive `ropeway::Value` for a type of your own that is copied, or `ropeway::Object` \
+            for one that crosses by reference",
+    note = "convert a type of another crate with `#[ropeway(with = ...)]`, or leave the function \
+            out with `#[ropeway(skip)]`",
+    note = "the error of a `Result` or a `Flow` derives `ropeway::Error`, or is `anyhow::Error`"
 )]
-pub trait Reply: Sized {
+pub trait Outcome: Sized {
     /// The shape of the success type.
     const SHAPE: Shape;
+    /// Whether it is a `Result`.
+    const IS_FALLIBLE: bool;
 
     /// The success type, and the name of the declared error.
     fn describe(registry: &mut Registry) -> (Option<Type>, Option<String>);
 
-    /// Encodes the reply, unless it is an error of the bridge.
+    /// Encodes it, unless it is an error of the bridge.
     fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()>;
 
-    /// Decodes a reply.
-    fn read(link: &Link<'_>, frame: &Frame) -> Self;
-
-    /// The reply for an error of the bridge.
-    fn from_error(error: Error) -> Self;
+    /// Wraps the call of an async function.
+    #[inline]
+    fn answer(call: impl Future<Output = Self> + Send + 'static) -> Answer {
+        Answer::new(call)
+    }
 }
 
-impl<T: Success, E: Failure> Reply for Result<T, E> {
+#[diagnostic::do_not_recommend]
+impl<T: Success> Outcome for T {
     const SHAPE: Shape = T::SHAPE;
+    const IS_FALLIBLE: bool = false;
+
+    fn describe(registry: &mut Registry) -> (Option<Type>, Option<String>) {
+        (T::describe(registry), None)
+    }
+
+    #[inline(always)]
+    fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
+        Writer::fill(link, frame, |writer| self.encode(writer))
+    }
+}
+
+impl<T: Success, E: Failure> Outcome for Result<T, E> {
+    const SHAPE: Shape = T::SHAPE;
+    const IS_FALLIBLE: bool = true;
 
     fn describe(registry: &mut Registry) -> (Option<Type>, Option<String>) {
         (T::describe(registry), E::describe(registry))
@@ -37,9 +61,84 @@ impl<T: Success, E: Failure> Reply for Result<T, E> {
     #[inline(always)]
     fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
         match self {
-            Ok(value) => Writer::fill(link, frame, |writer| value.encode(writer)),
+            Ok(value) => Outcome::write(value, link, frame),
             Err(error) => write_error(error, link, frame),
         }
+    }
+}
+
+#[cold]
+pub(crate) fn write_error(error: impl Failure, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
+    Writer::fill(link, frame, |writer| {
+        writer.mark_as_error();
+        error.encode(writer)
+    })
+}
+
+/// The return type of a service's method, which Rust may also be the caller of.
+///
+/// It repeats [`Outcome`], and has the calls as its own functions, so that the macro names one
+/// trait alone. The compiler then reports a type that lacks it once.
+#[diagnostic::on_unimplemented(
+    message = "a call of a service can fail, so `{Self}` is not enough",
+    label = "write `ropeway::Result<{Self}>`",
+    note = "or put `#[ropeway(or = ...)]` on the method, with the value to give if it fails"
+)]
+pub trait Reply: Sized {
+    /// As [`Outcome::SHAPE`].
+    const SHAPE: Shape;
+
+    /// As [`Outcome::describe`].
+    fn describe(registry: &mut Registry) -> (Option<Type>, Option<String>);
+
+    /// As [`Outcome::write`].
+    fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()>;
+
+    /// As [`Outcome::answer`].
+    fn answer(call: impl Future<Output = Self> + Send + 'static) -> Answer;
+
+    /// Decodes a reply.
+    fn read(link: &Link<'_>, frame: &Frame) -> Self;
+
+    /// The reply for an error of the bridge.
+    fn from_error(error: Error) -> Self;
+
+    /// Calls a synchronous method with the arguments that `write` encodes.
+    #[inline(always)]
+    fn call(
+        proxy: &Proxy,
+        method: &'static MethodInfo,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<()>,
+    ) -> Self {
+        proxy.call(method, write)
+    }
+
+    /// Starts an async method. Dropping the future cancels it.
+    #[inline(always)]
+    fn start(
+        proxy: &Proxy,
+        method: &'static MethodInfo,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<()>,
+    ) -> impl Future<Output = Self> + Send {
+        proxy.start(method, write)
+    }
+}
+
+impl<T: Received, E: Raised> Reply for Result<T, E> {
+    const SHAPE: Shape = T::SHAPE;
+
+    fn describe(registry: &mut Registry) -> (Option<Type>, Option<String>) {
+        <Self as Outcome>::describe(registry)
+    }
+
+    #[inline(always)]
+    fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
+        Outcome::write(self, link, frame)
+    }
+
+    #[inline]
+    fn answer(call: impl Future<Output = Self> + Send + 'static) -> Answer {
+        Answer::new(call)
     }
 
     fn from_error(error: Error) -> Self {
@@ -49,33 +148,32 @@ impl<T: Success, E: Failure> Reply for Result<T, E> {
     #[inline]
     fn read(link: &Link<'_>, delivery: &Frame) -> Self {
         Reader::new(Some(link), &delivery.payload, &delivery.arrivals).whole(|reader| {
-            if !delivery.is_error {
-                return T::decode(reader).map(Ok);
-            }
-            // The text is for hosts. Rust has the error's own `Display`.
-            reader.bytes()?;
-            E::decode(reader).map(Err)
+            if delivery.is_error { E::decode(reader).map(Err) } else { T::decode(reader).map(Ok) }
         })?
     }
 }
 
-#[cold]
-fn write_error(error: impl Failure, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
-    Writer::fill(link, frame, |writer| {
-        writer.mark_as_error();
-        writer.bytes(error.to_string().as_bytes())?;
-        error.encode(writer)
-    })
-}
+/// The error type of a service's method.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the error of a service's method",
+    label = "a call of a service can meet a closed proxy or a host's exception",
+    note = "derive `ropeway::Error` for it, and give it a variant for those: \
+            `#[error(transparent)] Bridge(#[from] ropeway::Error)`",
+    note = "or use `anyhow::Error` or `ropeway::Error`, which hosts get untyped"
+)]
+pub trait Raised: Failure + From<Error> {}
 
-/// What a method returns on success: a value, or `()`.
+#[diagnostic::do_not_recommend]
+impl<E: Failure + From<Error>> Raised for E {}
+
+/// What a call gives on success: a value, an object, or `()`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot cross the bridge",
-    label = "not a Ropeway value",
-    note = "return `()`, a type that derives `ropeway::Value`, a standard type that is one, a \
-            `Flow`, or a service as `Arc<dyn Service>`",
-    note = "the item of a flow must be a value, and so not `()`; that of a `SharedFlow` must \
-            also be `Clone`, and that of a `StateFlow` `Clone` and `PartialEq`"
+    label = "not a value or an object",
+    note = "derive `ropeway::Value` for a type of your own that is copied, or `ropeway::Object` \
+            for one that crosses by reference",
+    note = "convert a type of another crate with `#[ropeway(with = ...)]`, or leave the function \
+            out with `#[ropeway(skip)]`"
 )]
 pub trait Success: Sized {
     /// See [`Shape`].
@@ -86,7 +184,16 @@ pub trait Success: Sized {
 
     /// Writes it.
     fn encode(self, writer: &mut Writer<'_>) -> Result<()>;
+}
 
+/// What Rust can also get back from a call. An object is shared by then, and so is not.
+#[diagnostic::on_unimplemented(
+    message = "a service's method cannot return `{Self}`",
+    label = "not a value",
+    note = "return an object as `Arc<{Self}>`, or derive `ropeway::Value` for a type that is copied",
+    note = "convert a type of another crate with `#[ropeway(with = ...)]`"
+)]
+pub trait Received: Success {
     /// Reads it.
     fn decode(reader: &mut Reader<'_>) -> Result<Self>;
 }
@@ -103,13 +210,17 @@ impl<T: Value> Success for T {
     fn encode(self, writer: &mut Writer<'_>) -> Result<()> {
         self.encode_owned(writer)
     }
+}
 
+#[diagnostic::do_not_recommend]
+impl<T: Value> Received for T {
     #[inline]
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
         Value::decode(reader)
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Success for () {
     const SHAPE: Shape = Shape::Plain;
 
@@ -121,86 +232,58 @@ impl Success for () {
     fn encode(self, _: &mut Writer<'_>) -> Result<()> {
         Ok(())
     }
+}
 
+#[diagnostic::do_not_recommend]
+impl Received for () {
     #[inline]
     fn decode(_: &mut Reader<'_>) -> Result<Self> {
         Ok(())
     }
 }
 
-/// The error type of a service method.
+/// The error type of a `Result` or a `Flow`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be the error of a service method",
+    message = "`{Self}` cannot cross the bridge as an error",
     label = "not a Ropeway error",
-    note = "use `ropeway::Error`, `anyhow::Error`, or an enum with `#[derive(ropeway::Error)]`"
+    note = "derive `ropeway::Error` for a type of your own, or use `anyhow::Error` or \
+            `ropeway::Error`, which hosts get untyped"
 )]
-pub trait Failure: From<Error> + std::fmt::Display + Send + 'static {
+pub trait Failure: Sized + Send + 'static {
     /// The name of the declared error, if this is one.
+    #[doc(hidden)]
     fn describe(_registry: &mut Registry) -> Option<String> {
         None
     }
 
     /// Writes a declared error. Any other is returned, to cross as an error of the bridge.
+    #[doc(hidden)]
     fn encode(self, writer: &mut Writer<'_>) -> Result<()>;
 
     /// Reads a declared error.
-    fn decode(_reader: &mut Reader<'_>) -> Result<Self> {
-        Err(Error::invalid("the method declares no error"))
+    #[doc(hidden)]
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        Err(unexpected(reader))
     }
 }
 
-/// The only field of an error's variant. If it is an untyped error, the variant is Rust's alone.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot cross the bridge",
-    label = "not a Ropeway value",
-    note = "an error's field must be a value; keep another error as its text, in a `String`, or \
-            wrap it in an `anyhow::Error`"
-)]
-pub trait ErrorField: Sized {
-    /// Whether hosts see the variant.
-    const DECLARED: bool = false;
+/// What a declared error becomes for a receiver that does not know its type.
+#[cold]
+pub fn unexpected(reader: &mut Reader<'_>) -> Error {
+    let text = reader.str().ok().filter(|it| !it.is_empty());
+    Error::failed(text.unwrap_or("the call failed with an error that it does not declare"))
+}
 
-    /// The field's type, if hosts see it.
-    fn describe(_registry: &mut Registry) -> Option<Type> {
-        None
-    }
-
-    /// As [`Failure::encode`].
-    fn encode(self, writer: &mut Writer<'_>) -> Result<()>;
-
-    /// As [`Failure::decode`].
-    fn decode(_reader: &mut Reader<'_>) -> Result<Self> {
-        Err(Error::invalid("hosts cannot raise this variant"))
+#[diagnostic::do_not_recommend]
+impl Failure for Error {
+    fn encode(self, _: &mut Writer<'_>) -> Result<()> {
+        Err(self)
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Value> ErrorField for T {
-    const DECLARED: bool = true;
-
-    fn describe(registry: &mut Registry) -> Option<Type> {
-        Some(T::describe(registry))
-    }
-
-    fn encode(self, writer: &mut Writer<'_>) -> Result<()> {
-        Value::encode(&self, writer)
-    }
-
-    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        Value::decode(reader)
+impl Failure for anyhow::Error {
+    fn encode(self, _: &mut Writer<'_>) -> Result<()> {
+        Err(self.into())
     }
 }
-
-macro_rules! untyped {
-    ($($trait:ident for $ty:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl $trait for $ty {
-            fn encode(self, _: &mut Writer<'_>) -> Result<()> {
-                Err(self.into())
-            }
-        }
-    )*};
-}
-
-untyped!(Failure for Error, Failure for anyhow::Error);
-untyped!(ErrorField for Error, ErrorField for anyhow::Error);

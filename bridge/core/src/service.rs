@@ -1,40 +1,51 @@
 //! Services as Rust types, and how they are sent and received.
 
 use std::any::Any;
-use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
+use std::{fmt, ptr};
 
 use ropeway_schema::Type;
 
 use crate::local::Local;
 use crate::{
-    Answer, Arrival, Error, Frame, Link, NotOptional, Object, Part, Proxy, Reader, Registry,
-    Result, Scope, ServiceInfo, Shape, Value, Writer,
+    Answer, Arrival, Error, Frame, Kind, Link, MethodInfo, NotOptional, Object, Part, Proxy,
+    Reader, Registry, Result, Scope, ServiceInfo, Shape, Value, Writer,
 };
 
-/// Implemented for `dyn T` by `#[ropeway::service]`. Its methods are not part of the public API.
+/// What crosses by reference: `dyn T` for a trait with `#[ropeway::service]`, or a type that derives
+/// `Object`. Its methods are not part of the public API.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a service",
-    label = "not a Ropeway service",
-    note = "write `dyn T`, where the trait `T` has `#[ropeway::service]`"
+    message = "`{Self}` is not a service or an object",
+    label = "cannot cross by reference",
+    note = "write `dyn T`, where the trait `T` has `#[ropeway::service]`; or derive \
+            `ropeway::Object` for a type that only Rust implements"
 )]
 pub trait Service: Send + Sync + 'static {
+    /// What a parameter of this type takes for a mark.
+    #[doc(hidden)]
+    const SHAPE: Shape = Shape::Service;
+
     #[doc(hidden)]
     fn info() -> &'static ServiceInfo;
 
     #[doc(hidden)]
     fn describe(registry: &mut Registry) -> ropeway_schema::Service;
 
+    /// An object has no proxy in Rust.
     #[doc(hidden)]
-    fn from_proxy(proxy: Proxy) -> Arc<Self>;
+    fn from_proxy(_proxy: Proxy) -> Option<Arc<Self>> {
+        None
+    }
 
     #[doc(hidden)]
     fn as_any(this: &Self) -> &dyn Any;
 
     /// `this` as the service `wanted`, which is its own or one that it extends.
     #[doc(hidden)]
-    fn part(this: Arc<Self>, wanted: &ServiceInfo) -> Option<Box<dyn Part>>;
+    fn part(this: Arc<Self>, wanted: &ServiceInfo) -> Option<Box<dyn Part>> {
+        own_part(this, wanted)
+    }
 
     /// Only a service that extends no other has hooks.
     #[doc(hidden)]
@@ -47,17 +58,31 @@ pub trait Service: Send + Sync + 'static {
 
     /// Decodes the arguments of a synchronous method, calls it and encodes its reply.
     #[doc(hidden)]
+    #[inline]
     fn dispatch(
-        this: &Self,
-        index: usize,
+        this: &Arc<Self>,
+        method: &MethodInfo,
         link: &Link<'_>,
         arguments: &mut Reader<'_>,
         reply: &mut Frame,
-    ) -> Result<()>;
+    ) -> Result<()> {
+        method.call(this, link, arguments, reply)
+    }
 
     /// Decodes the arguments of an async method, and makes its future.
     #[doc(hidden)]
-    fn dispatch_async(this: Arc<Self>, index: usize, arguments: &mut Reader<'_>) -> Result<Answer>;
+    fn dispatch_async(
+        this: &Arc<Self>,
+        method: &MethodInfo,
+        arguments: &mut Reader<'_>,
+    ) -> Result<Answer> {
+        method.start(this, arguments)
+    }
+}
+
+/// `this`, if it is the service that is `wanted`.
+pub fn own_part<S: Service + ?Sized>(this: Arc<S>, wanted: &ServiceInfo) -> Option<Box<dyn Part>> {
+    ptr::eq(wanted, S::info()).then(|| Box::new(this) as _)
 }
 
 /// A service that is closed when the call that it was passed to completes.
@@ -105,7 +130,7 @@ impl<T: Service + ?Sized> fmt::Debug for Lent<'_, T> {
 impl<S: Service + ?Sized> NotOptional for Arc<S> {}
 
 impl<S: Service + ?Sized> Value for Arc<S> {
-    const SHAPE: Shape = Shape::Service;
+    const SHAPE: Shape = S::SHAPE;
 
     fn describe(registry: &mut Registry) -> Type {
         registry.service::<S>()
@@ -143,7 +168,8 @@ pub(crate) fn import<S: Service + ?Sized>(link: Link<'_>, arrival: &Arrival) -> 
             .target
             .part(S::info())
             .and_then(|part| Some(*(part as Box<dyn Any>).downcast().ok()?)),
-        (None, handle) => handle.map(|handle| S::from_proxy(Proxy::new(link, handle))),
+        (None, handle) => handle.and_then(|handle| S::from_proxy(Proxy::new(link, handle))),
     };
-    service.ok_or_else(|| Error::invalid(format!("a handle is not a {}", S::info().name)))
+    let whose = if S::info().kind == Kind::Object { " that Rust made" } else { "" };
+    service.ok_or_else(|| Error::invalid(format!("a handle is not a {}{whose}", S::info().name)))
 }

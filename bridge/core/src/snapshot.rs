@@ -45,6 +45,7 @@ impl Hub {
             lines.extend(table.get(id).map(|member| (depth, describe(member))));
             pending.extend(table.members(id).map(|member| (depth + 1, member)));
         }
+        lines.extend(table.unscoped().map(|member| (0, describe(member))));
         Snapshot { handles: table.handles(), jobs: table.jobs(), lines }
     }
 }

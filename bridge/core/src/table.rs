@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use slotmap::SlotMap;
 
+use crate::entry::Role;
 use crate::job::Job;
 use crate::lease::Leases;
 use crate::{Activity, Entry, Hub, Side};
@@ -61,7 +62,9 @@ impl Table {
     #[inline]
     pub(crate) fn handle_to_call(&mut self, hub: &Arc<Hub>, id: Id) -> Option<Arc<Entry>> {
         let Member::Handle(entry) = self.members.get(id)? else { return None };
-        self.leases.note(hub, id, entry);
+        if entry.role != Role::Unscoped {
+            self.leases.note(hub, id, entry);
+        }
         Some(entry.clone())
     }
 
@@ -168,6 +171,12 @@ impl Table {
             }
         }
         removed
+    }
+
+    /// The handles that are in no scope.
+    pub(crate) fn unscoped(&self) -> impl Iterator<Item = &Member> {
+        let members = self.members.values();
+        members.filter(|it| matches!(it, Member::Handle(entry) if entry.role == Role::Unscoped))
     }
 
     /// The members of `scope`, newest first.

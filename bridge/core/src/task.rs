@@ -4,7 +4,7 @@ use std::future;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use crate::{Call, Frame, Launch, Link, Producer, Reply, Result};
+use crate::{Call, Frame, Launch, Link, Outcome, Producer, Result};
 
 /// The future of an async method, with its type erased.
 pub struct Answer(Pin<Box<dyn Answering>>);
@@ -18,7 +18,7 @@ trait Answering: Send {
     ) -> Poll<Result<()>>;
 }
 
-impl<F: Future<Output: Reply> + Send> Answering for F {
+impl<F: Future<Output: Outcome> + Send> Answering for F {
     fn poll_into(
         self: Pin<&mut Self>,
         link: &Link<'_>,
@@ -32,7 +32,7 @@ impl<F: Future<Output: Reply> + Send> Answering for F {
 impl Answer {
     /// Wraps the call of an async method.
     #[inline]
-    pub fn new<R: Reply + Send + 'static>(call: impl Future<Output = R> + Send + 'static) -> Self {
+    pub(crate) fn new<R: Outcome>(call: impl Future<Output = R> + Send + 'static) -> Self {
         Self(Box::pin(call))
     }
 

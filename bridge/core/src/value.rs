@@ -12,11 +12,13 @@ use crate::{Error, Reader, Registry, Result, Writer};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot cross the bridge",
     label = "not a Ropeway value",
-    note = "put `#[derive(ropeway::Value)]` on a struct or enum of your own",
-    note = "or use `bool`, `i8` to `u64`, `f32`, `f64`, `String`, `Duration`, `SystemTime`, \
-            `Option`, `Box`, `Vec`, a map, a set, `Flow` or `Arc<dyn Service>`",
-    note = "the item of a flow must be a value, and so not `()`; that of a `SharedFlow` must \
-            also be `Clone`, and that of a `StateFlow` `Clone` and `PartialEq`"
+    note = "derive `ropeway::Value` for a type of your own that is copied, or `ropeway::Object` \
+            for one that crosses by reference, as `Arc<T>` or `&T`",
+    note = "convert a type of another crate with `#[ropeway(with = ...)]`, or leave the field or \
+            function out with `#[ropeway(skip)]`; in an error, `#[ropeway(flat)]` sends a \
+            variant's text in place of its fields",
+    note = "a flow's item cannot be `()`; that of a `SharedFlow` must also be `Clone`, and that of \
+            a `StateFlow` `Clone` and `PartialEq`"
 )]
 pub trait Value: Sized + Send + 'static {
     #[doc(hidden)]
@@ -67,13 +69,15 @@ pub enum Shape {
     Compound,
     /// It is a service.
     Service,
+    /// It is an object, which takes no mark.
+    Object,
     /// It is a flow.
     Flow,
 }
 
 impl Shape {
     const fn inside(self) -> Self {
-        if matches!(self, Shape::Plain) { Shape::Plain } else { Shape::Compound }
+        if matches!(self, Shape::Plain | Shape::Object) { Shape::Plain } else { Shape::Compound }
     }
 }
 
@@ -261,7 +265,7 @@ impl<T: Value> Value for Vec<T> {
     }
 
     fn encode_owned(self, writer: &mut Writer<'_>) -> Result<()> {
-        if !matches!(T::SHAPE, Shape::Service) {
+        if !matches!(T::SHAPE, Shape::Service | Shape::Object) {
             return self.encode(writer);
         }
         writer.count(self.len())?;

@@ -48,8 +48,18 @@ impl<'js> Cx<'js> {
             Type::Optional(_) => Ok(Value::new_null(ctx())),
             Type::Boxed(inner) => self.decode(inner, reader),
             Type::List(_) | Type::Set(_) | Type::Map(..) => self.collection(ty, reader),
-            Type::Value(name) => reader.nested(|reader| self.named(name, reader)),
-            Type::Service(_) | Type::Flow(..) => self.arrive(ty, reader.arrival()?.1),
+            Type::Value(name) => {
+                let api = &self.plan.schema.api;
+                let text = api.has_text(name).then(|| reader.str()).transpose()?;
+                let value = reader.nested(|reader| self.named(name, reader))?;
+                match text.filter(|_| api.error(name).is_some()) {
+                    Some(text) => self.ok(self.hook("declaredError", (&**name, value, text))),
+                    None => Ok(value),
+                }
+            }
+            Type::Service(_) | Type::Object(_) | Type::Flow(..) => {
+                self.arrive(ty, reader.arrival()?.1)
+            }
         }
     }
 
@@ -72,14 +82,14 @@ impl<'js> Cx<'js> {
 
     fn named(&self, name: &str, reader: &mut Reader<'_>) -> Result<Value<'js>> {
         let schema = &self.plan.schema;
-        if let Some(record) = schema.record(name) {
+        if let Some(record) = schema.api.record(name) {
             return self.fields(record, None, reader);
         }
-        let (item, tag) = (schema.variants(name), reader.tag()?);
+        let (item, tag) = (schema.api.variants(name), reader.tag()?);
         let variant = item
             .and_then(|it| it.variants.get(tag))
             .ok_or_else(|| Reader::unknown_tag(name, tag))?;
-        match schema.is_flat(name) {
+        match schema.is_plain(name) {
             true => self.make(&*variant.name),
             false => self.fields(variant, Some(&variant.name), reader),
         }
@@ -107,8 +117,8 @@ impl<'js> Cx<'js> {
         let handle = arrival.handle.ok_or_else(|| Error::invalid("a frame lacks a handle"))?;
         let number = self.tables.remotes.add(Remote { handle, ty: ty.clone() });
         let made = match ty {
-            Type::Flow(kind, _) => self.hook("remoteFlow", (kind.name(), number)),
-            Type::Service(name) => self.hook("proxy", (&**name, number)),
+            Type::Flow(kind, ..) => self.hook("remoteFlow", (kind.name(), number)),
+            Type::Service(name) | Type::Object(name) => self.hook("proxy", (&**name, number)),
             _ => Err(rquickjs::Error::Unknown),
         };
         self.ok(made).inspect_err(|_| {

@@ -78,8 +78,13 @@ impl<'a, 'js> Encoder<'a, 'js> {
             }
             Type::Boxed(inner) => self.value(writer, inner, value),
             Type::List(_) | Type::Set(_) | Type::Map(..) => self.collection(writer, ty, value),
+            Type::Value(name) if self.cx.plan.schema.api.has_text(name) => {
+                self.with_text(writer, name, value)
+            }
             Type::Value(name) => writer.nested(|writer| self.named(writer, name, value)),
-            Type::Service(_) | Type::Flow(..) => writer.object(self.reference(ty, value)?),
+            Type::Service(_) | Type::Object(_) | Type::Flow(..) => {
+                writer.object(self.reference(ty, value)?)
+            }
             _ => self.scalar(writer, ty, value),
         }
     }
@@ -189,14 +194,28 @@ impl<'a, 'js> Encoder<'a, 'js> {
         Ok(())
     }
 
+    /// An error is an instance of its class. Rust makes its text itself.
+    #[inline(never)]
+    fn with_text(&mut self, writer: &mut Writer<'_>, name: &str, value: &Value<'js>) -> Result<()> {
+        writer.bytes(&[])?;
+        if self.cx.plan.schema.api.error(name).is_none() {
+            return writer.nested(|writer| self.named(writer, name, value));
+        }
+        let Some(detail) = self.cx.ok(self.cx.hook("detailOf", (name, value.clone())))? else {
+            return self.refuse(format_args!("an `errors.{name}`"), value);
+        };
+        self.path.push(Step::Field("detail"));
+        writer.nested(|writer| self.named(writer, name, &detail)).map(|()| _ = self.path.pop())
+    }
+
     fn named(&mut self, writer: &mut Writer<'_>, name: &str, value: &Value<'js>) -> Result<()> {
         let (cx, schema) = (self.cx, &self.cx.plan.schema);
-        if let Some(record) = schema.record(name) {
+        if let Some(record) = schema.api.record(name) {
             return self.fields(writer, record, value);
         }
-        let variants = schema.variants(name).map_or(&[][..], |it| &it.variants);
+        let variants = schema.api.variants(name).map_or(&[][..], |it| &it.variants);
         let mut kind = value.clone();
-        if !schema.is_flat(name) {
+        if !schema.is_plain(name) {
             let Some(object) = value.as_object() else {
                 return self.refuse("an object with a `kind`", value);
             };
@@ -209,7 +228,7 @@ impl<'a, 'js> Encoder<'a, 'js> {
             return self.refuse(format_args!("one of {}", names.join(", ")), &kind);
         };
         writer.raw(&(tag as u32).to_le_bytes());
-        if schema.is_flat(name) {
+        if schema.is_plain(name) {
             return Ok(());
         }
         self.path.pop();
@@ -241,7 +260,11 @@ impl<'a, 'js> Encoder<'a, 'js> {
     fn reference(&self, ty: &Type, value: &Value<'js>) -> Result<Object> {
         let (cx, schema) = (self.cx, &self.cx.plan.schema);
         let service = schema.crossing(ty)?;
-        let kind = if let Type::Flow(kind, _) = ty { kind.name() } else { "service" };
+        let kind = match ty {
+            Type::Flow(kind, ..) => kind.name(),
+            Type::Object(_) => "object",
+            _ => "service",
+        };
         let wanted = if service.is_flow() { kind } else { service.name };
         let Some(List((is_proxy, number, scope))) = cx.ok(cx.hook::<Option<
             List<(bool, u64, Option<u64>)>,
@@ -253,7 +276,14 @@ impl<'a, 'js> Encoder<'a, 'js> {
         };
         if !is_proxy {
             let own_scope = scope.and_then(|it| cx.tables.scopes.get(it).ok()).map(|it| *it);
-            let export = Export { number, ty: ty.clone(), own_scope, mailbox: cx.mailbox.clone() };
+            let optional = schema.methods(service.name).into_iter().filter(|(_, it)| it.has_body);
+            // If asking throws, so will the call.
+            let lacking =
+                optional.filter(|(_, it)| cx.ok(cx.hook("has", (number, &*it.name))) == Ok(false));
+            let left_out =
+                lacking.filter_map(|(selector, _)| schema.method(selector as u32)).collect();
+            let export =
+                Export { number, ty: ty.clone(), own_scope, left_out, mailbox: cx.mailbox.clone() };
             return Ok(Object::new(cx.link(), service, ScriptObject::new(export)));
         }
         let remote = cx.tables.remotes.get(number)?;

@@ -62,8 +62,13 @@ impl Engine {
     fn prelude(&self) -> Result<Arc<dyn RopewayPrelude>> {
         let (Shared { hub, mailbox, .. }, info) = (&self.shared, <dyn RopewayPrelude>::info());
         let (number, ty) = (ScriptObject::PRELUDE, Type::Service(info.name.into()));
-        let target =
-            ScriptObject::new(Export { number, ty, own_scope: None, mailbox: mailbox.clone() });
+        let target = ScriptObject::new(Export {
+            number,
+            ty,
+            own_scope: None,
+            left_out: Vec::new(),
+            mailbox: mailbox.clone(),
+        });
         let arrival =
             hub.adopt(Object::new(hub.link(Side::Script), info, target), hub.root(), Side::Library);
         let arrivals = [arrival

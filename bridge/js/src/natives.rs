@@ -8,7 +8,7 @@ use std::time::Duration;
 use ropeway::{Error, Result};
 use ropeway_core::{
     COLLECT, CURRENT, Call, Consumer, Contents, Frame, MethodInfo, Payload, Reader, SUBSCRIBE,
-    Side, Start, Step, Writer, catch,
+    Side, Start, Step, Writer, catch, unexpected,
 };
 use ropeway_schema::{FlowKind, Type};
 use rquickjs::context::EvalOptions;
@@ -24,8 +24,8 @@ use crate::schema::{Signature, is_cold};
 use crate::things::Pull;
 
 /// A method of a proxy, as the prelude needs to know it: its selector, its name, its count of
-/// parameters, and whether it is async, is a property and gives a cold flow.
-type Described = List<(usize, String, usize, bool, bool, bool)>;
+/// parameters, and whether it is async, is a property, gives a cold flow and never fails its caller.
+type Described = List<(usize, String, usize, bool, bool, bool, bool)>;
 
 /// Makes an object of functions, whose errors are thrown.
 macro_rules! natives {
@@ -47,6 +47,7 @@ pub fn all<'js>(ctx: &Ctx<'js>) -> rquickjs::Result<Object<'js>> {
 
         call(remote: u64, selector: Option<u32>, arguments: Vec<Value<'js>>) => cx.call(remote, selector, &arguments);
         start(remote: u64, selector: Option<u32>, arguments: Vec<Value<'js>>) => cx.start(remote, selector, &arguments);
+        fallBack(remote: u64, selector: u32, thrown: Value<'js>) => cx.fall_back(remote, selector, thrown);
         poll(job: u64) => cx.step(job);
         same(a: u64, b: u64) => Ok(cx.tables.remotes.get(a)?.handle.identity == cx.tables.remotes.get(b)?.handle.identity);
         close(number: u64) => { cx.close(number, false); Ok(()) };
@@ -82,6 +83,7 @@ impl<'js> Cx<'js> {
                     it.asynchronous,
                     it.property,
                     is_cold(&it.returns),
+                    it.falls_back,
                 ))
             })
             .collect()
@@ -96,7 +98,7 @@ impl<'js> Cx<'js> {
     ) -> Result<T> {
         let (remote, schema) = (self.tables.remotes.get(remote)?, &self.plan.schema);
         let method = match &remote.ty {
-            Type::Flow(kind, _) => Some(of_flow(*kind)),
+            Type::Flow(kind, ..) => Some(of_flow(*kind)),
             _ => selector.and_then(|it| schema.method(it)),
         };
         let method = method.ok_or_else(|| Error::invalid("there is no such method"))?;
@@ -152,15 +154,26 @@ impl<'js> Cx<'js> {
         Reader::new(Some(&self.link()), &reply.payload, &reply.arrivals).whole(|reader| {
             let value = match (&signature.error, &signature.returns) {
                 (Some(name), _) if reply.is_error => {
-                    let (text, detail) =
-                        (reader.str()?, self.decode(&Type::Value(name.clone()), reader)?);
-                    self.ok(self.hook("declaredError", (&**name, detail, text)))?
+                    self.decode(&Type::Value(name.clone()), reader)?
                 }
+                (None, _) if reply.is_error => return Err(unexpected(reader)),
                 (_, Some(ty)) => self.decode(ty, reader)?,
                 (_, None) => Value::new_undefined(self.ctx.clone()),
             };
             self.pair(if reply.is_error { "error" } else { "result" }, value)
         })
+    }
+
+    /// Reports the failure of a method that never fails its caller, and gives its value instead.
+    fn fall_back(&self, remote: u64, selector: u32, thrown: Value<'js>) -> Result<Value<'js>> {
+        let (remote, schema) = (self.tables.remotes.get(remote)?, &self.plan.schema);
+        let method = schema.method(selector).and_then(|it| Some((it, schema.declared(it)?)));
+        let (method, declared) = method.ok_or_else(|| Error::invalid("there is no such method"))?;
+        self.hub.report_failure(remote.handle.ticket.id, method, self.fault(thrown));
+        match declared.returns.as_ref().zip(declared.fallback.as_ref()) {
+            Some((ty, encoded)) => self.decode(ty, &mut Reader::new(None, encoded, &[])),
+            None => Ok(Value::new_undefined(self.ctx.clone())),
+        }
     }
 
     fn pair(&self, kind: &str, value: Value<'js>) -> Result<Value<'js>> {
@@ -186,7 +199,9 @@ impl<'js> Cx<'js> {
                 None => return Ok(None),
                 Some(Step::Items(frame)) => (unread, items) = (frame.payload.len(), frame),
                 Some(Step::End(end)) if method.service.is_flow() => {
-                    return self.outcome(&Signature::default(), &end?).map(Some);
+                    let ending =
+                        Signature { error: signature.error.clone(), ..Signature::default() };
+                    return self.outcome(&ending, &end?).map(Some);
                 }
                 Some(Step::End(end)) => return self.outcome(signature, &end?).map(Some),
             }

@@ -1,11 +1,12 @@
 //! A script's object as an implementer. The prelude keeps it by number.
 
+use std::ptr;
 use std::sync::Arc;
 use std::task::Poll;
 
 use ropeway::Result;
 use ropeway_core::{
-    Activity, Arguments, Call, Frame, Id, Launch, Link, Object, ServiceInfo, Target,
+    Activity, Arguments, Call, Frame, Id, Launch, Link, MethodInfo, Object, ServiceInfo, Target,
 };
 use ropeway_schema::Type;
 
@@ -18,6 +19,8 @@ pub struct Export {
     pub number: u64,
     pub ty: Type,
     pub own_scope: Option<Id>,
+    /// The methods with default bodies that it lacked when it was sent.
+    pub left_out: Vec<&'static MethodInfo>,
     pub mailbox: Mailbox,
 }
 
@@ -67,6 +70,10 @@ impl Target for ScriptObject {
         let job = mailbox.callers.add(launch.producer());
         mailbox.soon(move |cx| cx.begin(request, job));
         Poll::Pending
+    }
+
+    fn overrides(&self, call: &Call<'_>) -> Result<bool> {
+        Ok(!self.export().left_out.iter().any(|it| ptr::eq(*it, call.method)))
     }
 
     fn own_scope(&self, _: Link<'_>) -> Result<Option<Id>> {

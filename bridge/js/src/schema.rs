@@ -6,7 +6,9 @@ use std::ptr;
 
 use heck::ToLowerCamelCase;
 use ropeway::{Error, Result};
-use ropeway_core::{COLLECT, CURRENT, Catalog, FLOW, HOT_FLOW, MethodInfo, Registry, ServiceInfo};
+use ropeway_core::{
+    Body, COLLECT, CURRENT, Catalog, FLOW, HOT_FLOW, MethodInfo, Registry, ServiceInfo,
+};
 use ropeway_schema::{Api, Enum, FlowKind, Method, Param, Record, Type};
 
 /// What every service has, and what would make one look like a promise.
@@ -29,7 +31,7 @@ pub struct Signature {
 
 /// Whether a method's result is a cold flow.
 pub fn is_cold(returns: &Option<Type>) -> bool {
-    matches!(returns, Some(Type::Flow(FlowKind::Cold, _)))
+    matches!(returns, Some(Type::Flow(FlowKind::Cold, ..)))
 }
 
 /// Renames some members, which must still differ then.
@@ -67,7 +69,7 @@ impl Schema {
                 rename(name, variant.fields.iter_mut().map(|it| &mut it.name), &["kind"])?;
             }
         }
-        for service in &mut api.services {
+        for service in api.services.iter_mut().chain(&mut api.objects) {
             rename(
                 &service.name,
                 service.methods.iter_mut().map(|it| &mut it.name),
@@ -82,8 +84,7 @@ impl Schema {
     }
 
     pub fn service(&self, name: &str) -> Result<&'static ServiceInfo> {
-        let number = self.api.services.binary_search_by(|it| it.name.as_str().cmp(name)).ok();
-        number.and_then(|it| self.catalog.service(it as u32)).ok_or_else(|| {
+        self.catalog.service(self.api.number(name) as u32).ok_or_else(|| {
             let names = self.api.services.iter().map(|it| &*it.name);
             let known = Vec::from_iter(names.filter(|it| *it != "RopewayPrelude")).join(", ");
             let message = format!(
@@ -96,13 +97,13 @@ impl Schema {
     /// The service that a reference of this type crosses as.
     pub fn crossing(&self, ty: &Type) -> Result<&'static ServiceInfo> {
         match ty {
-            Type::Service(name) => self.service(name),
-            Type::Flow(FlowKind::Cold, _) => Ok(&FLOW),
+            Type::Service(name) | Type::Object(name) => self.service(name),
+            Type::Flow(FlowKind::Cold, ..) => Ok(&FLOW),
             _ => Ok(&HOT_FLOW),
         }
     }
 
-    /// The methods of a service, inherited ones too, each with its selector.
+    /// The methods of a service or object, inherited ones too, each with its selector.
     pub fn methods(&self, service: &str) -> Vec<(usize, &Method)> {
         self.api.service(service).map(|it| self.api.selectors(it)).unwrap_or_default()
     }
@@ -111,37 +112,42 @@ impl Schema {
         self.catalog.method(selector)
     }
 
-    pub fn record(&self, name: &str) -> Option<&Record> {
-        self.api.records.iter().find(|it| it.name == name)
-    }
-
-    pub fn variants(&self, name: &str) -> Option<&Enum> {
-        self.api.enums.iter().chain(&self.api.errors).find(|it| it.name == name)
+    /// All that the API says of a method, under Rust's names.
+    pub fn declared(&self, method: &MethodInfo) -> Option<&Method> {
+        self.catalog.declared(method)
     }
 
     /// Whether an enum is a string to scripts.
-    pub fn is_flat(&self, name: &str) -> bool {
-        self.api.enums.iter().any(|it| it.name == name && it.is_flat())
+    pub fn is_plain(&self, name: &str) -> bool {
+        self.api.enums.iter().any(|it| it.name == name && it.is_plain())
     }
 
     /// That of `method`, on a service or flow of the type `receiver`.
     pub fn signature(&self, receiver: &Type, method: &MethodInfo) -> Result<Signature> {
-        let declared =
-            self.api.service(method.service.name).and_then(|it| it.methods.get(method.index));
+        let selector =
+            self.catalog.selector(method).filter(|_| !matches!(method.body, Body::Function(_)));
+        let declared = selector.and_then(|it| self.api.methods().nth(it as usize)).map(|it| it.1);
         match (receiver, declared) {
-            (Type::Flow(_, item), _) if method.service.is_flow() => {
+            (Type::Flow(_, item, error), _) if method.service.is_flow() => {
                 let is_current = ptr::eq(method, &CURRENT);
                 let returns = if is_current { Type::List(item.clone()) } else { (**item).clone() };
                 let name = if is_current { CURRENT.name } else { COLLECT.name }.into();
-                Ok(Signature { name, returns: Some(returns), ..Signature::default() })
+                Ok(Signature {
+                    name,
+                    returns: Some(returns),
+                    error: error.clone(),
+                    ..Signature::default()
+                })
             }
-            (Type::Service(_), Some(it)) if !method.service.is_flow() => Ok(Signature {
-                name: it.name.clone(),
-                params: it.params.clone(),
-                returns: it.returns.clone(),
-                error: it.error.clone(),
-                is_property: it.property,
-            }),
+            (Type::Service(_) | Type::Object(_), Some(it)) if !method.service.is_flow() => {
+                Ok(Signature {
+                    name: it.name.clone(),
+                    params: it.params.clone(),
+                    returns: it.returns.clone(),
+                    error: it.error.clone(),
+                    is_property: it.property,
+                })
+            }
             _ => Err(Error::invalid(format!("`{method}` is not a method of this object"))),
         }
     }

@@ -149,16 +149,16 @@ impl<'js> Cx<'js> {
         thrown: Value<'js>,
     ) -> Result<Frame, Error> {
         let declared = signature.error.as_ref().filter(|_| !self.turn.is_overrun());
-        let detail = declared.map(|name| self.ok(self.hook("detailOf", (&**name, thrown.clone()))));
-        let Some((name, Ok(Some(detail)))) = declared.zip(detail) else {
-            return Err(self.fault(thrown));
+        let is_thrown = |name: &&String| {
+            let detail =
+                self.ok(self.hook::<Option<Value<'js>>>("detailOf", (&***name, thrown.clone())));
+            detail.is_ok_and(|it| it.is_some())
         };
+        let Some(name) = declared.filter(is_thrown) else { return Err(self.fault(thrown)) };
         let (mut frame, ty) = (Frame::default(), Type::Value(name.clone()));
         Writer::fill(&self.link(), &mut frame, |writer| {
             writer.mark_as_error();
-            // Rust makes the text itself.
-            writer.bytes(&[])?;
-            Encoder::write(self, writer, (method, "error.detail"), &ty, &detail)
+            Encoder::write(self, writer, (method, "error"), &ty, &thrown)
         })?;
         Ok(frame)
     }

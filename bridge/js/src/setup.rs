@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ropeway::{Endpoint, Error, Options, Result, Service};
-use ropeway_core::Registry;
+use ropeway_core::{Export, Registry};
 
 use crate::api::RopewayPrelude;
 use crate::schema::Schema;
@@ -48,6 +48,12 @@ impl Setup {
     /// Lets scripts implement and take `S`, and all that it reaches.
     pub fn service<S: Service + ?Sized>(mut self) -> Self {
         self.roots.push(|registry| _ = registry.service::<S>());
+        self
+    }
+
+    /// Lets scripts call the methods in a further block of an object: see `ropeway::export`.
+    pub fn part<P: Export>(mut self) -> Self {
+        self.roots.push(P::add);
         self
     }
 

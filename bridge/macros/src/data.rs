@@ -14,13 +14,15 @@ pub struct Record<'a> {
     pub name: String,
     /// Whether hosts do not see this variant.
     pub skip: bool,
-    attributes: &'a [Attribute],
+    /// Whether it is marked `flat`.
+    pub flat: bool,
+    pub attributes: &'a [Attribute],
     positional: bool,
     pub fields: Vec<Field<'a>>,
 }
 
 pub struct Field<'a> {
-    member: Member,
+    pub member: Member,
     binding: Ident,
     syntax: &'a syn::Field,
     pub ty: &'a Type,
@@ -51,13 +53,26 @@ impl<'a> Record<'a> {
                 Options::parse(&syntax.attrs, &["name", "skip", "default", "with"], errors);
             Field { member, binding: format_ident!("__field{i}"), syntax, ty: &syntax.ty, options }
         });
-        Self { path, name, skip: false, attributes, positional, fields: fields.collect() }
+        Self {
+            path,
+            name,
+            skip: false,
+            flat: false,
+            attributes,
+            positional,
+            fields: fields.collect(),
+        }
     }
 
-    pub fn of_enum(item: &'a DeriveInput, data: &'a DataEnum, errors: &mut Errors) -> Vec<Self> {
+    pub fn of_enum(
+        item: &'a DeriveInput,
+        data: &'a DataEnum,
+        allowed: &[&str],
+        errors: &mut Errors,
+    ) -> Vec<Self> {
         let variants = data.variants.iter().map(|variant| {
             let (ident, options) =
-                (&variant.ident, Options::parse(&variant.attrs, &["name", "skip"], errors));
+                (&variant.ident, Options::parse(&variant.attrs, allowed, errors));
             let record = Self::new(
                 quote!(Self::#ident),
                 options.name(ident),
@@ -65,7 +80,13 @@ impl<'a> Record<'a> {
                 &variant.fields,
                 errors,
             );
-            Self { skip: options.skip, ..record }
+            if let Some(flat) = options.flat.as_ref().filter(|_| options.skip) {
+                errors.add(
+                    flat,
+                    "hosts see a variant that is `flat`, and not one that is `skip`: keep one",
+                );
+            }
+            Self { skip: options.skip, flat: options.flat.is_some(), ..record }
         });
         let variants: Vec<_> = variants.collect();
         if variants.iter().all(|it| it.skip) {
@@ -139,6 +160,7 @@ impl<'a> Record<'a> {
             doc: #doc,
             positional: #positional,
             fields: ::std::vec![#(#fields),*],
+            flat: false,
         })
     }
 }

@@ -4,113 +4,286 @@
 //! the trait system can tell which those are, so the tags of the rest are summed at compile time.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Type};
 
 use crate::data::{self, Record};
+use crate::options::Options;
 use crate::syntax::{Errors, doc};
+use crate::{owner, value};
 
-pub fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
+pub fn expand(item: &DeriveInput) -> TokenStream {
     let mut errors = Errors::default();
-    let name = data::check(item, &["name"], &mut errors).name(&item.ident);
-    let Data::Enum(data) = &item.data else {
-        errors.add(&item.ident, "an error must be an enum: make this one of its variants");
-        return errors.or(TokenStream::new());
+    let options = data::check(item, &["name", "flat"], &mut errors);
+    let (ident, name) = (&item.ident, options.name(&item.ident));
+    let records = match &item.data {
+        Data::Enum(data) => Record::of_enum(item, data, &["name", "skip", "flat"], &mut errors),
+        Data::Struct(data) => {
+            vec![Record::new(quote!(Self), name.clone(), &item.attrs, &data.fields, &mut errors)]
+        }
+        Data::Union(data) => {
+            errors.add(data.union_token, "a union cannot cross: use an enum");
+            Vec::new()
+        }
     };
-    let variants = Record::of_enum(item, data, &mut errors);
-    let (ident, doc) = (&item.ident, doc(&item.attrs));
+    let mut bodies = bodies(item, &options, &records);
+    if errors.count() > 0 {
+        bodies.fill(quote!(loop {}));
+    }
+    let ([describe, add_blocks, hidden, cause, write, read], errors) =
+        (bodies, errors.into_compile_error());
+    let is_generic = !item.generics.params.is_empty();
+    let (params, arguments, _) = item.generics.split_for_impl();
+    let bounds = is_generic
+        .then(|| quote!(where Self: ::core::fmt::Display + ::core::marker::Send + 'static));
+    let as_value = (!is_generic).then(|| as_value(item, &name));
+    quote! {
+        #errors
 
-    let declared = variants.iter().map(|variant| match only_field(variant) {
-        Some(ty) => error_field(ty, quote!(DECLARED)),
-        None => (!variant.skip).into_token_stream(),
-    });
-    let describe = variants.iter().map(describe);
-    let encode = variants.iter().enumerate().map(encode);
-    let decode =
-        variants.iter().enumerate().filter(|(_, it)| !it.skip).map(|(position, variant)| {
-            let value = match only_field(variant) {
-                Some(ty) => variant.decode_with(|_| error_field(ty, quote!(decode))),
-                None => variant.decode(),
-            };
-            quote!(::core::option::Option::Some(#position) => ::ropeway::Result::Ok(#value),)
-        });
-    let bridge_check =
-        quote_spanned!(ident.span()=> ::ropeway::__private::needs_bridge_variant::<#ident>);
-
-    errors.or(quote! {
         const _: () = {
-            const __DECLARED: &[::core::primitive::bool] = &[#(#declared),*];
-            let _ = #bridge_check;
+            use ::ropeway::__private as __rw;
+            #[allow(unused_imports)]
+            use __rw::{Absent as _, Unprobed as _};
 
             #[automatically_derived]
-            impl ::ropeway::__private::Failure for #ident {
-                fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::core::option::Option<::std::string::String> {
-                    __registry.error::<Self>(#name, |__registry| ::ropeway::__private::schema::Enum {
-                        name: #name.into(),
-                        doc: #doc,
-                        variants: [#(#describe),*].into_iter().flatten().collect(),
-                    })
+            impl #params __rw::Declared for #ident #arguments #bounds {
+                const NAME: &'static ::core::primitive::str = #name;
+                const DERIVES_VALUE: ::core::primitive::bool = Self::__ROPEWAY_VALUE;
+
+                fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Enum {
+                    #describe
                 }
 
-                fn encode(self, __writer: &mut ::ropeway::__private::Writer<'_>) -> ::ropeway::Result<()> {
-                    match self { #(#encode)* }
+                fn add_blocks(__registry: &mut __rw::Registry) {
+                    #add_blocks
                 }
 
-                fn decode(__reader: &mut ::ropeway::__private::Reader<'_>) -> ::ropeway::Result<Self> {
-                    let __tag = __reader.tag()?;
-                    match ::ropeway::__private::position_of_tag(__DECLARED, __tag) {
-                        #(#decode)*
-                        _ => ::ropeway::Result::Err(::ropeway::__private::Reader::unknown_tag(#name, __tag)),
-                    }
+                fn hidden(&self) -> ::core::option::Option<(&'static ::core::primitive::str, ::core::option::Option<::ropeway::Error>)> {
+                    #hidden
+                }
+
+                fn cause(&self) -> ::core::option::Option<&(dyn ::std::error::Error + 'static)> {
+                    #cause
+                }
+
+                fn write(&self, __writer: &mut __rw::Writer<'_>) -> ::ropeway::Result<()> {
+                    #write
+                }
+
+                fn read(__reader: &mut __rw::Reader<'_>) -> ::ropeway::Result<Self> {
+                    #read
                 }
             }
         };
-    })
+
+        #as_value
+    }
 }
 
-/// The type of a variant's one field, if it may be an untyped error.
-fn only_field<'a>(variant: &Record<'a>) -> Option<&'a Type> {
-    let [field] = &variant.fields[..] else { return None };
-    let options = &field.options;
-    (!variant.skip && !options.skip && options.with.is_none() && !options.has_default())
-        .then_some(field.ty)
+/// Makes the error a value. The impls are for an alias of it, which a glob imports. If the type
+/// derives `Value` too, a spare type of that derive hides the alias, and they are for that.
+///
+/// An impl that a trait bound turns off would do the same, but is ambiguous inside itself.
+fn as_value(item: &DeriveInput, name: &str) -> TokenStream {
+    let (ident, spare) = (&item.ident, value::spare(item));
+    let (ty, module) = (quote!(#spare<#ident>), format_ident!("{spare}_"));
+    let codec = quote!(Self::__ROPEWAY_ERROR.expect("a spare type has no values"));
+    let bodies = [
+        quote!((#codec.describe)(__registry)),
+        quote!((#codec.encode)(self, __writer)),
+        quote!((#codec.decode)(__reader)),
+    ];
+    let (value, owner) =
+        (value::value(quote!(impl ::ropeway::Value for #ty), bodies), owner::of_value(&ty, name));
+    quote! {
+        #[allow(non_snake_case)]
+        mod #module {
+            #[allow(unused_imports)]
+            pub use ::ropeway::__private::Same as #spare;
+        }
+        #[allow(unused_imports)]
+        use #module::*;
+
+        const _: () = {
+            use ::ropeway::__private as __rw;
+            #[allow(unused_imports)]
+            use __rw::Absent as _;
+
+            #[automatically_derived]
+            impl #ident {
+                #[doc(hidden)]
+                pub const __ROPEWAY_ERROR: ::core::option::Option<__rw::Codec<Self>> = ::core::option::Option::Some(__rw::Codec::OF);
+            }
+
+            #value
+            #owner
+        };
+    }
+}
+
+/// How a variant crosses.
+#[derive(Clone, Copy)]
+enum Form<'a> {
+    Skipped,
+    /// With its fields.
+    Whole,
+    /// With its one field, unless that is an untyped error.
+    Sole(&'a Type),
+    /// As its text. If only its type's mark says so, it stays hidden if this is the bridge's error.
+    Flat(Option<&'a Type>),
+}
+
+struct Variant<'a> {
+    record: &'a Record<'a>,
+    form: Form<'a>,
+    /// `Error::Variant`.
+    title: String,
+}
+
+/// Those of `Declared`'s functions, in their order.
+fn bodies(item: &DeriveInput, options: &Options, records: &[Record<'_>]) -> [TokenStream; 6] {
+    let (name, is_struct) = (options.name(&item.ident), matches!(item.data, Data::Struct(_)));
+    let variants = records.iter().map(|record| {
+        let only = if let [field] = &record.fields[..] { Some(field) } else { None };
+        let is_bare = |it: &Options| !it.skip && it.with.is_none() && !it.has_default();
+        let form = match only {
+            _ if record.skip => Form::Skipped,
+            _ if record.flat || is_struct && options.flat.is_some() => Form::Flat(None),
+            _ if options.flat.is_some() => Form::Flat(only.map(|it| it.ty)),
+            Some(field) if is_bare(&field.options) => Form::Sole(field.ty),
+            _ => Form::Whole,
+        };
+        let title = if is_struct { name.clone() } else { format!("{name}::{}", record.name) };
+        Variant { record, form, title }
+    });
+    let variants = Vec::from_iter(variants);
+    let each = |part: fn(&Variant<'_>) -> TokenStream| Vec::from_iter(variants.iter().map(part));
+    let (declared, describe, hidden) = (each(declared), each(describe), each(hidden));
+    let (patterns, write, read) = (each(|it| it.record.pattern()), each(write), each(read));
+    let (doc, positions) = (doc(&item.attrs), Vec::from_iter(0..variants.len()));
+    let declared = quote!(let __declared = [#(#declared),*];);
+    let (write_tag, tag) = match is_struct {
+        true => (quote!(), quote!(0)),
+        false => (
+            quote!(__writer.count(__rw::tag_of_position(&__declared, __position))?;),
+            quote!(__reader.tag()?),
+        ),
+    };
+    [
+        quote!(__rw::schema::Enum {
+            name: #name.into(),
+            doc: #doc,
+            variants: [#(#describe),*].into_iter().flatten().collect(),
+            is_struct: #is_struct,
+            has_text: true,
+        }),
+        owner::add_blocks(&item.ident, options),
+        quote!(match self { #(#patterns => #hidden,)* }),
+        quote!((__rw::Probe::<Self>::SOURCE)(self)),
+        quote!(#declared match self {
+            #(#patterns => __rw::apart(|| {
+                let __position = #positions;
+                #write_tag
+                #write
+                ::ropeway::Result::Ok(())
+            }),)*
+        }),
+        quote!(#declared let __tag = #tag; match __rw::position_of_tag(&__declared, __tag) {
+            #(::core::option::Option::Some(#positions) => __rw::apart(|| #read),)*
+            _ => ::ropeway::Result::Err(__rw::Reader::unknown_tag(#name, __tag)),
+        }),
+    ]
 }
 
 fn error_field(ty: &Type, item: TokenStream) -> TokenStream {
     quote_spanned!(ty.span()=> <#ty as ::ropeway::__private::ErrorField>::#item)
 }
 
-/// An expression for the variant's record, which is `None` if hosts do not see it.
-fn describe(variant: &Record<'_>) -> TokenStream {
-    if variant.skip {
-        return quote!(::core::option::Option::None);
+/// An expression for whether hosts see the variant.
+fn declared(variant: &Variant<'_>) -> TokenStream {
+    match variant.form {
+        Form::Skipped => quote!(false),
+        Form::Whole | Form::Flat(None) => quote!(true),
+        Form::Sole(ty) => error_field(ty, quote!(DECLARED)),
+        Form::Flat(Some(ty)) => quote!(!__rw::Probe::<#ty>::IS_BRIDGE),
     }
-    let Some(ty) = only_field(variant) else {
-        let record = variant.describe();
-        return quote!(::core::option::Option::Some(#record));
-    };
-    let (describe, record) =
-        (error_field(ty, quote!(describe)), variant.describe_with(|_| quote!(__type)));
-    quote!(#describe(__registry).map(|__type| #record))
 }
 
-fn encode((position, variant): (usize, &Record<'_>)) -> TokenStream {
-    let (path, pattern) = (&variant.path, variant.pattern());
-    if variant.skip {
-        return quote!(#path { .. } => ::ropeway::Result::Err(::ropeway::Error::failed(::std::string::ToString::to_string(&self))),);
+/// An expression for the variant's record, which is `None` if hosts do not see it.
+fn describe(variant @ Variant { record, title, .. }: &Variant<'_>) -> TokenStream {
+    let (described, is_loss) = match variant.form {
+        Form::Skipped => (quote!(::core::option::Option::None), quote!(false)),
+        Form::Whole => {
+            let record = record.describe();
+            (quote!(::core::option::Option::Some(#record)), quote!(false))
+        }
+        Form::Sole(ty) => {
+            let (describe, record) =
+                (error_field(ty, quote!(describe)), record.describe_with(|_| quote!(__type)));
+            (quote!(#describe(__registry).map(|__type| #record)), error_field(ty, quote!(IS_LOSS)))
+        }
+        Form::Flat(_) => {
+            let (name, doc, rebuild) = (&record.name, doc(record.attributes), rebuild(record));
+            let can_be_rebuilt = quote!((#rebuild)(::ropeway::Error::failed("")).is_some());
+            (
+                quote!(::core::option::Option::Some(__rw::Flat::describe(__registry, (#name, #title), #doc, #can_be_rebuilt))),
+                quote!(false),
+            )
+        }
+    };
+    let declared = declared(variant);
+    quote!(if #declared { #described } else { __registry.hide(#title, #is_loss); ::core::option::Option::None })
+}
+
+/// A closure that makes a flat variant around an untyped error, if it can hold one.
+fn rebuild(record @ Record { path, .. }: &Record<'_>) -> TokenStream {
+    let made = match &record.fields[..] {
+        [] => quote!(::core::option::Option::Some(#path {})),
+        [data::Field { member, ty, .. }] => {
+            quote!((__rw::Probe::<#ty>::REBUILD)(__error).map(|__held| #path { #member: __held }))
+        }
+        _ => quote!(::core::option::Option::None),
+    };
+    quote!(|__error: ::ropeway::Error| -> ::core::option::Option<Self> { #made })
+}
+
+fn hidden(Variant { record, form, .. }: &Variant<'_>) -> TokenStream {
+    let name = &record.name;
+    let held = match form {
+        Form::Skipped => {
+            return quote!(::core::option::Option::Some((#name, ::core::option::Option::None)));
+        }
+        Form::Sole(ty) => error_field(ty, quote!(held)),
+        Form::Flat(Some(_)) if record.shown().count() == 1 => quote!(__rw::bridge_error),
+        _ => return quote!(::core::option::Option::None),
+    };
+    quote!(#held(__field0).map(|__held| (#name, ::core::option::Option::Some(__held))))
+}
+
+fn write(variant: &Variant<'_>) -> TokenStream {
+    match variant.form {
+        Form::Skipped => quote!(),
+        Form::Whole => variant.record.encode(),
+        Form::Sole(ty) => {
+            let encode = error_field(ty, quote!(encode));
+            quote!(#encode(__field0, __writer)?;)
+        }
+        Form::Flat(_) => quote!(__rw::Flat::write(self, __writer)?;),
     }
-    let tag =
-        quote!(__writer.count(::ropeway::__private::tag_of_position(__DECLARED, #position))?;);
-    if let Some(ty) = only_field(variant) {
-        let encode = error_field(ty, quote!(encode));
-        return quote!(#pattern => { #tag #encode(__field0, __writer) });
-    }
-    let encode = variant.encode();
-    quote!(#path { .. } => {
-        #tag
-        #[allow(irrefutable_let_patterns)]
-        if let #pattern = &self { #encode }
-        ::ropeway::Result::Ok(())
-    })
+}
+
+fn read(Variant { record, form, title }: &Variant<'_>) -> TokenStream {
+    let value = match form {
+        Form::Skipped => {
+            return quote!(::ropeway::Result::Err(__rw::Reader::unknown_tag(#title, __tag)));
+        }
+        Form::Whole => record.decode(),
+        Form::Sole(ty) => record.decode_with(|_| error_field(ty, quote!(decode))),
+        Form::Flat(_) => {
+            let rebuild = rebuild(record);
+            return quote!(__rw::Flat::read(__reader, #title, #rebuild));
+        }
+    };
+    quote!(::ropeway::Result::Ok(#value))
 }

@@ -7,14 +7,19 @@
 
 mod data;
 mod error;
+mod export;
 mod library;
+mod method;
+mod object;
 mod options;
+mod owner;
 mod service;
 mod syntax;
 mod value;
 
 use proc_macro::TokenStream;
-use syn::parse_macro_input;
+use syn::punctuated::Punctuated;
+use syn::{Ident, Token, parse_macro_input};
 
 /// See `ropeway::service`.
 #[proc_macro_attribute]
@@ -24,8 +29,22 @@ pub fn service(options: TokenStream, item: TokenStream) -> TokenStream {
 
 #[doc(hidden)]
 #[proc_macro_attribute]
-pub fn after_automock(hooks: TokenStream, item: TokenStream) -> TokenStream {
-    service::automock::after(&hooks.into(), parse_macro_input!(item)).into()
+pub fn after_automock(additions: TokenStream, item: TokenStream) -> TokenStream {
+    let additions =
+        parse_macro_input!(additions with Punctuated::<Ident, Token![,]>::parse_terminated);
+    service::automock::after(&Vec::from_iter(additions), parse_macro_input!(item)).into()
+}
+
+/// See `ropeway::export`.
+#[proc_macro_attribute]
+pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
+    export::expand(options.into(), parse_macro_input!(item)).into()
+}
+
+/// See `ropeway::Object`.
+#[proc_macro_derive(Object, attributes(ropeway))]
+pub fn object(item: TokenStream) -> TokenStream {
+    object::expand(&parse_macro_input!(item)).into()
 }
 
 /// See `ropeway::library`.
@@ -37,11 +56,11 @@ pub fn library(options: TokenStream, item: TokenStream) -> TokenStream {
 /// See `ropeway::Value`.
 #[proc_macro_derive(Value, attributes(ropeway))]
 pub fn value(item: TokenStream) -> TokenStream {
-    value::expand(&parse_macro_input!(item)).unwrap_or_else(syn::Error::into_compile_error).into()
+    value::expand(&parse_macro_input!(item)).into()
 }
 
 /// See `ropeway::Error`.
 #[proc_macro_derive(Error, attributes(ropeway))]
 pub fn error(item: TokenStream) -> TokenStream {
-    error::expand(&parse_macro_input!(item)).unwrap_or_else(syn::Error::into_compile_error).into()
+    error::expand(&parse_macro_input!(item)).into()
 }

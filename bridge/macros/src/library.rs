@@ -1,15 +1,15 @@
-//! `#[library(services(...))]`.
+//! `#[library(exports(...), services(...))]`.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::Parser;
 use syn::spanned::Spanned;
 use syn::{Item, ItemFn, Path};
 
-use crate::syntax::Errors;
-
-const USAGE: &str = "list the root services: `#[ropeway::library(services(MyService))]`";
-const SHAPE: &str = "write `fn open(endpoint: &ropeway::Endpoint) -> anyhow::Result<()>`";
+const USAGE: &str = "list the roots of the API: \
+                     `#[ropeway::library(exports(MyObject, my_function), services(MyService))]`";
+const SHAPE: &str = "write `fn open() {}`, or \
+                     `fn open(endpoint: &ropeway::Endpoint) -> anyhow::Result<()>`";
 
 pub fn expand(options: TokenStream, item: &Item) -> TokenStream {
     let entry = match item {
@@ -24,31 +24,29 @@ pub fn expand(options: TokenStream, item: &Item) -> TokenStream {
 }
 
 fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
-    let (services, runtime) = parse(options)?;
+    let (roots, runtime) = parse(options)?;
     let runtime = match runtime {
         Some(path) => quote_spanned!(path.span()=> ::core::option::Option::Some(#path)),
         None => quote!(::core::option::Option::None),
     };
     let signature = &function.sig;
-    let mut errors = Errors::default();
     if let Some(token) = signature.asyncness {
-        errors.add(token, format!("opening cannot be async, but it may spawn tasks: {SHAPE}"));
+        let message = format!("opening cannot be async, but it may spawn tasks: {SHAPE}");
+        return Err(syn::Error::new_spanned(token, message));
     }
-    if signature.inputs.len() != 1 || !signature.generics.params.is_empty() {
-        errors.add(&signature.ident, format!("this function takes the endpoint alone: {SHAPE}"));
-    }
-    if matches!(signature.output, syn::ReturnType::Default) {
-        errors.add(&signature.ident, format!("this function returns a `Result`: {SHAPE}"));
+    if signature.inputs.len() > 1 || !signature.generics.params.is_empty() {
+        let message = format!("this function takes the endpoint, or nothing: {SHAPE}");
+        return Err(syn::Error::new_spanned(&signature.ident, message));
     }
 
-    let ident = &signature.ident;
-    let open = quote_spanned!(signature.span()=> |__endpoint| ::ropeway::__private::opened(#ident(__endpoint)));
-    let roots = services.iter().map(|path| quote_spanned!(path.span()=> service::<dyn #path>));
-    errors.or(quote! {
+    let (ident, span) = (&signature.ident, signature.span());
+    let argument = signature.inputs.first().map(|_| quote_spanned!(span=> __endpoint));
+    let open = quote_spanned!(span=> |__endpoint| ::ropeway::__private::Opened::outcome(#ident(#argument)));
+    Ok(quote! {
         const _: () = {
             static __LIBRARY: ::ropeway::__private::Library = ::ropeway::__private::Library::new(
                 ::core::env!("CARGO_CRATE_NAME"),
-                |__registry| { #(__registry.#roots();)* },
+                |__registry| { #(#roots(__registry);)* },
                 #open,
                 #runtime,
             );
@@ -61,26 +59,35 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
     })
 }
 
-/// The root services, and the function that gives the library's own runtime.
-fn parse(options: TokenStream) -> syn::Result<(Vec<Path>, Option<Path>)> {
-    let (mut services, mut runtime) = (Vec::new(), None);
+/// The function that adds each root, and the one that gives the library's own runtime.
+fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>)> {
+    let (mut roots, mut runtime) = (Vec::new(), None);
     let parser = syn::meta::parser(|option| {
         if option.path.is_ident("runtime") {
             runtime = Some(option.value()?.parse()?);
             return Ok(());
         }
-        if !option.path.is_ident("services") {
+        let is_services = option.path.is_ident("services");
+        if !is_services && !option.path.is_ident("exports") {
             return Err(option.error(USAGE));
         }
         let list;
         syn::parenthesized!(list in option.input);
-        services.extend(list.parse_terminated(Path::parse_mod_style, syn::Token![,])?);
+        let paths = list.parse_terminated(Path::parse_mod_style, syn::Token![,])?;
+        roots.extend(paths.iter().map(|path| match is_services {
+            true => {
+                quote_spanned!(path.span()=> ::ropeway::__private::Registry::service::<dyn #path>)
+            }
+            false => quote_spanned!(path.span()=> <#path as ::ropeway::__private::Export>::add),
+        }));
         Ok(())
     });
     parser.parse2(options).map_err(|error| syn::Error::new(error.span(), USAGE))?;
-    if services.is_empty() {
-        let message = format!("this library has no services; {USAGE}");
-        return Err(syn::Error::new(proc_macro2::Span::call_site(), message));
+    if roots.is_empty() {
+        return Err(syn::Error::new(
+            Span::call_site(),
+            format!("this library has no services and no exports; {USAGE}"),
+        ));
     }
-    Ok((services, runtime))
+    Ok((roots, runtime))
 }

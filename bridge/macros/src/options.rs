@@ -20,6 +20,12 @@ pub struct Options {
     pub property: Option<Path>,
     pub callback: Option<Variant>,
     pub blocking: Option<Variant>,
+    pub or: Option<Expr>,
+    pub flat: Option<Path>,
+    pub auto_release: bool,
+    pub part: Option<Ident>,
+    /// `display`, `eq`, `hash` and `ord`.
+    pub traits: Vec<Ident>,
 }
 
 /// A setting for another form of an async method.
@@ -37,6 +43,9 @@ impl Options {
             let parsed = attribute.parse_nested_meta(|meta| {
                 match allowed.iter().find(|it| meta.path.is_ident(it)) {
                     Some(key) => options.read(key, &meta),
+                    None if meta.path.is_ident("flat") => Err(meta.error(
+                        "`flat` is for an error: derive `ropeway::Error` alone, which is a value too",
+                    )),
                     None => {
                         Err(meta.error(format!("the options here are: {}", allowed.join(", "))))
                     }
@@ -60,6 +69,12 @@ impl Options {
                 )
             }
             "with" => self.with = Some(meta.value()?.parse()?),
+            "or" => self.or = Some(meta.value()?.parse()?),
+            "flat" => self.flat = Some(meta.path.clone()),
+            "auto_release" => self.auto_release = true,
+            "part" => self.part = Some(meta.value()?.parse()?),
+            "display" | "eq" | "hash" | "ord" if self.traits.iter().any(|it| it == key) => {}
+            "display" | "eq" | "hash" | "ord" => self.traits.extend(meta.path.get_ident().cloned()),
             "background" => self.background = Some(meta.path.clone()),
             "property" => self.property = Some(meta.path.clone()),
             _ => {
@@ -98,23 +113,23 @@ impl Options {
         self.default.is_some()
     }
 
-    /// The default, or `Default::default()`. A string literal serves for an owned string.
+    /// The default, or `Default::default()`.
     pub fn default_value(&self, ty: &Type) -> TokenStream {
         match &self.default {
-            Some(text @ Expr::Lit(ExprLit { lit: Lit::Str(_) | Lit::ByteStr(_), .. })) => {
-                quote_spanned!(text.span()=> ::core::convert::Into::<#ty>::into(#text))
-            }
-            Some(value) => quote!(#value),
+            Some(value) => constant(value, ty),
             None => quote_spanned!(ty.span()=> <#ty as ::core::default::Default>::default()),
         }
     }
 
     /// An expression for the schema's encoded default of the field or parameter `name`.
     pub fn describe_default(&self, name: &str, ty: &Type) -> TokenStream {
-        if self.default.is_none() {
-            return quote!(::core::option::Option::None);
-        }
-        let (value, encode) = (self.default_value(ty), self.codec(ty, quote!(encode)));
+        self.encoded(self.default.as_ref(), name, ty)
+    }
+
+    /// An expression for `value`, if there is one, as the schema has it.
+    pub fn encoded(&self, value: Option<&Expr>, name: &str, ty: &Type) -> TokenStream {
+        let Some(value) = value else { return quote!(::core::option::Option::None) };
+        let (value, encode) = (constant(value, ty), self.codec(ty, quote!(encode)));
         quote!(__registry.encode_default(#name, |__writer| {
             let __value: #ty = #value;
             #encode(&__value, __writer)
@@ -139,6 +154,16 @@ impl Options {
             }
             None => quote_spanned!(ty.span()=> <#ty as ::ropeway::Value>::#item),
         }
+    }
+}
+
+/// An expression of the type `ty`. A string literal serves for an owned string.
+pub fn constant(value: &Expr, ty: &Type) -> TokenStream {
+    match value {
+        Expr::Lit(ExprLit { lit: Lit::Str(_) | Lit::ByteStr(_), .. }) => {
+            quote_spanned!(value.span()=> ::core::convert::Into::<#ty>::into(#value))
+        }
+        _ => quote!(#value),
     }
 }
 

@@ -1,17 +1,21 @@
 //! `#[derive(Value)]`.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::{Data, DeriveInput};
+use quote::{format_ident, quote};
+use syn::{Data, DeriveInput, Ident};
 
 use crate::data::{self, Record};
+use crate::owner;
 use crate::syntax::{Errors, doc};
 
-pub fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
+pub fn expand(item: &DeriveInput) -> TokenStream {
     let mut errors = Errors::default();
-    let options = data::check(item, &["name", "uniffi"], &mut errors);
+    let allowed = ["name", "uniffi", "display", "eq", "hash", "ord"];
+    let options = data::check(item, &allowed, &mut errors);
     let (ident, name) = (&item.ident, options.name(&item.ident));
-    let (mut describe, encode, decode) = match &item.data {
+    let (describe, encode, decode) = match &item.data {
         Data::Struct(data) => {
             let record =
                 Record::new(quote!(Self), name.clone(), &item.attrs, &data.fields, &mut errors);
@@ -23,36 +27,97 @@ pub fn expand(item: &DeriveInput) -> syn::Result<TokenStream> {
             }
             of_struct(&name, &record)
         }
-        Data::Enum(data) => of_enum(&name, item, &Record::of_enum(item, data, &mut errors)),
+        Data::Enum(data) => {
+            of_enum(&name, item, &Record::of_enum(item, data, &["name", "skip"], &mut errors))
+        }
         Data::Union(data) => {
             errors.add(data.union_token, "a union cannot cross: use an enum");
             Default::default()
         }
     };
-    if options.uniffi {
-        describe = quote!(let __type = #describe; __registry.mark_uniffi(__type));
+    let (mark, add_blocks) = (
+        options.uniffi.then(|| quote!(__registry.mark_uniffi(&__type);)),
+        owner::add_blocks(ident, &options),
+    );
+    // The other derive's constant says whether this type is an error too.
+    let as_error = |call: TokenStream| quote!(if let ::core::option::Option::Some(__error) = Self::__ROPEWAY_ERROR { return #call; });
+    let [describe_error, encode_error, decode_error] = [
+        quote!((__error.describe)(__registry)),
+        quote!((__error.encode)(self, __writer)),
+        quote!((__error.decode)(__reader)),
+    ]
+    .map(as_error);
+    let mut bodies = [
+        quote!(#describe_error let __type = #describe; #mark { #add_blocks } __type),
+        quote!(#encode_error __writer.nested(|__writer| #encode)),
+        quote!(#decode_error __reader.nested(|__reader| #decode)),
+    ];
+    if errors.count() > 0 {
+        bodies.fill(quote!(loop {}));
     }
-    errors.or(quote! {
-        #[automatically_derived]
-        impl ::ropeway::__private::NotOptional for #ident {}
+    let (errors, (params, arguments, _)) =
+        (errors.into_compile_error(), item.generics.split_for_impl());
+    if !item.generics.params.is_empty() {
+        let head = quote!(impl #params ::ropeway::Value for #ident #arguments where Self: ::core::marker::Send + 'static);
+        let value = value(head, bodies);
+        return quote!(#errors #value);
+    }
+    let (value, owner) = (
+        value(quote!(impl ::ropeway::Value for #ident), bodies),
+        owner::of_value(&quote!(#ident), &name),
+    );
+    let spare = spare(item);
+    quote! {
+        #errors
 
-        #[automatically_derived]
-        impl ::ropeway::Value for #ident {
-            const SHAPE: ::ropeway::__private::Shape = ::ropeway::__private::Shape::Compound;
+        #[allow(dead_code, non_camel_case_types)]
+        struct #spare<T>(T);
 
-            fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::ropeway::__private::schema::Type {
-                #describe
+        const _: () = {
+            #[allow(unused_imports)]
+            use ::ropeway::__private::Absent as _;
+
+            #[automatically_derived]
+            impl #ident {
+                #[doc(hidden)]
+                pub const __ROPEWAY_VALUE: ::core::primitive::bool = true;
             }
 
-            #[inline]
-            fn encode(&self, __writer: &mut ::ropeway::__private::Writer<'_>) -> ::ropeway::Result<()> {
-                __writer.nested(|__writer| #encode)
-            }
+            #value
+            #owner
+        };
+    }
+}
 
-            #[inline]
-            fn decode(__reader: &mut ::ropeway::__private::Reader<'_>) -> ::ropeway::Result<Self> {
-                __reader.nested(|__reader| #decode)
-            }
+/// The name of the type that gets what `#[derive(Error)]` would implement a second time. A type of
+/// the same name, whose spare a glob imports from another module, is told apart by its parts.
+pub fn spare(item: &DeriveInput) -> Ident {
+    let parts = match &item.data {
+        Data::Enum(data) => Vec::from_iter(data.variants.iter().map(|it| Some(&it.ident))),
+        Data::Struct(data) => Vec::from_iter(data.fields.iter().map(|it| it.ident.as_ref())),
+        Data::Union(_) => Vec::new(),
+    };
+    let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts) as u32;
+    format_ident!("__Ropeway{}{hash:08x}", item.ident)
+}
+
+/// An impl of `Value` after its `head`, given the bodies of `describe`, `encode` and `decode`.
+pub fn value(head: TokenStream, [describe, encode, decode]: [TokenStream; 3]) -> TokenStream {
+    quote!(#[automatically_derived] #head {
+        const SHAPE: ::ropeway::__private::Shape = ::ropeway::__private::Shape::Compound;
+
+        fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::ropeway::__private::schema::Type {
+            #describe
+        }
+
+        #[inline]
+        fn encode(&self, __writer: &mut ::ropeway::__private::Writer<'_>) -> ::ropeway::Result<()> {
+            #encode
+        }
+
+        #[inline]
+        fn decode(__reader: &mut ::ropeway::__private::Reader<'_>) -> ::ropeway::Result<Self> {
+            #decode
         }
     })
 }
@@ -72,6 +137,7 @@ fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
 fn of_enum(name: &str, item: &DeriveInput, variants: &[Record<'_>]) -> Bodies {
     let doc = doc(&item.attrs);
     let (skipped, variants): (Vec<_>, Vec<_>) = variants.iter().partition(|it| it.skip);
+    let hidden = Vec::from_iter(skipped.iter().map(|it| format!("{name}::{}", it.name)));
     let skipped = skipped.iter().map(|Record { path, name: variant, .. }| {
         let message = format!("`{name}::{variant}` is marked `skip`, and cannot cross");
         quote!(#path { .. } => ::ropeway::Result::Err(::ropeway::Error::invalid(#message)),)
@@ -85,7 +151,8 @@ fn of_enum(name: &str, item: &DeriveInput, variants: &[Record<'_>]) -> Bodies {
         quote!(__registry.variants::<Self>(#name, |__registry| ::ropeway::__private::schema::Enum {
             name: #name.into(),
             doc: #doc,
-            variants: ::std::vec![#(#describe),*],
+            variants: { #(__registry.hide(#hidden, false);)* ::std::vec![#(#describe),*] },
+            ..::core::default::Default::default()
         })),
         quote!(match self {
             #(#patterns => ::ropeway::__private::apart(|| {

@@ -1,5 +1,7 @@
-//! Write your logic once in Rust, and use it from Swift, Kotlin and C as *services*: objects
-//! passed by reference, in both directions, whose lifetimes nobody has to track by hand.
+//! Write your logic once in Rust, and use it from Swift, Kotlin and C.
+//!
+//! [`export`] gives hosts functions and the methods of an [`Object`]. A *service* is a trait that
+//! either side can implement, and whose lifetime nobody has to track by hand:
 //!
 //! ```
 //! use std::sync::Arc;
@@ -66,37 +68,103 @@ pub use ropeway_core::{
 };
 // Nothing in Rust calls this crate. Naming it puts its symbols in the user's library.
 use ropeway_exports as _;
-/// Makes an enum the declared error of a method: hosts get it typed, with its fields and text.
+/// Declares an error: hosts get the enum or struct typed, with its fields and its `Display` text. It
+/// is a value too, and can end a [`Flow`].
 ///
-/// It must implement `Display` and `From<ropeway::Error>`. A variant whose only field is a
-/// `ropeway::Error` or an `anyhow::Error` is Rust's alone: hosts get their own Ropeway error.
+/// `#[ropeway(flat)]`, on the type or a variant, sends the text and the causes in place of the
+/// fields, which then need not be values.
+///
+/// If a service's method returns it, it must implement `From<ropeway::Error>`. A variant whose only
+/// field is a `ropeway::Error` or an `anyhow::Error` is Rust's alone, unless it is marked `flat`:
+/// hosts get an untyped error with its text.
 ///
 /// ```
 /// #[derive(Debug, thiserror::Error, ropeway::Error)]
 /// pub enum PriceError {
 ///     #[error("no such symbol: {symbol}")]
 ///     UnknownSymbol { symbol: String },
+///     #[error("cannot read the price list")]
+///     #[ropeway(flat)]
+///     Disk(#[source] std::io::Error),
 ///     #[error(transparent)]
 ///     Bridge(#[from] ropeway::Error),
 /// }
 /// ```
 pub use ropeway_macros::Error;
+/// Lets a type cross by reference. Only Rust implements it, and `#[export]` on its `impl` gives
+/// hosts its constructors and methods.
+///
+/// It travels as `Arc<T>`, also inside values and flows. An exported function may also take `&T`,
+/// and return `T`. It is dropped when no host and no Rust code holds it.
+///
+/// `#[ropeway(...)]` takes `name = ".."`, and `display`, `eq`, `hash` and `ord`, which give hosts
+/// the type's own `Display`, `PartialEq`, `Hash` and `Ord`.
+///
+/// ```
+/// #[derive(PartialEq, Eq, Hash, ropeway::Object)]
+/// #[ropeway(eq, hash)]
+/// pub struct Key(Vec<u8>);
+/// ```
+pub use ropeway_macros::Object;
 /// Lets a struct or enum cross by copy. Each field must be a [`Value`](trait@Value).
 ///
 /// `#[ropeway(...)]` takes `name = ".."` on the type, a variant or a field; `skip` on a variant or
-/// a field; and `default`, `default = ..` or `with = ..` (see [`Convert`]) on a field.
+/// a field; and `default`, `default = ..` or `with = ..` (see [`Convert`]) on a field. On the type,
+/// `display`, `eq`, `hash` and `ord` give hosts Rust's own traits, as for an [`Object`].
 ///
 /// A type that also derives `uniffi::Record` or `uniffi::Enum` takes `#[ropeway(uniffi)]`. Kotlin
 /// and Swift then use UniFFI's class for it, in both bridges.
 pub use ropeway_macros::Value;
-/// Marks the function that runs for each endpoint that a host opens. A library has one.
+/// Gives hosts a function, or every function of a type's `impl` that is not marked `skip`.
 ///
-/// `services(...)` lists the roots of the API, which is all that they reach. `runtime = f`
-/// names a `fn() -> tokio::runtime::Handle`, for a library that has a runtime of its own.
+/// The type derives [`Object`], [`Value`](derive@Value) or [`Error`](derive@Error). A synchronous
+/// `new` is the host's constructor, and other functions with no `self` are static. None need return
+/// a `Result`. The marks and options are those of a [`service`]'s methods, but for `or`.
+///
+/// A type brings its block into the API with it. Each further block has a name,
+/// `#[ropeway::export(part = Syncing)]`, which [`library`] lists, as it does each function.
+///
+/// ```
+/// use std::sync::atomic::{AtomicU32, Ordering};
+///
+/// #[derive(ropeway::Object)]
+/// pub struct Counter(AtomicU32);
+///
+/// #[ropeway::export]
+/// impl Counter {
+///     pub fn new(start: u32) -> Self {
+///         Self(AtomicU32::new(start))
+///     }
+///
+///     pub fn next(&self) -> u32 {
+///         self.0.fetch_add(1, Ordering::Relaxed)
+///     }
+/// }
+///
+/// #[ropeway::export]
+/// pub fn version() -> String {
+///     "1.0".into()
+/// }
+///
+/// #[ropeway::library(exports(Counter, version))]
+/// fn open() {}
+/// # assert_eq!(Counter::new(7).next(), 7);
+/// ```
+pub use ropeway_macros::export;
+/// Lists the roots of a library's API, which is all that they reach. A library has one.
+///
+/// `exports(...)` lists objects, values, functions and parts, and `services(...)` lists traits.
+/// `runtime = f` names a `fn() -> tokio::runtime::Handle`, for a library that has a runtime of its
+/// own.
+///
+/// The function runs for each endpoint that opens. It may take that [`Endpoint`], to bind services,
+/// and may return a `Result`. [`export`] has an example.
 pub use ropeway_macros::library;
 /// Declares a service. It also goes on an impl that has async methods.
 ///
-/// Each method takes `&self` and returns a `Result`. A service parameter says how long it lives:
+/// Each method takes `&self`. One that returns no `Result` never fails its caller: its failure is an
+/// [`Event`]. A host may leave out one that has a default body. A service parameter says how long it
+/// lives:
 ///
 /// | parameter | closed |
 /// |---|---|
@@ -113,6 +181,8 @@ pub use ropeway_macros::library;
 /// |---|---|---|
 /// | `name = ".."` | the trait, a method, a parameter | renames it for hosts |
 /// | `skip` | a method with a body | hides it from hosts |
+/// | `or = ..` | a method whose result is no `Result` | is what its caller gets if it fails |
+/// | `auto_release` | the trait | lets its proxies go when they are unreachable, as an object's do |
 /// | `property` | a getter | makes it a property in Kotlin and Swift |
 /// | `background` | an async method | keeps it off its caller's thread |
 /// | `callback`, `blocking` | the trait, an async method | adds `nameAsync` or `nameSync`; `= ".."` sets the suffix, and `= false` turns it off |

@@ -1,17 +1,19 @@
 //! What the macros' output calls. None of it is public API.
 
-use std::ptr;
-use std::sync::Arc;
+use std::any::Any;
+use std::error::Error as StdError;
+use std::marker::PhantomData;
 
 pub use async_trait::async_trait;
 pub use ropeway_core::{
-    Answer, ErrorField, Failure, Frame, Link, MethodInfo, NotOptional, ParamInfo, Part, Proxy,
-    Reader, Registry, Reply, ServiceInfo, Shape, With, Writer,
+    Answer, Block, Body, Borrowed, Code, Codec, Declared, ErrorField, Export, Failure, Flat, Frame,
+    Function, Kind, Link, MethodInfo, NotOptional, Outcome, Owner, ParamInfo, Part, Proxy, Reader,
+    Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer, own_part,
 };
 pub use ropeway_schema as schema;
 pub use ropeway_waist::{Library, Waist};
 
-use crate::{Convert, Error, Result, Service};
+use crate::{Convert, Error, Result};
 
 /// mockall copies a trait's attributes all over its mock, but for one of this name.
 pub mod after_automock {
@@ -33,19 +35,119 @@ pub const fn refuse(condition: bool, message: &str) {
     assert!(!condition, "{}", message);
 }
 
-/// Ends the function of `#[library]`, whichever error type it has.
-pub fn opened<E: Into<anyhow::Error>>(result: Result<(), E>) -> Result<()> {
-    result.map_err(|error| error.into().into())
+/// What the function of `#[library]` returns.
+#[diagnostic::on_unimplemented(
+    message = "opening a library cannot give `{Self}`",
+    label = "return nothing, or `anyhow::Result<()>`"
+)]
+pub trait Opened {
+    /// How it went.
+    fn outcome(self) -> Result<()>;
 }
 
-/// Refuses a call that names no method of its kind, and closes its arguments.
-pub fn no_such_method<T>(
-    service: &ServiceInfo,
-    index: usize,
-    arguments: &mut Reader<'_>,
-) -> Result<T> {
-    let message = format!("method {index} of `{}` cannot be called this way", service.name);
-    arguments.whole(|_| Err(Error::invalid(message)))
+impl Opened for () {
+    fn outcome(self) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<E: Into<anyhow::Error>> Opened for Result<(), E> {
+    fn outcome(self) -> Result<()> {
+        self.map_err(|error| error.into().into())
+    }
+}
+
+/// The first parameter of a value's method.
+pub const SELF: ParamInfo = ParamInfo { name: "self", mark: schema::Mark::Lent };
+
+/// A method of `owner`, which is its first parameter unless it is an object.
+pub fn with_self(owner: schema::Type, mut method: schema::Method) -> schema::Method {
+    if let schema::Type::Value(_) = owner {
+        let ParamInfo { name, mark } = SELF;
+        method
+            .params
+            .insert(0, schema::Param { name: name.into(), ty: owner, mark, default: None });
+    }
+    method
+}
+
+/// What the options of these names call.
+#[expect(missing_docs, reason = "each is the trait's function")]
+pub mod traits {
+    use std::fmt::Display;
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+
+    pub fn display<T: Display>(this: &T) -> String {
+        this.to_string()
+    }
+
+    pub fn eq<T: PartialEq>(this: &T, other: &T) -> bool {
+        this == other
+    }
+
+    pub fn hash<T: Hash>(this: &T) -> u64 {
+        BuildHasherDefault::<DefaultHasher>::new().hash_one(this)
+    }
+
+    pub fn ord<T: Ord>(this: &T, other: &T) -> i8 {
+        this.cmp(other) as i8
+    }
+}
+
+/// What one macro finds where another has not given a type its own constant of the same name. That
+/// is how they learn of each other.
+pub trait Absent: Sized {
+    /// Its unnamed block. A second one is an error that can show nothing but this name.
+    const __NAME_EACH_FURTHER_BLOCK_WITH_PART: Option<fn() -> &'static Block> = None;
+    /// Whether it derives `Value`.
+    const __ROPEWAY_VALUE: bool = false;
+    /// If it derives `Error`, how that is a value.
+    const __ROPEWAY_ERROR: Option<Codec<Self>> = None;
+}
+
+impl<T> Absent for T {}
+
+/// `T` itself.
+pub type Same<T> = T;
+
+/// A condition, as a type.
+pub struct If<const CONDITION: bool>;
+
+/// Asks what traits `T` has. Where one of its own constants does not apply, [`Unprobed`] has one.
+pub struct Probe<T>(PhantomData<T>);
+
+type Source<T> = fn(&T) -> Option<&(dyn StdError + 'static)>;
+
+#[expect(missing_docs, reason = "`Unprobed` has them")]
+impl<T: StdError> Probe<T> {
+    pub const SOURCE: Source<T> = T::source;
+}
+
+#[expect(missing_docs, reason = "`Unprobed` has them")]
+impl<T: From<Error>> Probe<T> {
+    pub const REBUILD: fn(Error) -> Option<T> = |error| Some(error.into());
+}
+
+#[expect(missing_docs, reason = "`Unprobed` has them")]
+impl Probe<Error> {
+    pub const IS_BRIDGE: bool = true;
+}
+
+/// See [`Probe`].
+pub trait Unprobed<T> {
+    /// Gives an error's source.
+    const SOURCE: Source<T> = |_| None;
+    /// Makes a `T` that holds an untyped error.
+    const REBUILD: fn(Error) -> Option<T> = |_| None;
+    /// Whether `T` is the bridge's own error.
+    const IS_BRIDGE: bool = false;
+}
+
+impl<T> Unprobed<T> for Probe<T> {}
+
+/// `field`, if it is the bridge's own error.
+pub fn bridge_error(field: &dyn Any) -> Option<Error> {
+    field.downcast_ref().cloned()
 }
 
 /// Gives an enum's variant a stack frame of its own. An unoptimised function takes the stack of all
@@ -65,28 +167,9 @@ pub fn position_of_tag(declared: &[bool], tag: usize) -> Option<usize> {
     (0..declared.len()).filter(|position| declared[*position]).nth(tag)
 }
 
-/// Stands for `From<ropeway::Error>`, to say what to write when it is missing.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` has no variant for the bridge's own errors",
-    label = "any call can meet a closed service or a host exception",
-    note = "add a variant: `#[error(transparent)] Bridge(#[from] ropeway::Error)`"
-)]
-pub trait HasBridgeVariant {}
-
-#[diagnostic::do_not_recommend]
-impl<E: From<Error>> HasBridgeVariant for E {}
-
-/// Fails the build unless `E` can hold an error of the bridge.
-pub const fn needs_bridge_variant<E: HasBridgeVariant>() {}
-
-/// `this`, if it is the service that is `wanted`.
-pub fn own_part<S: Service + ?Sized>(this: Arc<S>, wanted: &ServiceInfo) -> Option<Box<dyn Part>> {
-    ptr::eq(wanted, S::info()).then(|| Box::new(this) as _)
-}
-
-/// A result whose success crosses through `C`.
+/// A result whose success crosses through `C`. `Kind` only keeps the two impls apart.
 #[diagnostic::on_unimplemented(message = "`{C}` does not convert what `{Self}` holds")]
-pub trait Converted<C> {
+pub trait Converted<C, Kind> {
     /// The result that is encoded.
     type Wire;
 
@@ -97,7 +180,19 @@ pub trait Converted<C> {
     fn unwrap(wire: Self::Wire) -> Self;
 }
 
-impl<C: Convert, E> Converted<C> for Result<C::Rust, E> {
+impl<C: Convert> Converted<C, If<false>> for C::Rust {
+    type Wire = With<C>;
+
+    fn wrap(self) -> Self::Wire {
+        With(self)
+    }
+
+    fn unwrap(wire: Self::Wire) -> Self {
+        wire.0
+    }
+}
+
+impl<C: Convert, E> Converted<C, If<true>> for Result<C::Rust, E> {
     type Wire = Result<With<C>, E>;
 
     fn wrap(self) -> Self::Wire {

@@ -6,36 +6,38 @@ impl Api {
     /// What is wrong with this API, one sentence for each problem.
     pub fn problems(&self) -> Vec<String> {
         let mut problems = Vec::new();
-        if self.services.is_empty() {
-            problems.push(format!(
-                "`{}` has no services: list them in `#[ropeway::library(services(...))]`",
-                self.name
-            ));
-        }
-        for service in &self.services {
-            for method in &service.methods {
-                if method.property && method.returns.is_none() {
+        for (owner, method) in self.methods() {
+            let path = owner.iter().map(|it| format!("{it}.")).collect::<String>() + &method.name;
+            if method.property && method.returns.is_none() {
+                problems.push(format!("the property `{path}` has no value: return one"));
+            }
+            for param in &method.params {
+                if param.mark != Mark::Lent && !self.reaches(&param.ty, Type::takes_mark) {
                     problems.push(format!(
-                        "the property `{}.{}` has no value: return one",
-                        service.name, method.name
+                        "`{}` of `{path}` holds no service or flow: remove its mark",
+                        param.name
                     ));
-                }
-                for param in &method.params {
-                    if param.mark != Mark::Lent && !self.reaches(&param.ty, Type::is_reference) {
-                        problems.push(format!(
-                            "`{}` of `{}.{}` holds no service or flow: remove its mark",
-                            param.name, service.name, method.name
-                        ));
-                    }
                 }
             }
         }
+        for pair in self.functions.windows(2).filter(|it| it[0].path() == it[1].path()) {
+            problems.push(format!("two functions are called `{}`: rename one", pair[0].path()));
+        }
         for error in &self.errors {
-            for field in error.fields().filter(|it| self.reaches(&it.ty, Type::is_reference)) {
+            for field in error.fields().filter(|it| self.reaches(&it.ty, Type::takes_mark)) {
                 problems.push(format!(
                     "`{}` of the error `{}` holds a service or flow: return it in a value instead",
                     field.name, error.name
                 ));
+            }
+        }
+        for owner in self.functions.iter().flat_map(|it| &it.owner) {
+            let problem = format!(
+                "`{owner}` is marked `#[ropeway(uniffi)]`, so its class is UniFFI's: export its \
+                 methods and traits through UniFFI"
+            );
+            if self.uniffi_values.contains(owner) && !problems.contains(&problem) {
+                problems.push(problem);
             }
         }
         for name in &self.uniffi_values {

@@ -1,14 +1,15 @@
 //! Short digests of an API's items, by which `open` tells that bindings match their library.
 
-use crate::{Api, Enum, Record, Service};
+use crate::{Api, Enum, Method, Record, Service};
 
 impl Api {
-    /// One `Name:digest` for each service, value and error. Doc comments and defaults do not count.
+    /// One `Name:digest` for each item. Doc comments and defaults do not count.
     pub fn fingerprints(&self) -> Vec<String> {
-        let services = self.services.iter().map(|it| (&it.name, service(it)));
-        let records = self.records.iter().map(|it| (&it.name, record(it)));
-        let enums = self.enums.iter().chain(&self.errors).map(|it| (&it.name, variants(it)));
-        let items = services.chain(records).chain(enums);
+        let services = self.referenced().map(|it| (it.name.clone(), service(it)));
+        let functions = self.functions.iter().map(|it| (it.path(), method(&it.method)));
+        let records = self.records.iter().map(|it| (it.name.clone(), record(it)));
+        let enums = self.enums.iter().chain(&self.errors).map(|it| (it.name.clone(), variants(it)));
+        let items = services.chain(functions).chain(records).chain(enums);
         items.map(|(name, shape)| format!("{name}:{:016x}", fnv1a(&shape))).collect()
     }
 
@@ -27,20 +28,23 @@ impl Api {
 }
 
 fn service(service: &Service) -> String {
-    let methods = service.methods.iter().map(|it| {
-        let params = Vec::from_iter(it.params.iter().map(|it| (&it.name, &it.ty, it.mark)));
-        format!("{:?}", (&it.name, it.asynchronous, params, &it.returns, &it.error))
-    });
-    format!("{:?}", service.parents) + &methods.collect::<String>()
+    format!("{:?}", service.parents) + &service.methods.iter().map(method).collect::<String>()
+}
+
+fn method(it: &Method) -> String {
+    let params = Vec::from_iter(it.params.iter().map(|it| (&it.name, &it.ty, it.mark)));
+    let outcome = (&it.returns, &it.error, it.fallible, it.has_body);
+    format!("{:?}", (&it.name, it.asynchronous, params, outcome))
 }
 
 fn record(record: &Record) -> String {
     let fields: Vec<_> = record.fields.iter().map(|it| (&it.name, &it.ty)).collect();
-    format!("{}{fields:?}", record.name)
+    format!("{:?}", (&record.name, record.flat, fields))
 }
 
 fn variants(item: &Enum) -> String {
-    item.variants.iter().map(record).collect()
+    let variants: String = item.variants.iter().map(record).collect();
+    format!("{:?}{variants}", (item.is_struct, item.has_text))
 }
 
 /// The standard library's hashers may change between Rust releases; this one cannot.

@@ -62,15 +62,18 @@ impl Api {
                 Literal::Items(entries.concat())
             }
             Type::Value(name) => {
-                let item = self.enums.iter().find(|it| it.name == *name);
+                if self.has_text(name) {
+                    counted(bytes)?;
+                }
+                let item = self.variants(name);
                 let record = match item {
                     Some(item) => item.variants.get(unsigned(bytes, 4)? as usize)?,
-                    None => self.records.iter().find(|it| it.name == *name)?,
+                    None => self.record(name)?,
                 };
                 let fields = record.fields.iter().map(|field| self.read(&field.ty, bytes));
                 Literal::Fields(item, record, fields.collect::<Option<_>>()?)
             }
-            Type::Service(_) | Type::Flow(..) => return None,
+            Type::Service(_) | Type::Object(_) | Type::Flow(..) => return None,
         })
     }
 }

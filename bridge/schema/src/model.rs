@@ -1,6 +1,10 @@
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-/// All that a library's root services reach. Each list is sorted by name, and a position in it is
+use crate::Refusal;
+
+/// All that a library's roots reach. Each list is sorted by name, and a position in it is
 /// the number that stands for the item between a host and the library.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Api {
@@ -8,22 +12,33 @@ pub struct Api {
     pub name: String,
     /// The service traits.
     pub services: Vec<Service>,
+    /// The types that derive `Object`, each with the methods that take `self`. Their numbers follow
+    /// those of the services.
+    pub objects: Vec<Service>,
+    /// What is called with no handle, sorted by owner first.
+    pub functions: Vec<Function>,
     /// The structs that derive `Value`.
     pub records: Vec<Record>,
     /// The enums that derive `Value`.
     pub enums: Vec<Enum>,
-    /// The enums that derive `Error`.
+    /// The types that derive `Error`.
     pub errors: Vec<Enum>,
     /// The names of the records and enums whose Kotlin and Swift classes are UniFFI's.
     pub uniffi_values: Vec<String>,
     /// Whether the library was built so that a panic ends the process.
     pub aborts_on_panic: bool,
+    /// Why a struct, enum or error may fail to cross, by its name.
+    pub refusals: BTreeMap<String, Vec<Refusal>>,
+    /// The marks of the exports that it has: see [`crate::EXPORT_MARK`].
+    pub exports: Vec<String>,
+    /// What works, but probably not as its author meant.
+    pub warnings: Vec<String>,
 }
 
-/// An object passed by reference.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// A service or an object: what is passed by reference.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Service {
-    /// The trait's name.
+    /// The name in Rust, unless it is renamed.
     pub name: String,
     /// The doc comment.
     pub doc: String,
@@ -31,10 +46,21 @@ pub struct Service {
     pub parents: Vec<String>,
     /// The methods that it declares itself.
     pub methods: Vec<Method>,
+    /// Whether a service's proxies are released when they are unreachable, as an object's are.
+    pub auto_release: bool,
 }
 
-/// A method of a service.
+/// A free function, a constructor, a static function, or a value's method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Function {
+    /// The object, value or error whose block it is in.
+    pub owner: Option<String>,
+    /// Its signature. That of a value's method starts with a parameter called `self`.
+    pub method: Method,
+}
+
+/// A method of a service or an object, or the signature of a function.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Method {
     /// The name in Rust, unless it is renamed.
     pub name: String,
@@ -56,6 +82,31 @@ pub struct Method {
     pub returns: Option<Type>,
     /// The name of its declared error.
     pub error: Option<String>,
+    /// Whether it returns a `Result`.
+    pub fallible: bool,
+    /// Whether it is a service's that returns none, and so never fails its caller.
+    pub falls_back: bool,
+    /// What such a method gives when it fails, encoded.
+    pub fallback: Option<Vec<u8>>,
+    /// Whether a service's method has a default body, so that an implementer may leave it out.
+    pub has_body: bool,
+    /// The trait of Rust's that it stands for.
+    pub role: Option<Role>,
+    /// Why a parameter or the result may fail to cross, apart from the named types in them.
+    pub refusals: Vec<Refusal>,
+}
+
+/// A trait of Rust's that hosts get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    /// It gives a string.
+    Display,
+    /// It takes another, and gives a `bool`.
+    Eq,
+    /// It gives a `u64`.
+    Hash,
+    /// It takes another, and gives -1, 0 or 1 as an `i8`.
+    Ord,
 }
 
 /// A parameter of a method.
@@ -83,7 +134,7 @@ pub enum Mark {
 }
 
 /// A struct, or one variant of an enum.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     /// The name in Rust, unless it is renamed.
     pub name: String,
@@ -93,6 +144,8 @@ pub struct Record {
     pub positional: bool,
     /// The fields, in the order in which they are encoded.
     pub fields: Vec<Field>,
+    /// Whether it is an error's, and has the fields `message` and `causes` in place of its own.
+    pub flat: bool,
 }
 
 /// A field of a struct or variant.
@@ -108,8 +161,8 @@ pub struct Field {
     pub default: Option<Vec<u8>>,
 }
 
-/// An enum, be it a value or an error.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// An enum, or an error of either shape.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Enum {
     /// The name in Rust, unless it is renamed.
     pub name: String,
@@ -117,6 +170,11 @@ pub struct Enum {
     pub doc: String,
     /// The variants. A variant's position is its tag.
     pub variants: Vec<Record>,
+    /// Whether it is an error that is a struct. That is its one variant, and no tag is encoded.
+    pub is_struct: bool,
+    /// Whether its `Display` text is encoded before it, as every error's is. An enum has one if it
+    /// derives both `Value` and `Error`, and no call fails with it.
+    pub has_text: bool,
 }
 
 /// The type of a field, parameter, result or item.
@@ -144,10 +202,12 @@ pub enum Type {
     List(Box<Type>),
     Set(Box<Type>),
     Map(Box<Type>, Box<Type>),
-    /// A record or an enum, by name.
+    /// A record, an enum or an error, by name.
     Value(String),
     Service(String),
-    Flow(FlowKind, Box<Type>),
+    Object(String),
+    /// With the name of the declared error that it may end with.
+    Flow(FlowKind, Box<Type>, Option<String>),
 }
 
 /// Which of the flows a type is.
@@ -176,21 +236,26 @@ impl Type {
             | Type::Boxed(inner)
             | Type::List(inner)
             | Type::Set(inner)
-            | Type::Flow(_, inner) => vec![inner],
+            | Type::Flow(_, inner, _) => vec![inner],
             Type::Map(key, value) => vec![key, value],
             _ => Vec::new(),
         }
     }
 
-    /// Whether this is a service or a flow.
+    /// Whether this is a service, an object or a flow.
     pub fn is_reference(&self) -> bool {
+        self.takes_mark() || matches!(self, Type::Object(_))
+    }
+
+    /// Whether this is a service or a flow, which as an argument is lent, scoped or escaping.
+    pub fn takes_mark(&self) -> bool {
         matches!(self, Type::Service(_) | Type::Flow(..))
     }
 }
 
 impl Enum {
     /// Whether no variant has fields.
-    pub fn is_flat(&self) -> bool {
+    pub fn is_plain(&self) -> bool {
         self.variants.iter().all(|variant| variant.fields.is_empty())
     }
 
@@ -200,57 +265,28 @@ impl Enum {
     }
 }
 
-impl Api {
-    /// The service called `name`.
-    pub fn service(&self, name: &str) -> Option<&Service> {
-        self.services.iter().find(|it| it.name == name)
+impl Method {
+    /// Whether it is a value's method, whose first parameter is that value.
+    pub fn takes_value(&self) -> bool {
+        self.params.first().is_some_and(|it| it.name == "self")
     }
 
-    /// `service` and all that it extends, each once, and each after those that it extends.
-    pub fn lineage<'a>(&'a self, service: &'a Service) -> Vec<&'a Service> {
-        let parents = service.parents.iter().filter_map(|name| self.service(name));
-        let mut lineage: Vec<&Service> = Vec::new();
-        for member in parents.flat_map(|parent| self.lineage(parent)).chain([service]) {
-            if lineage.iter().all(|it| it.name != member.name) {
-                lineage.push(member);
-            }
-        }
-        lineage
+    /// The parameters that a caller names.
+    pub fn inputs(&self) -> &[Param] {
+        &self.params[usize::from(self.takes_value())..]
+    }
+}
+
+impl Function {
+    /// Its name, after its owner's.
+    pub fn path(&self) -> String {
+        self.owner.iter().map(|it| format!("{it}.")).collect::<String>() + &self.method.name
     }
 
-    /// The methods of `service`, inherited ones too, each with its *selector*: its position among
-    /// all that the library's services declare.
-    pub fn selectors<'a>(&'a self, service: &'a Service) -> Vec<(usize, &'a Method)> {
-        let numbered = self.lineage(service).into_iter().flat_map(|owner| {
-            let earlier = self.services.iter().take_while(|other| other.name != owner.name);
-            (earlier.map(|other| other.methods.len()).sum()..).zip(&owner.methods)
-        });
-        numbered.collect()
-    }
-
-    /// The fields of the record, or of all variants of the enum, called `name`.
-    pub fn fields_of(&self, name: &str) -> Vec<&Field> {
-        let records = self.records.iter().filter(|it| it.name == name).flat_map(|it| &it.fields);
-        let enums = self.enums.iter().filter(|it| it.name == name).flat_map(Enum::fields);
-        records.chain(enums).collect()
-    }
-
-    /// Whether `ty`, or any type inside it at any depth, passes `test`.
-    pub fn reaches(&self, ty: &Type, test: impl Fn(&Type) -> bool) -> bool {
-        let mut seen = Vec::new();
-        let mut pending = vec![ty];
-        while let Some(ty) = pending.pop() {
-            if test(ty) {
-                return true;
-            }
-            pending.extend(ty.parts());
-            if let Type::Value(name) = ty
-                && !seen.contains(&name)
-            {
-                seen.push(name);
-                pending.extend(self.fields_of(name).into_iter().map(|field| &field.ty));
-            }
-        }
-        false
+    /// Whether it is a synchronous `new` that gives its owner.
+    pub fn is_constructor(&self) -> bool {
+        let Method { name, asynchronous, returns, .. } = &self.method;
+        let gives_owner = matches!(returns, Some(Type::Object(it) | Type::Value(it)) if Some(it) == self.owner.as_ref());
+        name == "new" && !asynchronous && !self.method.takes_value() && gives_owner
     }
 }

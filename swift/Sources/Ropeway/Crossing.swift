@@ -20,10 +20,11 @@ class Crossing: Departure {
   @usableFromInline
   func close() {}
 
-  /// Joins the object's round, and gives the number that `end` takes.
-  final func begin() -> (number: UInt64, identity: UInt64) {
+  /// Joins the object's round, and gives the number that `end` takes. The round ends with the hook
+  /// only if one of its crossings `owesHook`.
+  final func begin(owesHook: Bool = true) -> (number: UInt64, identity: UInt64) {
     let number = UInt64(UInt(bitPattern: Unmanaged.passRetained(self).toOpaque()))
-    return (number, Rounds.join(target))
+    return (number, Rounds.join(target, owesHook))
   }
 
   static func find(_ number: UInt64) -> Unmanaged<Crossing>? {
@@ -95,9 +96,11 @@ final class ClosureCrossing: Crossing {
 
 /// A round lasts from an object's first crossing to the end of its last.
 private enum Rounds {
+  private typealias Round = (identity: UInt64, crossings: Int32, owesHook: Bool)
+
   private struct State {
     var started: UInt64 = 0
-    var open: [Address: (identity: UInt64, crossings: Int)] = [:]
+    var open: [Address: Round] = [:]
   }
 
   /// Nobody chooses these keys, so they need none of the standard hash's defences, which take as
@@ -118,23 +121,24 @@ private enum Rounds {
 
   private static let state: Locked<State> = Locked(State())
 
-  static func join(_ object: Unmanaged<AnyObject>) -> UInt64 {
+  static func join(_ object: Unmanaged<AnyObject>, _ owesHook: Bool) -> UInt64 {
     state.with { state in
       state.started += 1
-      let join = { (round: inout (identity: UInt64, crossings: Int)) in
+      let join = { (round: inout Round) in
         round.crossings += 1
+        round.owesHook = round.owesHook || owesHook
         return round.identity
       }
-      return join(&state.open[Address(object), default: (state.started, 0)])
+      return join(&state.open[Address(object), default: (state.started, 0, false)])
     }
   }
 
-  /// Says whether the round is over.
+  /// Says whether the round is over, and its hook is due.
   static func leave(_ object: Unmanaged<AnyObject>) -> Bool {
     state.with { state in
       guard let round = state.open.removeValue(forKey: Address(object)) else { return false }
-      if round.crossings == 1 { return true }
-      state.open[Address(object)] = (round.identity, round.crossings - 1)
+      if round.crossings == 1 { return round.owesHook }
+      state.open[Address(object)] = (round.identity, round.crossings - 1, round.owesHook)
       return false
     }
   }

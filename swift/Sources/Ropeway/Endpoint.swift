@@ -18,7 +18,12 @@ public final class Endpoint: Sendable {
     self.rootID = rootID
   }
 
-  private var root: Scope { Scope(endpoint: self, id: rootID) }
+  deinit {
+    // Its objects have held it, and so the library has had to keep it, past its close.
+    if id != 0 { tell(RW_OP_FORGET, 0) }
+  }
+
+  var root: Scope { Scope(endpoint: self, id: rootID) }
 
   /// The lane that its frames take.
   public var lane: Lane { port.lane }
@@ -79,13 +84,16 @@ public final class Endpoint: Sendable {
     }
   }
 
-  /// Ends every job, and closes every scope, handle and binding of both sides.
+  /// Ends every job, and closes every scope, service, flow and binding of both sides. Objects live
+  /// on until they are deinitialised.
   public func close() {
+    library.forget(self)
     root.close()
   }
 
   /// Closes the endpoint, and waits as `Scope.closeAndJoin` does.
   public func closeAndJoin() async throws {
+    close()
     try await root.closeAndJoin()
   }
 

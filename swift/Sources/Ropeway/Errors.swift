@@ -70,8 +70,10 @@ extension Frame {
 
   mutating func throwIfDeclared(_ status: Int32, _ errors: ErrorType?) throws {
     guard status == RW_STATUS_DECLARED else { return }
-    let text = try readString()
-    throw try errors?.read(&self) ?? RopewayError(.failed, text)
+    // Each starts with its text.
+    guard let error = try errors?.read(&self) else { throw RopewayError(.failed, try readString()) }
+    accept()
+    throw error
   }
 
   mutating func readFault() throws -> any Error {

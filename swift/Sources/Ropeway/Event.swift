@@ -14,7 +14,7 @@ public struct Event: Sendable {
     case cancel
     /// A handle was closed.
     case close
-    /// A hook, destructor or cancelled job failed, and there was no caller to tell.
+    /// A hook, a destructor, a cancelled job or a method with no `Result` failed.
     case failure
   }
 

@@ -55,15 +55,19 @@ public struct Flow<Element: Sendable>: AsyncSequence, Sendable {
   /// What all copies of a flow share, and so its identity.
   final class Source: Sendable {
     let proxy: Proxy?
+    /// The declared error that a proxy may end with.
+    let errors: ErrorType?
     let start: @Sendable () -> AsyncIterator
     /// For a hot flow: what a new collector would get first.
     let current: @Sendable () throws -> [Element]
 
     init(
-      proxy: Proxy?, current: @escaping @Sendable () throws -> [Element] = { [] },
+      proxy: Proxy?, errors: ErrorType? = nil,
+      current: @escaping @Sendable () throws -> [Element] = { [] },
       start: @escaping @Sendable () -> AsyncIterator
     ) {
       self.proxy = proxy
+      self.errors = errors
       self.current = current
       self.start = start
     }
@@ -120,7 +124,7 @@ extension Flow.AsyncIterator {
   typealias Reader = @Sendable (inout Frame, inout [Element]) throws -> Void
 
   /// Starts a collection of a flow that Rust produces.
-  init(_ proxy: Proxy, _ selector: Int32, read: @escaping Reader) {
+  init(_ proxy: Proxy, _ selector: Int32, errors: ErrorType? = nil, read: @escaping Reader) {
     defer { withExtendedLifetime(proxy) {} }
     let handle = proxy._handle
     let job = Result {
@@ -136,7 +140,8 @@ extension Flow.AsyncIterator {
       try job.checkCancellation()
       if failure == nil {
         // The end of a flow has no payload, and so reads as an empty batch.
-        try await job.next { frame, _ in
+        try await job.next { frame, status in
+          try frame.throwIfDeclared(status, errors)
           do { try read(&frame, &batch) } catch {
             frame.closeArrivals()
             failure = error
@@ -151,10 +156,10 @@ extension Flow.AsyncIterator {
 @_spi(Generated)
 extension Frame {
   @inlinable
-  public mutating func readFlow<T>(_ read: @escaping @Sendable (inout Frame) throws -> T) throws
-    -> Flow<T>
-  {
-    try readFlow(batches: Frame.batches(of: read))
+  public mutating func readFlow<T>(
+    errors: ErrorType? = nil, _ read: @escaping @Sendable (inout Frame) throws -> T
+  ) throws -> Flow<T> {
+    try readFlow(errors, batches: Frame.batches(of: read))
   }
 
   @inlinable
@@ -165,33 +170,40 @@ extension Frame {
   }
 
   @usableFromInline
-  mutating func readFlow<T>(batches read: @escaping Flow<T>.AsyncIterator.Reader) throws -> Flow<T>
-  {
+  mutating func readFlow<T>(
+    _ errors: ErrorType?, batches read: @escaping Flow<T>.AsyncIterator.Reader
+  ) throws -> Flow<T> {
     let source: Flow<T>.Source = try readReference { handle in
       let proxy = Proxy(number: RW_SELECTOR_FLOW, handle: handle)
-      return Flow<T>.Source(proxy: proxy) { .init(proxy, RW_SELECTOR_FLOW, read: read) }
+      return Flow<T>.Source(proxy: proxy, errors: errors) {
+        .init(proxy, RW_SELECTOR_FLOW, errors: errors, read: read)
+      }
     }
     return Flow(source: source)
   }
 
   public mutating func writeFlow<T>(
-    _ flow: Flow<T>, _ write: @escaping @Sendable (inout Frame, T) throws -> Void
+    _ flow: Flow<T>, errors: ErrorType? = nil,
+    _ write: @escaping @Sendable (inout Frame, T) throws -> Void
   ) throws {
-    if let proxy = flow.source.proxy, proxy._handle.endpoint === endpoint {
+    // In Rust the error is part of a flow's type, so one that has another goes home as a flow of ours.
+    if let proxy = flow.source.proxy, proxy._handle.endpoint === endpoint,
+      flow.source.errors === errors
+    {
       return try writeReference(proxy, as: RW_SELECTOR_FLOW)
     }
     let crossing = ClosureCrossing(endpoint, flow.source) { frame, _ in
-      frame.emitAll(write) { flow.makeAsyncIterator() }
+      frame.emitAll(errors: errors, write) { flow.makeAsyncIterator() }
     }
     try writeReference(crossing, as: RW_SELECTOR_FLOW)
   }
 
   /// Produces this frame's job from the iterator that `start` gives.
   mutating func emitAll<T>(
-    _ write: @escaping @Sendable (inout Frame, T) throws -> Void,
+    errors: ErrorType? = nil, _ write: @escaping @Sendable (inout Frame, T) throws -> Void,
     start: @escaping @Sendable () -> Flow<T>.AsyncIterator
   ) {
-    produce { [endpoint, caller] (waiter: Waiter) in
+    produce(errors: errors) { [endpoint, caller] (waiter: Waiter) in
       var items = start()
       while let item = try await items.next() {
         var status = try endpoint.send(RW_OP_EMIT, a: caller, b: waiter.token) {

@@ -21,6 +21,8 @@ public struct Frame {
   @usableFromInline var levelsLeft: Int
   /// How many references there are after `end` that nobody has taken charge of.
   @usableFromInline var arrivals: Int = 0
+  /// Whether it is for `OP_CALL_SURE`.
+  @usableFromInline var isSure: Bool = false
 
   /// Whether any of the three that follow has to be freed.
   @usableFromInline var isLaden: Bool = false
@@ -73,7 +75,7 @@ public struct Frame {
 
   @usableFromInline
   mutating func grow(by size: Int) throws {
-    let limit = endpoint.options.maxFrameBytes
+    let limit = isSure ? Int(Int32.max) - 4 : endpoint.options.maxFrameBytes
     guard size <= limit - position else {
       throw RopewayError(.limit, "a frame is over the limit of \(limit) bytes")
     }

@@ -29,7 +29,8 @@ open class Proxy: Service, @unchecked Sendable {
   }
 }
 
-/// A service or flow that Rust implements, as a proxy holds it.
+/// A service, object or flow that Rust implements, as a proxy holds it; or the scope of a function's
+/// call.
 @_spi(Generated)
 @frozen
 public struct Handle: Sendable {
@@ -48,6 +49,19 @@ public struct Handle: Sendable {
     try Frame.with(.passUnretained(endpoint)) { frame in
       try write(&frame)
       try frame.call(id, origin, selector, errors)
+      return try read(&frame)
+    }
+  }
+
+  /// Calls a method that has no way to throw. No close and no limit of policy can make it fail.
+  @inlinable @inline(__always)
+  public func callSure<Result>(
+    _ selector: Int32, write: (inout Frame) throws -> Void, read: (inout Frame) throws -> Result
+  ) throws -> Result {
+    try Frame.with(.passUnretained(endpoint)) { frame in
+      (frame.isSure, frame.levelsLeft) = (true, .max)
+      try write(&frame)
+      try frame.call(id, origin, selector, nil)
       return try read(&frame)
     }
   }
@@ -83,7 +97,7 @@ extension Frame {
   @usableFromInline
   mutating func call(_ id: UInt64, _ origin: UInt64, _ selector: Int32, _ errors: ErrorType?) throws
   {
-    let status = try send(RW_OP_CALL, selector, a: id, b: origin)
+    let status = try send(isSure ? RW_OP_CALL_SURE : RW_OP_CALL, selector, a: id, b: origin)
     if status != RW_STATUS_OK { try throwIfDeclared(status, errors) }
   }
 

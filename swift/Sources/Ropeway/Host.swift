@@ -95,11 +95,7 @@ extension Endpoint {
   func fail(_ op: Int32, _ caller: UInt64, _ error: any Error, errors: ErrorType?) {
     do {
       if let write = errors?.writer(error) {
-        try send(op, RW_STATUS_DECLARED, a: caller) {
-          // Rust makes the text itself.
-          try $0.writeString("")
-          try write(&$0)
-        }
+        try send(op, RW_STATUS_DECLARED, a: caller, write: write)
       } else {
         try send(op, RW_STATUS_FAULT, a: caller) { try $0.writeFault(error) }
       }

@@ -163,8 +163,10 @@ extension Frame {
   public mutating func readStateFlow<T>(_ read: @escaping @Sendable (inout Frame) throws -> T)
     throws -> StateFlow<T>
   {
+    // In a sure call the flow may be closed already, so its value comes first.
+    let sent = isSure ? [try read(&self)] : nil
     let plain = try readSharedFlow(read).flow.source
-    guard let first = try plain.current().last else {
+    guard let first = try (sent ?? plain.current()).last else {
       throw RopewayError(.invalid, "a state flow has no value")
     }
     let last = Locked(first)
@@ -185,6 +187,7 @@ extension Frame {
   public mutating func writeStateFlow<T>(
     _ state: StateFlow<T>, _ write: @escaping @Sendable (inout Frame, T) throws -> Void
   ) throws {
+    if isSure { try write(&self, state.value) }
     try writeSharedFlow(SharedFlow(flow: state.flow), write)
   }
 

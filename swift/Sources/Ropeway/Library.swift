@@ -1,4 +1,11 @@
+import Foundation
 internal import RopewayWaist
+
+/// Opens a library. With mocks, the bindings' types are in a module that does not link it.
+@_spi(Generated)
+public protocol Opener: AnyObject {
+  static func open() throws -> Endpoint
+}
 
 /// What generated code knows of a Rust library.
 @_spi(Generated)
@@ -10,12 +17,50 @@ public final class Library: Sendable {
   /// How the library was last opened.
   private let lastPort: Locked<Port?> = Locked(nil)
 
-  public init(name: String, version: UInt32, fingerprints: [String], services: [any AnyServiceType])
-  {
+  private let opener: @Sendable () -> (any Opener.Type)?
+  /// Its lock is held while it opens.
+  private let sharedEndpoint: Locked<Endpoint?> = Locked(nil)
+
+  public init(
+    name: String, version: UInt32, fingerprints: [String], services: [any AnyServiceType],
+    opener: @autoclosure @escaping @Sendable () -> (any Opener.Type)?
+  ) {
+    self.opener = opener
     self.name = name
     self.version = version
     self.fingerprints = fingerprints
     self.services = services
+  }
+
+  /// The opener with this name, if the program has the module that defines it.
+  public static func opener(named name: String) -> (any Opener.Type)? {
+    NSClassFromString(name) as? any Opener.Type
+  }
+
+  /// The endpoint of the calls that are given no scope.
+  public func shared() throws -> Endpoint {
+    try sharedEndpoint.with { shared in
+      if let shared { return shared }
+      guard let endpoint = try opener()?.open() else {
+        throw RopewayError(.mismatch, "this program does not link the native library `\(name)`")
+      }
+      shared = endpoint
+      return endpoint
+    }
+  }
+
+  func forget(_ endpoint: Endpoint) {
+    sharedEndpoint.with { if $0 === endpoint { $0 = nil } }
+  }
+
+  /// What a function is called on.
+  public func at(_ scope: Scope?) throws -> Handle {
+    let scope = try scope ?? shared().root
+    guard scope.endpoint.library === self else {
+      throw RopewayError(.invalid, "the scope is not one of the library `\(name)`")
+    }
+    return Handle(
+      endpoint: scope.endpoint, id: scope.id, origin: scope.id, identity: 0, isTracked: false)
   }
 
   package func open(
@@ -30,7 +75,7 @@ public final class Library: Sendable {
       )
     }
     let port = try Port(waist: waist, door: door, lane: lane ?? Lane.fromEnvironment())
-    let endpoint = try unopened(port).exchange(RW_OP_OPEN) {
+    let endpoint = try unopened(port).exchange(RW_OP_OPEN, a: 1) {
       try $0.writeString(fingerprints.joined(separator: " "))
       for limit in [
         options.flowWindow, options.maxFrameBytes, options.maxDepth, options.maxHandles,

@@ -98,11 +98,14 @@ extension Frame {
   mutating func writeReference(_ proxy: Proxy, as service: Int32) throws {
     let (departure, handle) = (PassedProxy(proxy), proxy._handle)
     (departure.older, departures.proxies) = (departures.proxies, .passRetained(departure))
-    try add(departure, SIMD4(head(flags: 0, service), handle.id, handle.origin, 0))
+    let home = handle.endpoint === endpoint ? 0 : handle.endpoint.id
+    try add(departure, SIMD4(head(flags: 0, service), handle.id, handle.origin, home))
   }
 
-  mutating func writeReference(_ crossing: Crossing, as service: Int32, flags: Int32 = 0) throws {
-    let (number, identity) = crossing.begin()
+  mutating func writeReference(
+    _ crossing: Crossing, as service: Int32, flags: Int32 = 0, owesHook: Bool = true
+  ) throws {
+    let (number, identity) = crossing.begin(owesHook: owesHook)
     (crossing.older, departures.crossings) = (departures.crossings, .passUnretained(crossing))
     try add(crossing, SIMD4(head(flags: RW_REFERENCE_HOSTS | flags, service), number, 0, identity))
   }

@@ -1,4 +1,4 @@
-/// An object passed by reference. Each generated service protocol inherits from it.
+/// What either side can implement and pass by reference. Each generated protocol inherits from it.
 public protocol Service: AnyObject, Sendable {
   /// On a proxy, closes it. In an implementation, this is the hook that the bridge calls when the
   /// object's last handle or binding has closed and its last call has ended.

@@ -1,6 +1,7 @@
 @_exported import Ropeway
 
-/// A generated mock of a service. Its `mock` property names calls, to stub them or verify them.
+/// A generated mock of a service or an object. Its `mock` property names calls, to stub them or
+/// verify them.
 public protocol Mock: Service {
   // No method of a service has a leading underscore, so none can clash with this.
   // swift-format-ignore: NoLeadingUnderscores

@@ -3,9 +3,9 @@
 /// For generated code: a method or a property.
 @_spi(Generated)
 public struct Member: Hashable, Sendable {
-  private let name: String
+  let name: String
   /// A property has none.
-  private let labels: [String]?
+  let labels: [String]?
 
   public init(_ name: String, _ labels: [String]?) {
     self.name = name

@@ -74,16 +74,43 @@ public final class Recorder: Sendable {
     }
   }
 
-  /// Answers `close()`, which has no caller to throw to.
+  /// As `call`, for a member that does not throw. With no answer it is filled in.
+  @_spi(Generated)
+  public func callPlain<Arguments: Sendable, Output: Sendable>(
+    _ member: Member, _ erased: [any Sendable], _ arguments: Arguments, fill: () -> Output,
+    original: (() -> Output)?
+  ) -> Output {
+    do { return try call(member, erased, arguments, fill: fill, original: original) } catch {
+      return refuse(error, of: member, fill)
+    }
+  }
+
+  /// The same for an `async` method.
+  @_spi(Generated)
+  public func callPlainAsync<Arguments: Sendable, Output: Sendable>(
+    _ member: Member, _ erased: [any Sendable], _ arguments: Arguments, fill: () -> Output,
+    original: (() async -> Output)?
+  ) async -> Output {
+    do {
+      return try await callAsync(member, erased, arguments, fill: fill, original: original)
+    } catch {
+      return Task.isCancelled ? fill() : refuse(error, of: member, fill)
+    }
+  }
+
+  /// Answers `close()`.
   @_spi(Generated)
   public func close(_ original: (any Service)?) {
-    do {
-      try call(.close, [], (), fill: {}, original: original.map { $0.close })
-    } catch {
-      if !(error is MockError) {
-        report?("\(service).close() cannot throw, but its stub threw \(error)")
-      }
+    callPlain(.close, [], (), fill: {}, original: original.map { $0.close })
+  }
+
+  private func refuse<Output>(_ error: any Error, of member: Member, _ fill: () -> Output) -> Output
+  {
+    if !(error is MockError) {
+      let name = member.name + (member.labels == nil ? "" : "()")
+      report?("\(service).\(name) cannot throw, but its stub threw \(error)")
     }
+    return fill()
   }
 
   /// Records a call. With no answer, it is for the original or else to be filled in.

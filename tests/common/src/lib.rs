@@ -1,4 +1,6 @@
-//! A service and a value that the fixture gets from another crate.
+//! A service and a value that the fixture gets from another crate, and the test libraries' journal.
+
+pub mod journal;
 
 use ropeway::Result;
 

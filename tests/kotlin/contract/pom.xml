@@ -56,6 +56,11 @@
       <version>0.0.0</version>
     </dependency>
     <dependency>
+      <groupId>notes</groupId>
+      <artifactId>notes-fakes</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>prices</groupId>
       <artifactId>prices</artifactId>
       <version>0.0.0</version>

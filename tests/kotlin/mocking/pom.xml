@@ -48,6 +48,11 @@
       <version>1.14.12</version>
     </dependency>
     <dependency>
+      <groupId>notes</groupId>
+      <artifactId>notes-fakes</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>prices</groupId>
       <artifactId>prices-fakes</artifactId>
       <version>0.0.0</version>

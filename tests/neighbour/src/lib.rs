@@ -64,7 +64,13 @@ fn own_runtime() -> Handle {
     RUNTIME.clone()
 }
 
-#[ropeway::library(services(Greeter), runtime = own_runtime)]
+/// It panics for a street with no houses.
+#[ropeway::export]
+pub fn last_house(houses: u32) -> u32 {
+    houses.checked_sub(1).expect("the street is empty")
+}
+
+#[ropeway::library(exports(last_house), services(Greeter), runtime = own_runtime)]
 fn open(endpoint: &Endpoint) -> Result<()> {
     endpoint.bind::<dyn Greeter>("greeter", Arc::new(Porch))
 }

@@ -5,7 +5,7 @@ import PackageDescription
 let package = Package(
   name: "Mocking",
   platforms: [.macOS(.v14)],
-  dependencies: ["fixture", "fixture/Ropeway", "prices"].map {
+  dependencies: ["fixture", "fixture/Ropeway", "notes", "prices"].map {
     .package(path: "../generated/\($0)")
   },
   targets: [
@@ -13,6 +13,7 @@ let package = Package(
       name: "MockingTests",
       dependencies: [
         .product(name: "FixtureKitMocks", package: "fixture"),
+        .product(name: "NotesKitMocks", package: "notes"),
         .product(name: "PricesKitMocks", package: "prices"),
         .product(name: "RopewayTesting", package: "Ropeway"),
       ])

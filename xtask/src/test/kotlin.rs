@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use super::{Results, generate, sample};
 use crate::kotlin::{check_jni, lint, maven};
 use crate::shell::{Run, files, gather, step};
-use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, SCRIPTED, Workspace};
+use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, NOTES, PRICES, SCRIPTED, Workspace};
 
 const ANDROID_CHECK: [&str; 2] = [
     "org.codehaus.mojo:animal-sniffer-maven-plugin:1.24:check",
@@ -23,7 +23,7 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let platform = format!("{}-{}", OS.replace("macos", "darwin"), ARCH.replace('_', "-"));
     gather(
         &project.join("generated/native"),
-        &[FIXTURE, PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it)),
+        &[FIXTURE, NOTES, PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it)),
     )?;
     gather(&project.join("generated/resources").join(platform), &[workspace.shared(NEIGHBOUR)])?;
 

@@ -24,7 +24,9 @@ use matrix::{Matrix, Results};
 use crate::bench;
 use crate::shell::{Run, gather};
 use crate::stress::trials;
-use crate::workspace::{BENCH, DRIFTED, FIXTURE, Host, NEIGHBOUR, PRICES, SCRIPTED, Workspace};
+use crate::workspace::{
+    BENCH, DRIFTED, FIXTURE, Host, NEIGHBOUR, NOTES, PRICES, SCRIPTED, Workspace,
+};
 
 /// The languages come first, in the order of [`Language::ALL`].
 #[derive(Clone, Copy, ValueEnum)]
@@ -121,7 +123,7 @@ fn generate(workspace: &Workspace, host: Host) -> Result<PathBuf> {
     } else {
         "none".into()
     };
-    for library in [NEIGHBOUR, PRICES, SCRIPTED, DRIFTED] {
+    for library in [NEIGHBOUR, NOTES, PRICES, SCRIPTED, DRIFTED] {
         let out = format!("{folder}/generated/{}", library.name);
         workspace.generate(library, host, &out, Some(&runtime))?;
     }
@@ -135,7 +137,7 @@ fn linkings(workspace: &Workspace) -> Result<Vec<(&'static str, PathBuf)>> {
     let mut linkings = Vec::new();
     let mut add = |name, libraries: [PathBuf; 2]| {
         let folder = workspace.target.join("tests/native").join(name);
-        let others = [PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it));
+        let others = [NOTES, PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it));
         gather(&folder, &[&libraries[..], &others].concat()).map(|()| linkings.push((name, folder)))
     };
     add("shared", [FIXTURE, NEIGHBOUR].map(|it| workspace.shared(it)))?;

@@ -26,7 +26,7 @@ impl fmt::Display for Change {
 /// The gravest first.
 pub fn changes(old: &[Line], new: &[Line]) -> Vec<Change> {
     let mut changes = Vec::new();
-    compare("", old, new, &mut changes);
+    compare(("", None), old, new, &mut changes);
     changes.sort_by_key(|it| it.severity);
     changes
 }
@@ -35,13 +35,23 @@ fn position(lines: &[Line], wanted: &Line) -> Option<usize> {
     lines.iter().position(|it| (it.kind, &it.name) == (wanted.kind, &wanted.name))
 }
 
-fn compare(owner: &str, old: &[Line], new: &[Line], changes: &mut Vec<Change>) {
+/// The lines are the parts of `owner`, which is a path and a kind.
+fn compare(
+    (owner, kind): (&str, Option<Kind>),
+    old: &[Line],
+    new: &[Line],
+    changes: &mut Vec<Change>,
+) {
     let change = |line: &Line, (severity, what): (Severity, String)| {
         let subject = match line.kind {
             Kind::Extends => {
                 format!("the parent `{}` of `{}`", line.name, owner.trim_end_matches('.'))
             }
             Kind::Form => format!("the {} form of `{}`", line.name, owner.trim_end_matches('.')),
+            Kind::Trait => {
+                format!("the trait `{}` of `{}`", line.name, owner.trim_end_matches('.'))
+            }
+            Kind::Static => format!("the function `{owner}{}`", line.name),
             Kind::Param => format!("the parameter `{owner}{}`", line.name),
             kind => format!("the {} `{owner}{}`", kind.word(), line.name),
         };
@@ -58,10 +68,15 @@ fn compare(owner: &str, old: &[Line], new: &[Line], changes: &mut Vec<Change>) {
         }
         furthest = furthest.max(Some(place));
         changes.extend(differences(before, &new[place]).map(|it| change(before, it)));
-        compare(&format!("{owner}{}.", before.name), &before.parts, &new[place].parts, changes);
+        compare(
+            (&format!("{owner}{}.", before.name), Some(before.kind)),
+            &before.parts,
+            &new[place].parts,
+            changes,
+        );
     }
     for (place, line) in new.iter().enumerate().filter(|(_, it)| position(old, it).is_none()) {
-        let (severity, what) = addition(line, furthest < Some(place));
+        let (severity, what) = addition(line, kind, furthest < Some(place));
         changes.push(change(line, (severity, what.into())));
     }
 }
@@ -94,7 +109,8 @@ fn differences(old: &Line, new: &Line) -> impl Iterator<Item = (Severity, String
     shape.into_iter().chain(mark).map(|it| (Severity::Break, it)).chain(default)
 }
 
-fn addition(line: &Line, is_last: bool) -> (Severity, &'static str) {
+fn addition(line: &Line, owner: Option<Kind>, is_last: bool) -> (Severity, &'static str) {
+    let has_body = line.parts.iter().any(|it| (it.kind, &*it.name) == (Kind::Form, "default"));
     match line.kind {
         Kind::Variant => (Severity::Break, "is new, and code that matches every variant lacks it"),
         Kind::Param => (Severity::Break, "is new, which changes its method"),
@@ -102,7 +118,9 @@ fn addition(line: &Line, is_last: bool) -> (Severity, &'static str) {
         Kind::Field if !is_last => {
             (Severity::Warning, "is new, and moves the fields after it: put it last")
         }
-        Kind::Method => (Severity::Warning, "is new: implementers must add it"),
+        Kind::Method if owner == Some(Kind::Service) && !has_body => {
+            (Severity::Warning, "is new: implementers must add it")
+        }
         Kind::Extends => (Severity::Warning, "is new: implementers must add its methods"),
         _ => (Severity::Addition, "is new"),
     }

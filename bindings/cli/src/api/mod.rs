@@ -10,7 +10,6 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, Subcommand};
 use compare::Severity;
-use ropeway_codegen::Language;
 
 use crate::build::Build;
 use crate::project::{Project, Selection};
@@ -41,10 +40,7 @@ pub fn run(command: &Command) -> Result<()> {
     let saved = output::read(&path)?;
     let api = || {
         let api = describe::read(Build::default().run(&project)?.shared()?, &project.library)?;
-        let options = project.options();
-        let [package, module] =
-            [Language::Kotlin, Language::Swift].map(|it| options.namespace(&api, it));
-        anyhow::Ok(outline::of(&api, &package, &module))
+        anyhow::Ok(outline::of(&api, &project.options()))
     };
     let cannot_read = || format!("cannot read {}", path.display());
 

@@ -1,5 +1,6 @@
 //! An API as a tree of lines, with only what an app can depend on.
 
+use ropeway_codegen::{Language, Options, sole_method};
 use ropeway_schema::{Api, Enum, Literal, Mark, Method, Record, Type};
 
 /// What a line describes. They are sorted in this order.
@@ -7,12 +8,18 @@ use ropeway_schema::{Api, Enum, Literal, Mark, Method, Record, Type};
 pub enum Kind {
     Setting,
     Service,
+    Object,
+    Function,
     Record,
     Enum,
     Error,
     Extends,
+    /// One of Rust's traits that a type passes on.
+    Trait,
     Method,
-    /// A callback or blocking form of a method.
+    /// A function of a type that takes no `self`.
+    Static,
+    /// Another way to call a method, or to implement it.
     Form,
     Param,
     Variant,
@@ -20,14 +27,18 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const WORDS: [(Self, &str); 11] = [
+    pub const WORDS: [(Self, &str); 15] = [
         (Self::Setting, "setting"),
         (Self::Service, "service"),
+        (Self::Object, "object"),
+        (Self::Function, "function"),
         (Self::Record, "record"),
         (Self::Enum, "enum"),
         (Self::Error, "error"),
         (Self::Extends, "extends"),
+        (Self::Trait, "trait"),
         (Self::Method, "method"),
+        (Self::Static, "static"),
         (Self::Form, "form"),
         (Self::Param, "param"),
         (Self::Variant, "variant"),
@@ -45,12 +56,17 @@ impl Kind {
 
     /// Whether a line of this kind can stand below one of `parent`, or with none at the top.
     pub fn fits_in(self, parent: Option<Self>) -> bool {
+        let is_type =
+            matches!(parent, Some(Self::Object | Self::Record | Self::Enum | Self::Error));
         match self {
-            Self::Setting | Self::Service | Self::Record | Self::Enum | Self::Error => {
-                parent.is_none()
+            Self::Setting | Self::Service | Self::Object | Self::Function => parent.is_none(),
+            Self::Record | Self::Enum | Self::Error => parent.is_none(),
+            Self::Extends => parent == Some(Self::Service),
+            Self::Method => is_type || parent == Some(Self::Service),
+            Self::Trait | Self::Static => is_type,
+            Self::Form | Self::Param => {
+                matches!(parent, Some(Self::Method | Self::Static | Self::Function))
             }
-            Self::Extends | Self::Method => parent == Some(Self::Service),
-            Self::Form | Self::Param => parent == Some(Self::Method),
             Self::Variant => matches!(parent, Some(Self::Enum | Self::Error)),
             Self::Field => matches!(parent, Some(Self::Record | Self::Variant)),
         }
@@ -88,44 +104,83 @@ fn word(is_so: bool, word: &str) -> &str {
     if is_so { word } else { "" }
 }
 
-pub fn of(api: &Api, kotlin_package: &str, swift_module: &str) -> Vec<Line> {
-    let settings = [
-        ("library", &*api.name),
-        ("kotlin-package", kotlin_package),
-        ("swift-module", swift_module),
-    ];
+pub fn of(api: &Api, options: &Options) -> Vec<Line> {
+    let [package, module] =
+        [Language::Kotlin, Language::Swift].map(|it| options.namespace(api, it));
+    let settings =
+        [("library", &api.name), ("kotlin-package", &package), ("swift-module", &module)];
     let settings = settings.map(|(name, value)| line(Kind::Setting, name, value, []));
+    let method = |kind, it: &Method| method(api, options, kind, it);
     let services = api.services.iter().map(|service| {
         let parents = service.parents.iter().map(|it| line(Kind::Extends, it, "", []));
+        // With no default bodies, a service's one method is plainly the one.
+        let is_mixed = api.selectors(service).iter().any(|it| it.1.has_body);
+        let sole = sole_method(api, service).filter(|_| is_mixed);
+        let methods = service.methods.iter().map(|it| {
+            let mut made = method(Kind::Method, it);
+            made.parts.extend((sole == Some(it)).then(|| line(Kind::Form, "closure", "", [])));
+            Line { parts: sorted(made.parts), ..made }
+        });
         line(
             Kind::Service,
             &service.name,
-            "",
-            parents.chain(service.methods.iter().map(|it| method(api, it))),
+            word(service.auto_release, "auto_release"),
+            parents.chain(methods),
         )
     });
+    let with_exports = |mut owner: Line| {
+        let own = api.objects.iter().filter(|it| it.name == owner.name).flat_map(|it| &it.methods);
+        let functions = api.functions_of(Some(&owner.name)).into_iter().map(|(_, it)| &it.method);
+        let methods = own.map(|it| (true, it)).chain(functions.map(|it| (it.takes_value(), it)));
+        owner.parts.extend(methods.map(|(has_self, it)| match it.role {
+            Some(role) => line(Kind::Trait, &format!("{role:?}"), "", []),
+            None => method(if has_self { Kind::Method } else { Kind::Static }, it),
+        }));
+        Line { parts: sorted(owner.parts), ..owner }
+    };
+    let objects = api.objects.iter().map(|it| line(Kind::Object, &it.name, "", []));
     let origin = |name| word(api.uniffi_values.contains(name), "uniffi ");
     let records = api.records.iter().map(|it| record(api, Kind::Record, it, origin(&it.name)));
     let variants = |kind, it: &Enum, shape| {
         line(kind, &it.name, shape, it.variants.iter().map(|it| record(api, Kind::Variant, it, "")))
     };
     let enums = api.enums.iter().map(|it| variants(Kind::Enum, it, origin(&it.name)));
-    let errors = api.errors.iter().map(|it| variants(Kind::Error, it, ""));
-    sorted(settings.into_iter().chain(services).chain(records).chain(enums).chain(errors))
+    let errors =
+        api.errors.iter().map(|it| variants(Kind::Error, it, word(it.is_struct, "struct")));
+    let types = objects.chain(records).chain(enums).chain(errors).map(with_exports);
+    let functions =
+        api.functions_of(None).into_iter().map(|(_, it)| method(Kind::Function, &it.method));
+    sorted(settings.into_iter().chain(services).chain(types).chain(functions))
 }
 
-fn method(api: &Api, method: &Method) -> Line {
+fn method(api: &Api, options: &Options, kind: Kind, method: &Method) -> Line {
     let returns = method.returns.as_ref().map_or("()".into(), spell);
-    let error: String = method.error.iter().map(|it| format!(" throws {it}")).collect();
-    let shape =
-        [word(method.asynchronous, "async "), word(method.property, "property "), &returns, &error];
-    let forms = [("callback", &method.callback), ("blocking", &method.blocking)];
+    let failure = match &method.error {
+        Some(error) => format!(" throws {error}"),
+        // Whatever it returns in Rust, a caller in Swift needs its `try`.
+        None if method.fallible
+            || !method.falls_back
+                && (method.asynchronous || options.swift_refusal(api, method).is_some()) =>
+        {
+            String::new()
+        }
+        None => " infallible".into(),
+    };
+    let shape = [
+        word(method.asynchronous, "async "),
+        word(method.property, "property "),
+        &returns,
+        &failure,
+    ];
+    let body = method.has_body.then(String::new);
+    let forms =
+        [("callback", &method.callback), ("blocking", &method.blocking), ("default", &body)];
     let forms = forms
         .into_iter()
         .filter_map(|(name, suffix)| Some(line(Kind::Form, name, suffix.as_ref()?, [])));
-    let params = method.params.iter().map(|param| {
+    let params = method.inputs().iter().map(|param| {
         let mark = match param.mark {
-            Mark::Lent => word(api.reaches(&param.ty, Type::is_reference), "lent "),
+            Mark::Lent => word(api.reaches(&param.ty, Type::takes_mark), "lent "),
             Mark::Scoped => "scoped ",
             Mark::Escaping => "escaping ",
         };
@@ -135,27 +190,35 @@ fn method(api: &Api, method: &Method) -> Line {
             ..line(Kind::Param, &param.name, &format!("{mark}{}", spell(&param.ty)), [])
         }
     });
-    line(Kind::Method, &method.name, &shape.concat(), forms.chain(params))
+    let default = method.returns.as_ref().and_then(|ty| default(api, ty, &method.fallback));
+    Line { default, ..line(kind, &method.name, &shape.concat(), forms.chain(params)) }
 }
 
 fn record(api: &Api, kind: Kind, record: &Record, origin: &str) -> Line {
-    let fields = record.fields.iter().map(|it| Line {
+    let fields = record.fields.iter().filter(|_| !record.flat).map(|it| Line {
         default: default(api, &it.ty, &it.default),
         ..line(Kind::Field, &it.name, &spell(&it.ty), [])
     });
-    line(kind, &record.name, &[origin, word(record.positional, "positional")].concat(), fields)
+    line(
+        kind,
+        &record.name,
+        &[origin, word(record.positional, "positional"), word(record.flat, "flat")].concat(),
+        fields,
+    )
 }
 
 fn spell(ty: &Type) -> String {
     let head = match ty {
         Type::Value(name) => return name.clone(),
+        Type::Object(name) => return format!("Arc<{name}>"),
+        Type::Flow(_, item, Some(error)) => return format!("Flow<{}, {error}>", spell(item)),
         Type::Service(name) => return format!("dyn {name}"),
         Type::Optional(_) => "Option",
         Type::Boxed(_) => "Box",
         Type::List(_) => "List",
         Type::Set(_) => "Set",
         Type::Map(..) => "Map",
-        Type::Flow(kind, _) => kind.name(),
+        Type::Flow(kind, ..) => kind.name(),
         plain => return format!("{plain:?}").to_lowercase(),
     };
     format!("{head}<{}>", Vec::from_iter(ty.parts().into_iter().map(spell)).join(", "))

@@ -65,8 +65,8 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Line>> {
             .with_context(|| format!("line {number}, {:?}", line.trim_start()))?;
     }
     ensure!(
-        api.iter().any(|it| it.kind == Kind::Service),
-        "it lists no service: has it been cut short?"
+        api.iter().any(|it| it.kind != Kind::Setting),
+        "it lists no service, type or function: has it been cut short?"
     );
     Ok(sort_all(api))
 }

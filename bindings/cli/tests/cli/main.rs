@@ -3,6 +3,7 @@
 
 mod api;
 mod commands;
+mod exports;
 mod generate;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod mobile;

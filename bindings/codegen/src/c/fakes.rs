@@ -1,4 +1,4 @@
-//! `<library>_mocks.h`: a fake of each service, which records its calls and answers as it is told.
+//! `<library>_mocks.h`: a fake of each service and object, which records its calls and answers as it is told.
 
 use ropeway_schema::{Method, Param, Service};
 
@@ -8,7 +8,7 @@ use crate::code::{Code, emit};
 use crate::names::{avoiding, snake};
 
 pub fn write(header: &Header<'_>, code: &mut Code) {
-    for (number, service) in header.api.services.iter().enumerate() {
+    for (number, service) in header.implementable() {
         let name = format!("{}_fake_{}", header.api.name, snake(&service.name));
         let fake = Fake { header, service, name: header.globals.claim(name, &service.name) };
         fake.structure(code);

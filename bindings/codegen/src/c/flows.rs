@@ -9,7 +9,7 @@ use crate::code::Code;
 
 pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     for ty in &header.types {
-        let Type::Flow(kind, item) = ty else { continue };
+        let Type::Flow(kind, item, _) = ty else { continue };
         let (name, origin) = (header.stem(ty), words(ty).replace('_', " "));
         consume(header, code, (&name, &origin), item, &tables.index(ty).to_string());
         match kind {

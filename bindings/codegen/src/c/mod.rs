@@ -2,6 +2,7 @@
 
 mod fakes;
 mod flows;
+mod functions;
 mod services;
 mod tables;
 mod types;
@@ -24,7 +25,7 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     let reserved = format!(
         "{library}_open {library}_ropeway_entry {library}_ropeway_invoke {library}_ropeway_library"
     );
-    let header = Header::new(api, problems.namespace(&reserved));
+    let header = Header::new(api, options.mocks, problems.namespace(&reserved));
     let tables = Tables::new(&header);
 
     let mut files = vec![file(library, "ropeway", |code| {
@@ -32,6 +33,7 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         values::write(&header, &tables, code);
         flows::write(&header, &tables, code);
         services::write(&header, &tables, code);
+        functions::write(&header, code);
         tables.write(&header, options, code);
     })];
     if options.mocks {

@@ -1,6 +1,6 @@
-//! The functions of each service: those to call it, and those to implement it.
+//! The functions of each service and object: those to call it, and those to implement it.
 
-use ropeway_schema::{Method, Service};
+use ropeway_schema::{Method, Param, Service};
 
 use super::tables::Tables;
 use super::types::{ERROR, Header, const_pointer, unboxed};
@@ -18,12 +18,20 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     });
     code.line("}");
 
-    for (number, service) in header.api.services.iter().enumerate() {
-        handles(header, code, service, &number.to_string());
+    for (number, service) in header.api.referenced().enumerate() {
+        let (name, number) = (header.named(&service.name), &number.to_string());
+        if !header.api.is_object(&service.name) {
+            bindings(header, code, service, number);
+        }
+        handles(header, code, service, number);
         for (selector, method) in header.api.selectors(service) {
-            call(header, code, service, selector, method);
+            let origin = format!("{}.{}", service.name, method.name);
+            let names = (function_name(header, service, method), &*origin);
+            call(header, code, names, Target::Handle(&name), selector, method);
         }
         upcasts(header, code, service);
+    }
+    for (number, service) in header.implementable() {
         table(header, code, service, number);
         service.methods.iter().for_each(|method| answer(header, tables, code, service, method));
     }
@@ -40,28 +48,26 @@ pub fn return_name(header: &Header<'_>, service: &Service, method: &Method) -> S
 }
 
 fn function_name(header: &Header<'_>, service: &Service, method: &Method) -> String {
-    format!(
-        "{}_{}",
-        header.named(&service.name),
-        avoiding(snake(&method.name), "alias bind close methods of take")
-    )
+    let of_service = if header.api.is_object(&service.name) { "" } else { "bind take" };
+    let name = avoiding(snake(&method.name), &format!("alias close methods of {of_service}"));
+    format!("{}_{name}", header.named(&service.name))
 }
 
 /// The declarations of a method's inputs, and their addresses.
 fn inputs(header: &Header<'_>, method: &Method) -> (Vec<String>, Vec<String>) {
-    method.params.iter().map(|it| header.input(unboxed(&it.ty), &header.param(&it.name))).unzip()
+    let name = |it: &Param| if it.name == "self" { "self".into() } else { header.param(&it.name) };
+    method.params.iter().map(|it| header.input(unboxed(&it.ty), &name(it))).unzip()
 }
 
-fn handles(header: &Header<'_>, code: &mut Code, service: &Service, number: &str) {
+fn bindings(header: &Header<'_>, code: &mut Code, service: &Service, number: &str) {
     let (name, library) = (header.named(&service.name), header.library());
     let named = |suffix: &str| (format!("{name}_{suffix}"), &*service.name);
     let [scope, endpoint, key, error] =
         ["ropeway_scope scope", "ropeway_endpoint endpoint", "const char *name", ERROR]
             .map(String::from);
-    let (this, result) = (format!("{name} self"), format!("{name} *result"));
 
     let doc = "Takes the service that is bound to `name` into `scope`.";
-    let params = [scope.clone(), key.clone(), result.clone(), error.clone()];
+    let params = [scope, key.clone(), format!("{name} *result"), error.clone()];
     header.forward(
         code,
         doc,
@@ -71,7 +77,7 @@ fn handles(header: &Header<'_>, code: &mut Code, service: &Service, number: &str
         &[&library, "scope", number, "name", "(ropeway_ref *)result", "error"],
     );
     let doc = "Offers a service to Rust under `name`.";
-    let params = [endpoint, key, format!("{name} service"), error.clone()];
+    let params = [endpoint, key, format!("{name} service"), error];
     header.forward(
         code,
         doc,
@@ -80,8 +86,15 @@ fn handles(header: &Header<'_>, code: &mut Code, service: &Service, number: &str
         "ropeway_endpoint_bind",
         &[&library, "endpoint", number, "name", "service.ref", "error"],
     );
+}
+
+fn handles(header: &Header<'_>, code: &mut Code, service: &Service, number: &str) {
+    let name = header.named(&service.name);
+    let (this, named) =
+        (format!("{name} self"), |suffix: &str| (format!("{name}_{suffix}"), &*service.name));
     let doc = "Opens a second handle, which lives in `scope`, as its results do.";
-    let params = [this.clone(), scope, result, error];
+    let params =
+        [this.clone(), "ropeway_scope scope".into(), format!("{name} *result"), ERROR.into()];
     header.forward(
         code,
         doc,
@@ -100,10 +113,30 @@ fn handles(header: &Header<'_>, code: &mut Code, service: &Service, number: &str
     );
 }
 
-fn call(header: &Header<'_>, code: &mut Code, service: &Service, selector: usize, method: &Method) {
+/// What a call's first argument is.
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    /// A handle of this type.
+    Handle(&'a str),
+    Scope,
+}
+
+/// Writes the function `name`, which calls a method or a function of Rust's.
+pub fn call(
+    header: &Header<'_>,
+    code: &mut Code,
+    (name, origin): (String, &str),
+    target: Target<'_>,
+    selector: usize,
+    method: &Method,
+) {
+    let (first, handle) = match target {
+        Target::Handle(ty) => (format!("{ty} self"), "&self.ref"),
+        Target::Scope => ("ropeway_scope scope".into(), "&target"),
+    };
     let (inputs, addresses) = inputs(header, method);
     let result = method.returns.as_ref().map(unboxed);
-    let mut params = [vec![format!("{} self", header.named(&service.name))], inputs].concat();
+    let mut params = [vec![first], inputs].concat();
     let (callee, rest) = if method.asynchronous {
         let result: String = result
             .iter()
@@ -118,18 +151,18 @@ fn call(header: &Header<'_>, code: &mut Code, service: &Service, selector: usize
     };
     params.push(ERROR.into());
 
-    let (head, origin) = (
-        format!("ropeway_status {}", function_name(header, service, method)),
-        format!("{}.{}", service.name, method.name),
-    );
-    header.function(code, &method.doc, (head, &origin), &params, |code| {
+    let head = format!("ropeway_status {name}");
+    header.function(code, &method.doc, (head, origin), &params, |code| {
+        if let Target::Scope = target {
+            code.line("ropeway_ref target = {scope.library, scope.endpoint, scope.id, scope.id, 0, NULL, NULL};");
+        }
         if !addresses.is_empty() {
             code.list("const void *arguments[] = {", &addresses, "};");
         }
         let arguments = if addresses.is_empty() { "NULL" } else { "arguments" };
         emit!(
             code,
-            "return {callee}({}, &self.ref, {selector}, {arguments}, {rest}, error);",
+            "return {callee}({}, {handle}, {selector}, {arguments}, {rest}, error);",
             header.library()
         );
     });
@@ -158,8 +191,10 @@ fn table(header: &Header<'_>, code: &mut Code, service: &Service, number: usize)
     let name = header.named(&service.name);
     let table = header.globals.claim(format!("{name}_methods"), &service.name);
     code.gap();
+    let verb =
+        if header.api.is_object(&service.name) { "In a test, stands in for" } else { "Implements" };
     code.block_doc(&format!(
-        "Implements `{}` in C. Its functions run on any thread, and borrow their arguments.",
+        "{verb} `{}` in C. Its functions run on any thread, and borrow their arguments.",
         service.name
     ));
     code.between(&format!("typedef struct {table} {{"), &format!("}} {table};"), |code| {

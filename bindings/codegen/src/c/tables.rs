@@ -28,28 +28,23 @@ impl Tables {
         let filler = tables.add(header, &Type::Bool);
         tables.add_members(vec![(filler, "0".into())]);
         header.types.iter().for_each(|ty| _ = tables.add(header, ty));
-        for service in &header.api.services {
-            for method in &service.methods {
-                let params = method
-                    .params
-                    .iter()
-                    .map(|it| (tables.index(unboxed(&it.ty)), "0".into()))
-                    .collect();
-                let range = tables.add_members(params);
-                let [result, error] = [
-                    method.returns.as_ref().map(unboxed).cloned(),
-                    method.error.clone().map(Type::Value),
-                ]
-                .map(|ty| {
-                    ty.map_or("ROPEWAY_NO_TYPE".into(), |ty| tables.add(header, &ty).to_string())
-                });
-                tables.methods.push(format!(
-                    "{{{range}, {result}, {error}, {}, \"{}.{}\"}}",
-                    method.background, service.name, method.name
-                ));
-            }
+        for (owner, method) in header.api.methods() {
+            let params = method.params.iter().map(|it| (tables.index(unboxed(&it.ty)), "0".into()));
+            let range = tables.add_members(params.collect());
+            let types = [
+                method.returns.as_ref().map(unboxed).cloned(),
+                method.error.clone().map(Type::Value),
+            ];
+            let [result, error] = types.map(|ty| {
+                ty.map_or("ROPEWAY_NO_TYPE".into(), |ty| tables.add(header, &ty).to_string())
+            });
+            let Method { background, falls_back, name, .. } = method;
+            let owner = owner.unwrap_or(&header.api.name);
+            tables.methods.push(format!(
+                "{{{range}, {result}, {error}, {background}, {falls_back}, \"{owner}.{name}\"}}"
+            ));
         }
-        tables.methods.push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, false, NULL}".into());
+        tables.methods.push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, false, false, NULL}".into());
         tables
     }
 
@@ -68,7 +63,7 @@ impl Tables {
     /// Appends a record that the API has no name for.
     fn add_part(&mut self, c_type: &str, members: Vec<Member>) -> usize {
         let range = self.add_members(members);
-        self.types.push(entry("RECORD", c_type, &range, false));
+        self.types.push(entry("RECORD", c_type, &range, None));
         self.types.len() - 1
     }
 
@@ -108,31 +103,38 @@ impl Tables {
             Type::Boxed(inner) => ("POINTER", self.inner(header, inner)),
             Type::Bytes => ("LIST", self.inner(header, &Type::U8)),
             Type::List(inner) | Type::Set(inner) => ("LIST", self.inner(header, inner)),
-            Type::Flow(FlowKind::Cold, inner) => ("FLOW", self.inner(header, inner)),
-            Type::Flow(_, inner) => ("HOT_FLOW", self.inner(header, inner)),
-            Type::Service(name) => {
-                let number = api.services.iter().take_while(|it| it.name != *name).count();
-                return entry("SERVICE", &c_type, &format!("{number}, 0"), false);
+            Type::Flow(FlowKind::Cold, inner, error) => {
+                let mut members = self.inner(header, inner);
+                members.extend(
+                    error.iter().flat_map(|it| self.inner(header, &Type::Value(it.clone()))),
+                );
+                ("FLOW", members)
             }
-            Type::Value(name) => {
-                match api.enums.iter().chain(&api.errors).find(|it| it.name == *name) {
-                    Some(item) if !header.goes_by_pointer(ty) => return flat(item, &c_type),
-                    Some(item) => ("UNION", self.variants(header, item, &c_type)),
-                    None => {
-                        let records = api.records.iter().filter(|it| it.name == *name);
-                        (
-                            "RECORD",
-                            records
-                                .flat_map(|record| self.fields(header, record, &c_type, ""))
-                                .collect(),
-                        )
-                    }
+            Type::Flow(_, inner, _) => ("HOT_FLOW", self.inner(header, inner)),
+            Type::Service(name) | Type::Object(name) => {
+                return entry("SERVICE", &c_type, &format!("{}, 0", api.number(name)), None);
+            }
+            Type::Value(name) => match api.variants(name) {
+                Some(item) if !header.goes_by_pointer(ty) => {
+                    return plain(item, &c_type, item.has_text);
                 }
-            }
+                Some(item) => ("UNION", self.variants(header, item, &c_type)),
+                None => (
+                    "RECORD",
+                    api.record(name)
+                        .map(|it| self.fields(header, it, &c_type, ""))
+                        .unwrap_or_default(),
+                ),
+            },
             _ => ("NUMBER", vec![]),
         };
         let range = self.add_members(members);
-        entry(kind, &c_type, &range, matches!(ty, Type::Value(_)))
+        entry(
+            kind,
+            &c_type,
+            &range,
+            if let Type::Value(name) = ty { Some(api.has_text(name)) } else { None },
+        )
     }
 
     fn inner(&mut self, header: &Header<'_>, ty: &Type) -> Vec<Member> {
@@ -155,7 +157,7 @@ impl Tables {
     }
 
     fn variants(&mut self, header: &Header<'_>, item: &Enum, c_type: &str) -> Vec<Member> {
-        self.types.push(flat(item, &format!("{c_type}_tag")));
+        self.types.push(plain(item, &format!("{c_type}_tag"), false));
         let mut members = vec![(self.types.len() - 1, "0".into())];
         for variant in &item.variants {
             let fields = self.fields(
@@ -189,13 +191,14 @@ impl Tables {
     }
 }
 
-fn entry(kind: &str, c_type: &str, range: &str, is_named: bool) -> String {
-    let name = if is_named { format!("\"{c_type}\"") } else { "NULL".into() };
+/// A type that is `named` is the API's own, and that says whether it has a text.
+fn entry(kind: &str, c_type: &str, range: &str, named: Option<bool>) -> String {
+    let name = named.map_or("NULL, false".into(), |has_text| format!("\"{c_type}\", {has_text}"));
     format!("{{ROPEWAY_KIND_{kind}, sizeof({c_type}), {range}, {name}}}")
 }
 
-fn flat(item: &Enum, c_type: &str) -> String {
-    entry("ENUM", c_type, &format!("0, {}", item.variants.len()), true)
+fn plain(item: &Enum, c_type: &str, has_text: bool) -> String {
+    entry("ENUM", c_type, &format!("0, {}", item.variants.len()), Some(has_text))
 }
 
 fn invoke(header: &Header<'_>, code: &mut Code) {
@@ -217,12 +220,8 @@ fn invoke(header: &Header<'_>, code: &mut Code) {
         code.line(
             "(void)service, (void)selector, (void)methods, (void)user_data, (void)arguments;",
         );
-        for (number, service) in header
-            .api
-            .services
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| !header.api.selectors(it).is_empty())
+        for (number, service) in
+            header.implementable().filter(|(_, it)| !header.api.selectors(it).is_empty())
         {
             code.block(&format!("if (service == {number})"), |code| {
                 emit!(
@@ -252,6 +251,9 @@ fn invoke_method(header: &Header<'_>, code: &mut Code, service: &Service, method
     });
     let arguments = [vec!["user_data".into()], arguments.collect(), vec!["call".into()]].concat();
     let message = format!("`{}.{}` is NULL in its table", service.name, method.name);
+    if method.has_body {
+        emit!(code, "if (call.id == 0) return {function} ? ROPEWAY_OK : ROPEWAY_DONE;");
+    }
     emit!(code, "if (!{function}) return ropeway_call_fail(call, \"{message}\");");
     // In parentheses, since the name may be that of a function-like macro.
     code.list(&format!("return ({function})("), &arguments, ");");

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, FlowKind, Type};
+use ropeway_schema::{Api, FlowKind, Service, Type};
 
 use crate::code::Code;
 use crate::names::{Namespace, avoiding, is_among, snake};
@@ -25,18 +25,17 @@ pub struct Header<'a> {
     /// Every type that the API mentions, at any depth.
     pub types: BTreeSet<Type>,
     pub globals: Namespace<'a>,
+    has_mocks: bool,
 }
 
 impl<'a> Header<'a> {
-    pub fn new(api: &'a Api, globals: Namespace<'a>) -> Self {
-        let methods = api.services.iter().flat_map(|it| &it.methods);
-        let signatures = methods.flat_map(|it| {
-            it.params.iter().map(|param| unboxed(&param.ty)).chain(it.returns.iter().map(unboxed))
-        });
+    pub fn new(api: &'a Api, has_mocks: bool, globals: Namespace<'a>) -> Self {
+        let signatures =
+            api.methods().flat_map(|(_, it)| it.params.iter().map(|it| &it.ty).chain(&it.returns));
         let enums = api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants);
         let fields = api.records.iter().chain(enums).flat_map(|it| &it.fields).map(|it| &it.ty);
         let (mut types, mut pending): (_, Vec<_>) =
-            (BTreeSet::new(), signatures.chain(fields).cloned().collect());
+            (BTreeSet::new(), signatures.map(unboxed).chain(fields).cloned().collect());
         while let Some(ty) = pending.pop() {
             if !types.contains(&ty) {
                 pending.extend(ty.parts().into_iter().cloned());
@@ -44,7 +43,13 @@ impl<'a> Header<'a> {
                 types.insert(ty);
             }
         }
-        Self { api, types, globals }
+        Self { api, types, globals, has_mocks }
+    }
+
+    /// What C can have a table of functions for, each with its number. A test may fake an object.
+    pub fn implementable(&self) -> impl Iterator<Item = (usize, &'a Service)> {
+        let objects = self.api.objects.iter().filter(|_| self.has_mocks);
+        self.api.services.iter().chain(objects).enumerate()
     }
 
     /// The name of a field or parameter, which must hide no keyword and no type.
@@ -63,10 +68,13 @@ impl<'a> Header<'a> {
 
     /// The name of a parameter, which must also leave the function's own names free.
     pub fn param(&self, name: &str) -> String {
-        avoiding(self.member(name), "arguments call done error job result self user_data")
+        avoiding(
+            self.member(name),
+            "arguments call done error job result scope self target user_data",
+        )
     }
 
-    /// The global name of a service, record, enum or error.
+    /// The global name of a service, object, record, enum or error.
     pub fn named(&self, name: &str) -> String {
         format!("{}_{}", self.api.name, snake(name))
     }
@@ -93,7 +101,7 @@ impl<'a> Header<'a> {
 
     /// Whether an input of this type goes by pointer, as a struct of the API's own does.
     pub fn goes_by_pointer(&self, ty: &Type) -> bool {
-        matches!(ty, Type::Value(name) if !self.api.enums.iter().any(|it| it.name == *name && it.is_flat()))
+        matches!(ty, Type::Value(name) if !self.api.enums.iter().any(|it| it.name == *name && it.is_plain()))
     }
 
     /// Declares an input, and gives the expression for its address.
@@ -151,7 +159,7 @@ impl<'a> Header<'a> {
 /// The list that a shared flow's replay cache is read as.
 pub fn replay_cache(ty: &Type) -> Option<Type> {
     match ty {
-        Type::Flow(FlowKind::Shared, item) => Some(Type::List(item.clone())),
+        Type::Flow(FlowKind::Shared, item, _) => Some(Type::List(item.clone())),
         _ => None,
     }
 }
@@ -186,8 +194,11 @@ pub fn words(ty: &Type) -> String {
         Type::List(inner) => format!("list_of_{}", words(inner)),
         Type::Set(inner) => format!("set_of_{}", words(inner)),
         Type::Map(key, item) => format!("map_of_{}_to_{}", words(key), words(item)),
-        Type::Flow(kind, inner) => format!("{}_of_{}", snake(kind.name()), words(inner)),
-        Type::Value(name) | Type::Service(name) => snake(name),
+        Type::Flow(kind, inner, error) => {
+            let error: String = error.iter().map(|it| format!("_or_{}", snake(it))).collect();
+            format!("{}_of_{}{error}", snake(kind.name()), words(inner))
+        }
+        Type::Value(name) | Type::Service(name) | Type::Object(name) => snake(name),
         _ => format!("{ty:?}").to_lowercase(),
     }
 }

@@ -12,11 +12,14 @@ use crate::names::shouty;
 pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     let api = header.api;
     let services = api.services.iter().map(|it| Type::Service(it.name.clone()));
-    let errors = api.errors.iter().map(|it| Type::Value(it.name.clone()));
-    let all: BTreeSet<Type> = header.types.iter().cloned().chain(services).chain(errors).collect();
-    let is_flat = |item: &&Enum| item.is_flat() && api.enums.contains(item);
+    let objects = api.objects.iter().map(|it| Type::Object(it.name.clone()));
+    let enums = api.enums.iter().chain(&api.errors).map(|it| &it.name);
+    let values = enums.chain(api.records.iter().map(|it| &it.name)).cloned().map(Type::Value);
+    let all: BTreeSet<Type> =
+        header.types.iter().cloned().chain(services).chain(objects).chain(values).collect();
+    let is_plain = |item: &&Enum| item.is_plain() && api.enums.contains(item);
 
-    for item in api.enums.iter().filter(is_flat) {
+    for item in api.enums.iter().filter(is_plain) {
         code.gap();
         code.block_doc(&item.doc);
         constants(header, code, item, &header.named(&item.name));
@@ -25,7 +28,7 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     let structs: Vec<_> = all.iter().filter(|ty| is_struct(header, ty)).collect();
     for ty in &structs {
         let origin = match ty {
-            Type::Value(name) | Type::Service(name) => name.clone(),
+            Type::Value(name) | Type::Service(name) | Type::Object(name) => name.clone(),
             _ => words(ty).replace('_', " "),
         };
         emit!(code, "typedef struct {0} {0};", header.globals.claim(header.stem(ty), &origin));
@@ -56,7 +59,7 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
 fn is_struct(header: &Header<'_>, ty: &Type) -> bool {
     match ty {
         Type::Value(_) => header.goes_by_pointer(ty),
-        Type::Service(_) => true,
+        Type::Service(_) | Type::Object(_) => true,
         _ => !ty.parts().is_empty() && pointee(ty).is_none(),
     }
 }
@@ -86,12 +89,10 @@ fn define(header: &Header<'_>, code: &mut Code, ty: &Type, defined: &mut BTreeSe
     }
     let api = header.api;
     let name = match ty {
-        Type::Value(name) | Type::Service(name) => name.as_str(),
+        Type::Value(name) | Type::Service(name) | Type::Object(name) => name.as_str(),
         _ => "",
     };
-    let record = api.records.iter().find(|it| it.name == name);
-    let item = api.enums.iter().chain(&api.errors).find(|it| it.name == name);
-    let service = api.services.iter().find(|it| it.name == name);
+    let (record, item, service) = (api.record(name), api.variants(name), api.service(name));
     let fields =
         record.iter().flat_map(|it| &it.fields).chain(item.iter().flat_map(|it| it.fields()));
     let optional = if let Type::Optional(inner) = ty { Some(&**inner) } else { None };
@@ -117,7 +118,7 @@ fn define(header: &Header<'_>, code: &mut Code, ty: &Type, defined: &mut BTreeSe
         }
         Type::List(inner) | Type::Set(inner) => span(code, &header.type_name(inner)),
         Type::Map(..) => span(code, &format!("{stem}_entry")),
-        Type::Service(_) | Type::Flow(..) => code.line("ropeway_ref ref;"),
+        Type::Service(_) | Type::Object(_) | Type::Flow(..) => code.line("ropeway_ref ref;"),
         _ => {
             record.into_iter().for_each(|record| members(header, code, record));
             item.into_iter().for_each(|item| tagged(header, code, item, &stem));
@@ -131,6 +132,10 @@ fn span(code: &mut Code, item: &str) {
 }
 
 fn members(header: &Header<'_>, code: &mut Code, record: &Record) {
+    if record.fields.is_empty() {
+        code.block_doc("C has no empty struct.");
+        code.line("char unused;");
+    }
     for field in &record.fields {
         code.block_doc(&field.doc);
         emit!(code, "{};", declare(&header.type_name(&field.ty), &header.member(&field.name)));
@@ -139,7 +144,7 @@ fn members(header: &Header<'_>, code: &mut Code, record: &Record) {
 
 fn tagged(header: &Header<'_>, code: &mut Code, item: &Enum, stem: &str) {
     emit!(code, "{stem}_tag tag;");
-    if !item.is_flat() {
+    if !item.is_plain() {
         code.between("union {", "} as;", |code| {
             for variant in item.variants.iter().filter(|it| !it.fields.is_empty()) {
                 code.between(
@@ -154,13 +159,7 @@ fn tagged(header: &Header<'_>, code: &mut Code, item: &Enum, stem: &str) {
 
 /// A `_free` for each result and item that may point to memory.
 fn frees(header: &Header<'_>, tables: &Tables, code: &mut Code) {
-    let results = header
-        .api
-        .services
-        .iter()
-        .flat_map(|it| &it.methods)
-        .flat_map(|it| &it.returns)
-        .map(unboxed);
+    let results = header.api.methods().flat_map(|(_, it)| &it.returns).map(unboxed);
     let items =
         header.types.iter().filter(|ty| matches!(ty, Type::Flow(..))).flat_map(|ty| ty.parts());
     let caches: Vec<_> = header.types.iter().filter_map(replay_cache).collect();
@@ -169,7 +168,7 @@ fn frees(header: &Header<'_>, tables: &Tables, code: &mut Code) {
         .into_iter()
         .filter(|ty| !ty.is_reference() && (is_struct(header, ty) || pointee(ty).is_some()))
     {
-        let doc = "Frees what an output points to. Its services and flows stay open.";
+        let doc = "Frees what an output points to. Its services, objects and flows stay open.";
         header.function(
             code,
             doc,

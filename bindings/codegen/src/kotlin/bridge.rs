@@ -1,22 +1,32 @@
-//! `Bridge.kt`: proxies, dispatchers, and the encoding of each value.
+//! `Bridge.kt`: proxies, dispatchers, and the calls of exports. `codecs` adds the encoding of values.
 //!
 //! Its own names have an underscore, which keeps them apart from the API's.
 
-use ropeway_schema::{Enum, Method, Record, Service, Type};
+use ropeway_schema::{Method, Role, Service, Type};
 
+use super::codecs;
+use super::literal::fallback;
 use super::services::signature;
-use super::types::{Source, error_field, escape, exception_name, library_name, member};
+use super::types::{Source, escape, library_name, member};
 use crate::code::{Code, emit};
+use crate::exports::{self, Export, Kind};
 use crate::names::avoiding;
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
-    for (number, service) in source.api.services.iter().enumerate() {
+    let api = source.api;
+    for (number, service) in api.services.iter().enumerate() {
         proxy(source, code, service);
         adapter(source, code, service, number);
     }
-    source.api.records.iter().for_each(|it| record(source, code, it));
-    source.api.enums.iter().for_each(|it| variants(source, code, it));
-    source.api.errors.iter().for_each(|it| error(source, code, it));
+    for Service { name, .. } in &api.objects {
+        let (ty, class) = (source.outside("ropeway.ObjectType"), escape(name));
+        code.gap();
+        emit!(code, "internal val {name}_Type: {ty}<{class}> =");
+        let arguments = format!("{}, {}, \"{name}\"", library_name(api), api.number(name));
+        code.indented(|code| emit!(code, "{ty}({arguments}) {{ {class}(it) }}"));
+    }
+    exports::all(api).iter().for_each(|it| export(source, code, it));
+    codecs::write(source, code);
 }
 
 fn errors_argument(method: &Method) -> String {
@@ -35,33 +45,103 @@ fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
         |code| {
             for (selector, method) in source.api.selectors(service) {
                 code.gap();
-                signature(source, code, method, true);
-                code.indented(|code| call(source, code, selector, method));
+                signature(source, code, method);
+                code.indented(|code| {
+                    let call = Call { source, selector, method, handle: "_handle", read: None };
+                    if method.falls_back {
+                        call.unfailing(code, &fallback(source, method))
+                    } else {
+                        call.write(code, true)
+                    }
+                });
                 code.line("}");
             }
         },
     );
 }
 
-fn call(source: &Source<'_>, code: &mut Code, selector: usize, method: &Method) {
-    let function = if method.asynchronous { "callAsync" } else { "call" };
-    let (prefix, read) = match &method.returns {
-        Some(ty) => ("return ", format!("{{ {} }}", source.read(ty))),
-        None => ("", "{}".into()),
-    };
-    let open =
-        format!("{prefix}_handle.{function}({selector}, {}write = {{", errors_argument(method));
-    if method.params.is_empty() {
-        return emit!(code, "{open}}}) {read}");
+/// The function that an export's declaration hands over to.
+fn export(source: &Source<'_>, code: &mut Code, export: &Export<'_>) {
+    let Export { selector, method, kind, .. } = *export;
+    let this = export
+        .owner
+        .filter(|_| export.has_receiver())
+        .map(|it| format!("_self: {}", source.own(it, &[])));
+    let inputs = method
+        .inputs()
+        .iter()
+        .map(|it| format!("{}: {}", member(&it.name), source.type_name(&it.ty, &[])));
+    let scope =
+        (kind != Kind::OfObject).then(|| format!("_scope: {}?", source.outside("ropeway.Scope")));
+    let at_scope = format!("{}.at(_scope)", library_name(source.api));
+    let handle = if kind == Kind::OfObject { "_self._handle" } else { &at_scope };
+    let mut call = Call { source, selector, method, handle, read: None };
+    let mut returns: String =
+        method.returns.iter().map(|it| format!(": {}", source.type_name(it, &[]))).collect();
+    if kind == Kind::Constructor && matches!(method.returns, Some(Type::Object(_))) {
+        returns = format!(": {}", source.outside("ropeway.Backing"));
+        call.read = Some(source.function("readBacking") + "()");
     }
-    code.between(&open, &format!("}}) {read}"), |code| {
-        for (position, param) in method.params.iter().enumerate() {
-            if source.api.reaches(&param.ty, Type::is_reference) {
-                emit!(code, "{}({position})", source.function("param"));
-            }
-            code.line(&source.write(&param.ty, &member(&param.name)));
-        }
+    // Collections and debuggers call these, and expect no exception.
+    let is_unfailing = method.role.is_some_and(|it| it != Role::Ord);
+    let suspend = if method.asynchronous { "suspend " } else { "" };
+    code.gap();
+    code.list(
+        &format!("internal {suspend}fun {}(", export.bridge()),
+        &Vec::from_iter(this.into_iter().chain(inputs).chain(scope)),
+        &format!("){returns}{} {{", if is_unfailing { "?" } else { "" }),
+    );
+    code.indented(|code| {
+        if is_unfailing { call.unfailing(code, "{ null }") } else { call.write(code, true) }
     });
+    code.line("}");
+}
+
+struct Call<'a> {
+    source: &'a Source<'a>,
+    selector: usize,
+    method: &'a Method,
+    /// An expression for what is called.
+    handle: &'a str,
+    /// One that reads the result, if not as its type.
+    read: Option<String>,
+}
+
+impl Call<'_> {
+    fn write(&self, code: &mut Code, returns: bool) {
+        let Self { source, selector, method, handle, .. } = *self;
+        let function = if method.asynchronous { "callAsync" } else { "call" };
+        let read = self.read.clone().or_else(|| Some(source.read(method.returns.as_ref()?)));
+        let prefix = if returns && read.is_some() { "return " } else { "" };
+        let read = read.map_or("{}".into(), |it| format!("{{ {it} }}"));
+        let open = format!(
+            "{prefix}{handle}.{function}({selector}, {}write = {{",
+            errors_argument(method)
+        );
+        if method.params.is_empty() {
+            return emit!(code, "{open}}}) {read}");
+        }
+        code.between(&open, &format!("}}) {read}"), |code| {
+            for (position, param) in method.params.iter().enumerate() {
+                if source.api.reaches(&param.ty, Type::is_reference) {
+                    emit!(code, "{}({position})", source.function("param"));
+                }
+                let name = if param.name == "self" { "_self".into() } else { member(&param.name) };
+                code.line(&source.write(&param.ty, &name));
+            }
+        });
+    }
+
+    fn unfailing(&self, code: &mut Code, fallback: &str) {
+        let Self { source, selector, method, handle, .. } = *self;
+        let function =
+            source.function(if method.asynchronous { "unfailingAsync" } else { "unfailing" });
+        let prefix = if method.returns.is_some() { "return " } else { "" };
+        let open = format!("{prefix}{function}({selector}, {{ {handle} }}, {fallback}) {{ _it ->");
+        code.between(&open, "}", |code| {
+            Self { handle: "_it", read: None, ..*self }.write(code, false)
+        });
+    }
 }
 
 fn adapter(source: &Source<'_>, code: &mut Code, service: &Service, number: usize) {
@@ -108,134 +188,4 @@ fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
     let write: String =
         method.returns.iter().map(|ty| format!(" {{ {} }}", source.write(ty, "it"))).collect();
     emit!(code, "{function}({}{background}body = {body}){write}", errors_argument(method));
-}
-
-fn write_fields(
-    source: &Source<'_>,
-    code: &mut Code,
-    record: &Record,
-    value: &str,
-    name: fn(&str) -> String,
-) {
-    for field in &record.fields {
-        code.line(&source.write(&field.ty, &format!("{value}.{}", name(&field.name))));
-    }
-}
-
-fn read_fields(source: &Source<'_>, record: &Record) -> Vec<String> {
-    record.fields.iter().map(|field| source.read(&field.ty)).collect()
-}
-
-/// Writes the two functions of a value, around their bodies.
-fn codec(
-    source: &Source<'_>,
-    code: &mut Code,
-    name: &str,
-    write: impl FnOnce(&mut Code),
-    read: impl FnOnce(&mut Code),
-) {
-    let (frame, ty) = (source.outside("ropeway.Frame"), escape(name));
-    code.gap();
-    code.block(&format!("private fun {frame}.encode{name}(value: {ty})"), |code| {
-        code.block(&source.function("nested"), write)
-    });
-    code.gap();
-    emit!(code, "private fun {frame}.decode{name}(): {ty} =");
-    code.indented(read);
-}
-
-fn record(source: &Source<'_>, code: &mut Code, record: &Record) {
-    let write = |code: &mut Code| write_fields(source, code, record, "value", member);
-    let read = |code: &mut Code| {
-        code.list(&format!("{}(", escape(&record.name)), &read_fields(source, record), ")")
-    };
-    codec(source, code, &record.name, write, read);
-}
-
-fn variants(source: &Source<'_>, code: &mut Code, item: &Enum) {
-    let (name, mut item) = (escape(&item.name), item.clone());
-    if source.options.uniffi_home(&item.name).is_some() {
-        // UniFFI has its own names for fields that have none.
-        let fields = item
-            .variants
-            .iter_mut()
-            .filter(|it| it.positional)
-            .flat_map(|it| (1..).zip(&mut it.fields));
-        fields.for_each(|(number, field)| field.name = format!("v{number}"));
-    }
-    let item = &item;
-    if !item.is_flat() {
-        let write = |code: &mut Code| write_variants(source, code, item, &name, member);
-        return codec(source, code, &item.name, write, |code| {
-            read_variants(source, code, item, &name, None)
-        });
-    }
-    let [write_int, read_int, unknown] =
-        ["writeInt", "readInt", "unknown"].map(|it| source.function(it));
-    let write = |code: &mut Code| emit!(code, "{write_int}(value.ordinal)");
-    let read = |code: &mut Code| {
-        emit!(code, "{name}.entries.getOrElse({read_int}()) {{ {unknown}(\"{}\", it) }}", item.name)
-    };
-    codec(source, code, &item.name, write, read);
-}
-
-fn write_variants(
-    source: &Source<'_>,
-    code: &mut Code,
-    item: &Enum,
-    parent: &str,
-    name: fn(&str) -> String,
-) {
-    code.block("when (value)", |code| {
-        for (tag, variant) in item.variants.iter().enumerate() {
-            code.block(&format!("is {parent}.{} ->", escape(&variant.name)), |code| {
-                emit!(code, "{}({tag})", source.function("writeInt"));
-                write_fields(source, code, variant, "value", name);
-            });
-        }
-    });
-}
-
-/// `last` is an argument for each constructor to take after the fields.
-fn read_variants(
-    source: &Source<'_>,
-    code: &mut Code,
-    item: &Enum,
-    parent: &str,
-    last: Option<&str>,
-) {
-    code.block(&format!("when (val tag = {}())", source.function("readInt")), |code| {
-        for (tag, variant) in item.variants.iter().enumerate() {
-            let head = format!("{tag} -> {parent}.{}", escape(&variant.name));
-            let mut arguments = read_fields(source, variant);
-            arguments.extend(last.map(String::from));
-            if arguments.is_empty() {
-                code.line(&head)
-            } else {
-                code.list(&format!("{head}("), &arguments, ")")
-            }
-        }
-        emit!(code, "else -> {}(\"{}\", tag)", source.function("unknown"), item.name);
-    });
-}
-
-fn error(source: &Source<'_>, code: &mut Code, error: &Enum) {
-    let (name, frame) = (exception_name(&error.name), source.outside("ropeway.Frame"));
-    let [throwable, boolean, string] =
-        ["Throwable", "Boolean", "String"].map(|it| source.outside(&format!("kotlin.{it}")));
-    code.gap();
-    code.block(
-        &format!("private object {}_Type : {}", error.name, source.outside("ropeway.ErrorType")),
-        |code| {
-            emit!(code, "override fun covers(error: {throwable}): {boolean} = error is {name}");
-            code.gap();
-            code.block(&format!("override fun {frame}.write(error: {throwable})"), |code| {
-                emit!(code, "val value = error as {name}");
-                write_variants(source, code, error, &name, error_field);
-            });
-            code.gap();
-            emit!(code, "override fun {frame}.read(text: {string}): {throwable} =");
-            code.indented(|code| read_variants(source, code, error, &name, Some("text")));
-        },
-    );
 }

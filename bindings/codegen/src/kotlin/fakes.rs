@@ -1,17 +1,23 @@
-//! `Fakes.kt`: a `fake` for each value, which fills in what a test does not care about.
+//! `Fakes.kt`: a `fake` for each value and a class for each object, which fill in what a test does
+//! not care about.
 
 use std::cell::RefCell;
 
-use ropeway_schema::{FlowKind, Service, Type};
+use ropeway_schema::{Enum, FlowKind, Method, Service, Type};
 
 use super::services::signature;
 use super::types::{Source, companion, escape, member};
 use crate::code::{Code, emit};
+use crate::exports;
 use crate::names::shouty;
 use crate::zero::Zeros;
 
+pub fn class_name(object: &str) -> String {
+    format!("Fake{object}")
+}
+
 pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
-    let (api, filler) = (source.api, Filler { source, services: RefCell::default() });
+    let (api, filler) = (source.api, Filler { source, zeros, services: RefCell::default() });
     for record in &api.records {
         let name = escape(&record.name);
         let params = record.fields.iter().map(|it| {
@@ -31,7 +37,7 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
     }
     for (item, variant) in api.enums.iter().filter_map(|it| Some((it, zeros.variant(it)?))) {
         let name = escape(&item.name);
-        let case = if item.is_flat() { shouty(&variant.name) } else { escape(&variant.name) };
+        let case = if item.is_plain() { shouty(&variant.name) } else { escape(&variant.name) };
         let head = format!("fun {name}.{}.fake(): {name} = {name}.{case}", companion(item));
         code.gap();
         code.block_doc("The first variant that can be filled in.");
@@ -40,6 +46,7 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
             arguments => code.list(&format!("{head}("), &arguments, ")"),
         }
     }
+    api.objects.iter().for_each(|object| filler.object(code, object));
     // Writing one can ask for more.
     for service in (0..).map_while(|index| filler.services.borrow().get(index).copied()) {
         filler.inert(code, service);
@@ -48,11 +55,12 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
 
 struct Filler<'a, 'b> {
     source: &'b Source<'a>,
+    zeros: &'b Zeros<'a>,
     /// Those that a zero has needed.
     services: RefCell<Vec<&'a Service>>,
 }
 
-impl Filler<'_, '_> {
+impl<'a> Filler<'a, '_> {
     fn zero(&self, ty: &Type) -> String {
         let flow = |name| self.source.outside(&format!("kotlinx.coroutines.flow.{name}"));
         match ty {
@@ -70,10 +78,14 @@ impl Filler<'_, '_> {
             Type::List(_) => "emptyList()".into(),
             Type::Set(_) => "emptySet()".into(),
             Type::Map(..) => "emptyMap()".into(),
-            Type::Value(name) => format!("{}.fake()", escape(name)),
-            Type::Flow(FlowKind::Cold, _) => flow("emptyFlow") + "()",
-            Type::Flow(FlowKind::Shared, _) => flow("MutableSharedFlow") + "()",
-            Type::Flow(FlowKind::State, item) => {
+            Type::Value(name) => match self.source.api.error(name) {
+                Some(error) => self.error(error),
+                None => format!("{}.fake()", escape(name)),
+            },
+            Type::Object(name) => format!("{}()", class_name(name)),
+            Type::Flow(FlowKind::Cold, ..) => flow("emptyFlow") + "()",
+            Type::Flow(FlowKind::Shared, ..) => flow("MutableSharedFlow") + "()",
+            Type::Flow(FlowKind::State, item, _) => {
                 format!("{}({})", flow("MutableStateFlow"), self.zero(item))
             }
             Type::Service(name) => {
@@ -86,21 +98,51 @@ impl Filler<'_, '_> {
         }
     }
 
-    /// A class whose methods do nothing, and give zeros.
+    fn error(&self, error: &'a Enum) -> String {
+        let (class, Some(variant)) = (self.source.own(&error.name, &[]), self.zeros.variant(error))
+        else {
+            return String::new();
+        };
+        let fields = variant.fields.iter().filter(|_| !variant.flat).map(|it| self.zero(&it.ty));
+        let case =
+            if error.is_struct { String::new() } else { format!(".{}", escape(&variant.name)) };
+        format!("{class}{case}({})", Vec::from_iter(fields).join(", "))
+    }
+
     fn inert(&self, code: &mut Code, service: &Service) {
         code.gap();
-        code.block(
-            &format!("private class {}_Fake : {}", service.name, escape(&service.name)),
-            |code| {
-                for (_, method) in self.source.api.selectors(service) {
-                    code.gap();
-                    signature(self.source, code, method, true);
-                    code.indented(|code| {
-                        method.returns.iter().for_each(|ty| emit!(code, "return {}", self.zero(ty)))
-                    });
-                    code.line("}");
-                }
-            },
+        emit!(code, "private class {}_Fake : {}", service.name, escape(&service.name));
+        self.methods(code, self.source.api.selectors(service).into_iter().map(|it| it.1));
+    }
+
+    fn object(&self, code: &mut Code, Service { name, .. }: &Service) {
+        code.gap();
+        code.block_doc(&format!("A [{name}] that needs no native library. Its methods do nothing, and give zeros: override those that matter."));
+        emit!(
+            code,
+            "open class {} : {}({}())",
+            class_name(name),
+            escape(name),
+            self.source.outside("ropeway.Backing")
         );
+        let exports = exports::of(self.source.api, Some(name));
+        let methods = exports
+            .iter()
+            .filter(|it| it.has_receiver() && it.method.role.is_none() && !it.is_close());
+        self.methods(code, methods.map(|it| it.method));
+    }
+
+    /// The body of a class whose methods do nothing, and give zeros.
+    fn methods<'m>(&self, code: &mut Code, methods: impl Iterator<Item = &'m Method>) {
+        code.optional_body(|code| {
+            for method in methods {
+                code.gap();
+                signature(self.source, code, method);
+                code.indented(|code| {
+                    method.returns.iter().for_each(|ty| emit!(code, "return {}", self.zero(ty)))
+                });
+                code.line("}");
+            }
+        });
     }
 }

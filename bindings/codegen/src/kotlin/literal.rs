@@ -1,6 +1,6 @@
 //! Default values, as Kotlin expressions.
 
-use ropeway_schema::{Literal, Record, Type};
+use ropeway_schema::{Literal, Method, Record, Type};
 
 use super::types::{Source, escape};
 use crate::names::shouty;
@@ -14,6 +14,12 @@ pub fn default(
 ) -> String {
     let literal = encoded.as_ref().and_then(|bytes| source.api.literal(ty, bytes));
     literal.map(|it| format!(" = {}", spell(source, ty, &it, siblings))).unwrap_or_default()
+}
+
+/// The lambda for what a method that never fails its caller gives in that case.
+pub fn fallback(source: &Source<'_>, method: &Method) -> String {
+    let value = method.returns.as_ref().map(|ty| default(source, ty, &method.fallback, &[]));
+    value.map_or("{}".into(), |it| format!("{{{} }}", &it[2..]))
 }
 
 /// Whether Kotlin can hold a default.
@@ -70,8 +76,11 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Reco
         }
         (_, Literal::Fields(item, record, fields)) => {
             let name = source.type_name(ty, siblings);
+            let is_error = matches!(ty, Type::Value(name) if source.api.error(name).is_some());
             let head = match item {
-                Some(item) if item.is_flat() => format!("{name}.{}", shouty(&record.name)),
+                Some(item) if item.is_plain() && !is_error => {
+                    format!("{name}.{}", shouty(&record.name))
+                }
                 Some(_) => format!("{name}.{}", escape(&record.name)),
                 None => name,
             };
@@ -80,9 +89,14 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Reco
                     .fields
                     .iter()
                     .zip(fields)
+                    .take(if record.flat { 1 } else { usize::MAX })
                     .map(|(field, it)| spell(source, &field.ty, it, siblings)),
             );
-            if fields.is_empty() { head } else { format!("{head}({})", fields.join(", ")) }
+            if fields.is_empty() && !is_error {
+                head
+            } else {
+                format!("{head}({})", fields.join(", "))
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! `Services.kt`: the library's object, and an interface for each service.
 
-use ropeway_schema::{Method, Service};
+use std::ptr;
 
-use super::literal::default;
+use ropeway_schema::{Method, Record, Service};
+
+use super::literal::{default, fallback};
 use super::types::{Source, escape, library_name, member};
 use crate::code::{Code, emit};
 use crate::names::{beside_params, has_default, sole_method, variant};
@@ -27,8 +29,10 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
         [] => source.outside("ropeway.Service"),
         parents => Vec::from_iter(parents.iter().map(|it| escape(it))).join(", "),
     };
-    // The method of a `fun interface` cannot have defaults.
-    let is_fun = sole_method(source.api, service).is_some_and(|it| !has_default(it));
+    let is_fun = lambda_method(source, service).is_some();
+    let is_abstract = |service, method: &Method| {
+        lambda_method(source, service).is_some_and(|it| ptr::eq(it, method))
+    };
     code.gap();
     code.block_doc(&service.doc);
     code.block(
@@ -36,9 +40,27 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
         |code| {
             for method in &service.methods {
                 code.block_doc(&method.doc);
-                signature(source, code, method, false);
+                if method.has_body && !is_abstract(service, method) {
+                    default_body(source, code, service, method, "");
+                } else {
+                    head(source, code, ("", method, ""), params(source, method, true, &[]), &[]);
+                }
                 code.gap();
-                variants(source, code, method);
+                let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name)));
+                let call = format!("this.{}({})", member(&method.name), arguments.join(", "));
+                variants(source, code, ("", method), None, &call, &[]);
+            }
+            // A parent that has only this method leaves it to a lambda.
+            let parents =
+                source.api.lineage(service).into_iter().filter(|it| it.name != service.name);
+            let mut inherited = Vec::from_iter(parents.filter_map(|it| lambda_method(source, it)));
+            inherited.sort_by_key(|it| &it.name);
+            inherited.dedup();
+            for method in
+                inherited.into_iter().filter(|it| it.has_body && !is_abstract(service, it))
+            {
+                default_body(source, code, service, method, "override ");
+                code.gap();
             }
             code.line("/** Names this type to `take` and `bind`. */");
             emit!(
@@ -51,81 +73,128 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
     );
 }
 
-fn params(source: &Source<'_>, method: &Method, with_defaults: bool) -> Vec<String> {
-    let params = method.params.iter().map(|param| {
-        let default = if with_defaults {
-            default(source, &param.ty, &param.default, &[])
-        } else {
-            String::new()
-        };
-        format!("{}: {}{default}", member(&param.name), source.type_name(&param.ty, &[]))
+/// The one abstract method of a `fun interface`, which cannot have default arguments.
+fn lambda_method<'a>(source: &Source<'a>, service: &'a Service) -> Option<&'a Method> {
+    sole_method(source.api, service).filter(|it| !has_default(it))
+}
+
+/// Declares a method that calls Rust's default body.
+fn default_body(
+    source: &Source<'_>,
+    code: &mut Code,
+    service: &Service,
+    method: &Method,
+    modifier: &str,
+) {
+    let after = if method.property { " get() =" } else { " =" };
+    head(
+        source,
+        code,
+        (modifier, method, after),
+        params(source, method, modifier.is_empty(), &[]),
+        &[],
+    );
+    let context = method
+        .asynchronous
+        .then(|| source.outside("kotlinx.coroutines.currentCoroutineContext") + "()");
+    let or = method.falls_back.then(|| format!("fallback = {}", fallback(source, method)));
+    let given = Vec::from_iter(["this".into()].into_iter().chain(context).chain(or)).join(", ");
+    let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name))).join(", ");
+    let arguments = if method.property { arguments } else { format!("({arguments})") };
+    code.indented(|code| {
+        emit!(
+            code,
+            "{}_Adapter.inherit({given}) {{ _it -> _it.{}{arguments} }}",
+            service.name,
+            member(&method.name)
+        )
+    });
+}
+
+/// The parameters that a caller names, as seen from among `siblings`.
+pub fn params(
+    source: &Source<'_>,
+    method: &Method,
+    with_defaults: bool,
+    siblings: &[Record],
+) -> Vec<String> {
+    let params = method.inputs().iter().map(|param| {
+        let encoded = if with_defaults { &param.default } else { &None };
+        let (ty, default) =
+            (source.type_name(&param.ty, siblings), default(source, &param.ty, encoded, siblings));
+        format!("{}: {ty}{default}", member(&param.name))
     });
     params.collect()
 }
 
-/// Writes a method's declaration, or the head of its override up to the opening brace.
-pub fn signature(source: &Source<'_>, code: &mut Code, method: &Method, is_override: bool) {
-    let (before, after) = if is_override { ("override ", " {") } else { ("", "") };
-    let returns: String =
-        method.returns.iter().map(|it| format!(": {}", source.type_name(it, &[]))).collect();
-    let name = member(&method.name);
-    if method.property {
-        return emit!(
-            code,
-            "{before}val {name}{returns}{}{after}",
-            if is_override { " get()" } else { "" }
-        );
-    }
-    let suspend = if method.asynchronous { "suspend " } else { "" };
-    code.list(
-        &format!("{before}{suspend}fun {name}("),
-        &params(source, method, !is_override),
-        &format!("){returns}{after}"),
-    );
+fn result(source: &Source<'_>, method: &Method, siblings: &[Record]) -> String {
+    method
+        .returns
+        .as_ref()
+        .map_or_else(|| source.outside("kotlin.Unit"), |it| source.type_name(it, siblings))
 }
 
-/// The forms of an async method that take a callback, or block.
-fn variants(source: &Source<'_>, code: &mut Code, method: &Method) {
+/// Writes a method's head, between its modifiers and what follows it.
+pub fn head(
+    source: &Source<'_>,
+    code: &mut Code,
+    (before, method, after): (&str, &Method, &str),
+    params: Vec<String>,
+    siblings: &[Record],
+) {
+    let has_type = method.returns.is_some() || after.ends_with('=');
+    let returns =
+        if has_type { format!(": {}", result(source, method, siblings)) } else { String::new() };
+    let name = member(&method.name);
+    if method.property {
+        return emit!(code, "{before}val {name}{returns}{after}");
+    }
+    let suspend = if method.asynchronous { "suspend " } else { "" };
+    code.list(&format!("{before}{suspend}fun {name}("), &params, &format!("){returns}{after}"));
+}
+
+/// Writes the head of a method's override, up to the opening brace.
+pub fn signature(source: &Source<'_>, code: &mut Code, method: &Method) {
+    let after = if method.property { " get() {" } else { " {" };
+    head(source, code, ("override ", method, after), params(source, method, false, &[]), &[]);
+}
+
+/// The forms of an async method that take a callback, or block. Each makes `call`, which may pass on
+/// the parameter `own_scope`.
+pub fn variants(
+    source: &Source<'_>,
+    code: &mut Code,
+    (modifier, method): (&str, &Method),
+    own_scope: Option<String>,
+    call: &str,
+    siblings: &[Record],
+) {
     let name = member(&method.name);
     let outside = |name| source.outside(&format!("ropeway.{name}"));
-    let result = || {
-        method
-            .returns
-            .as_ref()
-            .map_or_else(|| source.outside("kotlin.Unit"), |it| source.type_name(it, &[]))
-    };
-    let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name))).join(", ");
+    let (result, params) =
+        (|| result(source, method, siblings), || params(source, method, true, siblings));
+    let scope_param = |name: &str| format!("{name}: {}? = null", outside("Scope"));
     let wrapped = |code: &mut Code, then: &str| {
-        code.indented(|code| {
-            emit!(code, "{} {{ this.{name}({arguments}) }}.{then}", outside("SuspendWrapper"))
-        });
+        code.indented(|code| emit!(code, "{} {{ {call} }}.{then}", outside("SuspendWrapper")));
         code.gap();
     };
     if let Some(suffix) = &method.callback {
         let [scope, callback] = ["scope", "callback"].map(|it| beside_params(it, method));
-        let mut params = params(source, method, true);
-        params.extend([
-            format!("{scope}: {}? = null", outside("Scope")),
-            format!("{callback}: {}<{}>", outside("Callback"), result()),
-        ]);
+        let more =
+            vec![scope_param(&scope), format!("{callback}: {}<{}>", outside("Callback"), result())];
         emit!(
             code,
             "/** Starts [{name}], and tells [{callback}] how it ended. Closing [{scope}] cancels it. */"
         );
-        code.list(
-            &format!("fun {}(", variant(method, suffix)),
-            &params,
-            &format!("): {} =", outside("Job")),
-        );
+        let open = format!("{modifier}fun {}(", variant(method, suffix));
+        code.list(&open, &[params(), more].concat(), &format!("): {} =", outside("Job")));
         wrapped(code, &format!("subscribe({scope}, null, {callback})"));
     }
     if let Some(suffix) = &method.blocking {
+        let more = Vec::from_iter(own_scope.as_deref().map(scope_param));
         emit!(code, "/** Calls [{name}], and blocks until it ends. */");
-        code.list(
-            &format!("fun {}(", variant(method, suffix)),
-            &params(source, method, true),
-            &format!("): {} =", result()),
-        );
+        let open = format!("{modifier}fun {}(", variant(method, suffix));
+        code.list(&open, &[params(), more].concat(), &format!("): {} =", result()));
         wrapped(code, "block()");
     }
 }

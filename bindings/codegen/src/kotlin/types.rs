@@ -32,12 +32,22 @@ pub fn error_field(name: &str) -> String {
 
 /// The name of an enum's companion, which `fake` extends.
 pub fn companion(item: &Enum) -> &'static str {
-    let is_taken = !item.is_flat() && item.variants.iter().any(|it| it.name == "Companion");
+    let is_taken = !item.is_plain() && item.variants.iter().any(|it| it.name == "Companion");
     if is_taken { "Companion_" } else { "Companion" }
 }
 
 pub fn library_name(api: &Api) -> String {
     pascal(&api.name) + "Library"
+}
+
+/// The class that Java finds the free functions in.
+pub fn functions_name(api: &Api) -> String {
+    pascal(&api.name) + "Functions"
+}
+
+/// What one of the API's types is called.
+pub fn class_name(api: &Api, name: &str) -> String {
+    if api.error(name).is_some() { exception_name(name) } else { name.into() }
 }
 
 pub fn exception_name(error: &str) -> String {
@@ -91,6 +101,7 @@ impl<'a> Source<'a> {
 
     /// One of the API's types, as seen from among `siblings`, whose names would hide it.
     pub fn own(&self, name: &str, siblings: &[Record]) -> String {
+        let name = &*class_name(self.api, name);
         let is_hidden = siblings.iter().any(|it| it.name == name);
         if is_hidden {
             format!("{}.{}", self.options.uniffi_home(name).unwrap_or(self.package), escape(name))
@@ -113,8 +124,10 @@ impl<'a> Source<'a> {
             Type::List(_) => generic("kotlin.collections.List"),
             Type::Set(_) => generic("kotlin.collections.Set"),
             Type::Map(..) => generic("kotlin.collections.Map"),
-            Type::Flow(kind, _) => generic(&format!("kotlinx.coroutines.flow.{}", kind.name())),
-            Type::Value(name) | Type::Service(name) => self.own(name, siblings),
+            Type::Flow(kind, ..) => generic(&format!("kotlinx.coroutines.flow.{}", kind.name())),
+            Type::Value(name) | Type::Service(name) | Type::Object(name) => {
+                self.own(name, siblings)
+            }
             _ => self.outside(&format!("kotlin.{}", stem(ty))),
         }
     }
@@ -128,7 +141,11 @@ impl<'a> Source<'a> {
             Type::Optional(inner) => with("writeOptional", inner),
             Type::Boxed(inner) => self.write(inner, value),
             Type::List(inner) | Type::Set(inner) => with("writeAll", inner),
-            Type::Flow(kind, inner) => with(&format!("write{}", kind.name()), inner),
+            Type::Flow(_, inner, Some(error)) => {
+                format!("{}({value}, {error}_Type) {}", self.function("writeFlow"), each(inner))
+            }
+            Type::Flow(kind, inner, None) => with(&format!("write{}", kind.name()), inner),
+            Type::Object(name) => format!("{}({name}_Type, {value})", self.function("writeObject")),
             Type::Map(key, item) => {
                 format!("{}({value}, {}, {})", self.function("writeMap"), each(key), each(item))
             }
@@ -149,7 +166,11 @@ impl<'a> Source<'a> {
             Type::Boxed(inner) => self.read(inner),
             Type::List(inner) => with("readList", inner),
             Type::Set(inner) => with("readSet", inner),
-            Type::Flow(kind, inner) => with(&format!("read{}", kind.name()), inner),
+            Type::Flow(_, inner, Some(error)) => {
+                format!("{}({error}_Type) {}", self.function("readFlow"), each(inner))
+            }
+            Type::Flow(kind, inner, None) => with(&format!("read{}", kind.name()), inner),
+            Type::Object(name) => format!("{}({name}_Type)", self.function("readObject")),
             Type::Map(key, item) => {
                 format!("{}({}, {})", self.function("readMap"), each(key), each(item))
             }

@@ -1,33 +1,44 @@
-//! `Values.kt`: data classes, enums, sealed types and exceptions.
+//! `Values.kt`: data classes, enums and sealed types. `exceptions` adds the errors.
 
-use ropeway_schema::{Enum, Record, Type};
+use ropeway_schema::{Enum, Record, Role, Type};
 
+use super::exceptions;
 use super::literal::default;
-use super::types::{Source, companion, error_field, escape, exception_name, member};
+use super::members::{self, Own};
+use super::types::{Source, companion, escape, member};
 use crate::code::{Code, emit};
+use crate::exports;
 use crate::names::shouty;
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let is_ours = |name| source.options.uniffi_home(name).is_none();
     for record in source.api.records.iter().filter(|it| is_ours(&it.name)) {
-        data_class(source, code, record, &[], "");
+        let parents = Vec::from_iter(members::comparable(source, &record.name));
+        data_class(source, code, (&record.name, record), &[], &parents, |code| {
+            members::methods(source, code, &record.name, &[]);
+            members::companion(
+                source,
+                code,
+                (&record.name, "Companion"),
+                source.options.mocks,
+                &[],
+            );
+        });
     }
     for item in source.api.enums.iter().filter(|it| is_ours(&it.name)) {
         code.gap();
         code.block_doc(&item.doc);
-        if item.is_flat() {
+        if item.is_plain() {
             enum_class(source, code, item)
         } else {
             sealed_interface(source, code, item)
         }
     }
-    for error in &source.api.errors {
-        exception(source, code, error);
-    }
+    exceptions::write(source, code);
 }
 
 /// Writes a constructor's properties, each on a line of its own.
-fn properties(
+pub fn properties(
     source: &Source<'_>,
     code: &mut Code,
     record: &Record,
@@ -44,65 +55,60 @@ fn properties(
     }
 }
 
+/// The class of a struct, or of a variant of the enum `owner`. `rest` writes its other members.
 fn data_class(
     source: &Source<'_>,
     code: &mut Code,
-    record: &Record,
+    (owner, record): (&str, &Record),
     siblings: &[Record],
-    parent: &str,
+    parents: &[String],
+    rest: impl FnOnce(&mut Code),
 ) {
-    let name = escape(&record.name);
+    let (name, parents) = (
+        escape(&record.name),
+        if parents.is_empty() { String::new() } else { format!(" : {}", parents.join(", ")) },
+    );
+    let has_equality =
+        [Role::Eq, Role::Hash].iter().any(|it| exports::role(source.api, owner, *it).is_some());
     code.gap();
     code.block_doc(&record.doc);
-    if record.fields.is_empty() {
-        return emit!(code, "data object {name}{parent}");
+    if !record.fields.is_empty() {
+        code.between(&format!("data class {name}("), &format!("){parents}"), |code| {
+            properties(source, code, record, siblings, member)
+        });
+    } else {
+        // A data object cannot have an equality of its own.
+        emit!(code, "{}object {name}{parents}", if has_equality { "" } else { "data " });
     }
-    let has_bytes = record.fields.iter().any(|field| holds_bytes(&field.ty));
-    let has_companion = source.options.mocks && siblings.is_empty();
-    let has_body = has_bytes || has_companion;
-    let close = format!("){parent}{}", if has_body { " {" } else { "" });
-    code.between(&format!("data class {name}("), &close, |code| {
-        properties(source, code, record, siblings, member)
+    code.optional_body(|code| {
+        // A data class would compare its arrays by identity.
+        let has_bytes = record.fields.iter().any(|field| holds_bytes(&field.ty));
+        if has_bytes || has_equality {
+            content(source, code, record.fields.iter().map(|it| member(&it.name)).collect());
+        }
+        members::traits(source, code, owner, &by_content(record, &name, has_bytes), siblings);
+        rest(code);
     });
-    if has_bytes {
-        code.indented(|code| content_equality(source, code, record));
-    }
-    if has_companion {
-        code.indented(|code| companion_object(code, "Companion"));
-    }
-    if has_body {
-        code.line("}");
-    }
-}
-
-/// It is there for the module of fakes to extend.
-fn companion_object(code: &mut Code, name: &str) {
-    code.gap();
-    code.line(format!("companion object {name}").trim_end_matches(" Companion"));
 }
 
 fn holds_bytes(ty: &Type) -> bool {
     *ty == Type::Bytes || !ty.is_reference() && ty.parts().into_iter().any(holds_bytes)
 }
 
-/// A data class would compare its arrays by identity.
-fn content_equality(source: &Source<'_>, code: &mut Code, record: &Record) {
-    let [any, boolean, int] =
-        ["Any", "Boolean", "Int"].map(|it| source.outside(&format!("kotlin.{it}")));
-    let fields: Vec<_> = record.fields.iter().map(|it| member(&it.name)).collect();
-    code.list(
-        &format!("private fun content(): {any} = {}(", source.function("contentOf")),
-        &fields,
-        ")",
-    );
+/// Writes the function that [`by_content`] calls.
+pub fn content(source: &Source<'_>, code: &mut Code, fields: Vec<String>) {
+    let (any, function) = (source.outside("kotlin.Any"), source.function("contentOf"));
     code.gap();
-    let name = escape(&record.name);
-    emit!(
-        code,
-        "override fun equals(other: {any}?): {boolean} = other is {name} && content() == other.content()"
-    );
-    code.gap();
-    emit!(code, "override fun hashCode(): {int} = content().hashCode()");
+    code.list(&format!("private fun content(): {any} = {function}("), &fields, ")");
+}
+
+pub fn by_content(record: &Record, class: &str, is_new: bool) -> Own {
+    Own {
+        equals: format!("other is {class} && content() == other.content()"),
+        hash_code: "content().hashCode()".into(),
+        to_string: format!("\"{}\"", record.name),
+        is_new,
+    }
 }
 
 fn enum_class(source: &Source<'_>, code: &mut Code, item: &Enum) {
@@ -111,42 +117,31 @@ fn enum_class(source: &Source<'_>, code: &mut Code, item: &Enum) {
             code.block_doc(&variant.doc);
             emit!(code, "{},", shouty(&variant.name));
         }
-        if source.options.mocks {
+        if source.options.mocks || !exports::of(source.api, Some(&item.name)).is_empty() {
             code.line(";");
-            companion_object(code, companion(item));
         }
+        members::methods(source, code, &item.name, &[]);
+        let own = Own {
+            equals: String::new(),
+            hash_code: String::new(),
+            to_string: "name".into(),
+            is_new: false,
+        };
+        members::traits(source, code, &item.name, &own, &[]);
+        members::companion(source, code, (&item.name, companion(item)), source.options.mocks, &[]);
     });
 }
 
 fn sealed_interface(source: &Source<'_>, code: &mut Code, item: &Enum) {
-    let parent = format!(" : {}", source.own(&item.name, &item.variants));
-    code.block(&format!("sealed interface {}", escape(&item.name)), |code| {
-        item.variants
+    let Enum { name, variants, .. } = item;
+    let comparable: String =
+        members::comparable(source, name).iter().map(|it| format!(" : {it}")).collect();
+    let parent = [source.own(name, variants)];
+    code.block(&format!("sealed interface {}{comparable}", escape(name)), |code| {
+        variants
             .iter()
-            .for_each(|variant| data_class(source, code, variant, &item.variants, &parent));
-        if source.options.mocks {
-            companion_object(code, companion(item));
-        }
-    });
-}
-
-fn exception(source: &Source<'_>, code: &mut Code, error: &Enum) {
-    let (name, string) = (exception_name(&error.name), source.outside("kotlin.String"));
-    let head = format!(
-        "sealed class {name}(override val message: {string}) : {}(message)",
-        source.outside("kotlin.Exception")
-    );
-    code.gap();
-    code.block_doc(&error.doc);
-    code.block(&head, |code| {
-        for variant in &error.variants {
-            code.gap();
-            code.block_doc(&variant.doc);
-            let close = format!(") : {}(message)", source.own(&name, &error.variants));
-            code.between(&format!("class {}(", escape(&variant.name)), &close, |code| {
-                properties(source, code, variant, &error.variants, error_field);
-                emit!(code, "message: {string} = \"{}\",", variant.name);
-            });
-        }
+            .for_each(|it| data_class(source, code, (name, it), variants, &parent, |_| {}));
+        members::methods(source, code, name, variants);
+        members::companion(source, code, (name, companion(item)), source.options.mocks, variants);
     });
 }

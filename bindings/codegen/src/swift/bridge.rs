@@ -1,13 +1,18 @@
-//! `Bridge.swift`: proxies, dispatchers, and the encoding and identity of each value.
+//! `Bridge.swift`: proxies, dispatchers, and the calls of exports. `codecs` and `identities` add
+//! what values need.
 //!
 //! Its own names have an underscore, which keeps them apart from the API's.
 
-use ropeway_schema::{Enum, Method, Record, Service, Type};
+use ropeway_schema::{Method, Service, Type};
 
-use super::services::{attempt, property, signature};
+use super::codecs::{self, local};
+use super::identities;
+use super::literal::fallback;
+use super::services::{OPENER, define, effects, params, passing_on};
 use super::types::{self, Source, escape, label, member, read, reader, token, writer};
+use crate::Language;
 use crate::code::{Code, emit};
-use crate::names::avoiding;
+use crate::exports::{self, Export, Kind};
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
@@ -15,14 +20,21 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     for (number, service) in api.services.iter().enumerate() {
         proxy(source, code, service);
         service_type(source, code, service, number);
+        default_bodies(source, code, service);
     }
-    api.errors.iter().enumerate().for_each(|(number, it)| error(source, code, it, number));
-    code.gap();
-    code.block(&format!("extension {}", source.outside("Ropeway.Frame")), |code| {
-        api.records.iter().for_each(|it| record_codec(code, it));
-        api.enums.iter().chain(&api.errors).for_each(|it| enum_codec(source, code, it));
-    });
-    identities(source, code);
+    for Service { name, .. } in &api.objects {
+        let (ty, number) = (source.outside("Ropeway.ObjectType"), api.number(name));
+        code.gap();
+        emit!(
+            code,
+            "let {}: {ty} = {ty}(number: {number}) {{ {}(_handle: $0) }}",
+            token(name),
+            escape(name)
+        );
+    }
+    exports::all(api).iter().for_each(|it| export(source, code, it));
+    codecs::write(source, code);
+    identities::write(source, code);
 }
 
 fn library(source: &Source<'_>, code: &mut Code) {
@@ -41,8 +53,16 @@ fn library(source: &Source<'_>, code: &mut Code) {
         code.list(
             "services: [",
             &Vec::from_iter(api.services.iter().map(|it| token(&it.name))),
-            "]",
+            "],",
         );
+        match source.options.mocks {
+            true => emit!(
+                code,
+                "opener: {library}.opener(named: \"{}.{OPENER}\")",
+                source.options.namespace(api, Language::Swift)
+            ),
+            false => emit!(code, "opener: {OPENER}.self"),
+        }
     });
 }
 
@@ -61,34 +81,134 @@ fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
     code.block(&head, |code| {
         for (selector, method) in source.api.selectors(service) {
             code.gap();
-            let body = |code: &mut Code| call(source, code, selector, method);
-            if let Some(head) = property(source, method) {
-                code.block(&head, |code| code.block("get throws", body));
-            } else {
-                signature(source, code, method, "", " {");
-                code.indented(body);
-                code.line("}");
-            }
+            define(source, code, ("", method), &params(source, method), |code| {
+                let call = Call { source, selector, method, read: None };
+                match method.falls_back {
+                    true => call.attempt(code, "_handle", fallback(source, method)),
+                    false => call.write(code, "_handle", false),
+                }
+            });
         }
     });
 }
 
-fn call(source: &Source<'_>, code: &mut Code, selector: usize, method: &Method) {
-    let function = if method.asynchronous { "callAsync" } else { "call" };
-    let errors: String = errors_argument(method).iter().map(|it| format!(", {it}")).collect();
-    let open = format!("{} _handle.{function}({selector}{errors}) {{", attempt(method));
-    let close = format!("}} read: {}", method.returns.as_ref().map_or("{ _ in }".into(), reader));
-    if method.params.is_empty() {
-        return emit!(code, "{open} _ in {close}");
+/// What an implementation gets for the methods that it leaves out.
+fn default_bodies(source: &Source<'_>, code: &mut Code, service: &Service) {
+    for method in service.methods.iter().filter(|it| it.has_body) {
+        let (arguments, attempt) =
+            (format!("({}, self)", token(&service.name)), source.attempt(method));
+        code.gap();
+        code.block(&format!("extension {}", escape(&service.name)), |code| {
+            code.line("/// Runs Rust's default body.");
+            define(source, code, ("public ", method), &params(source, method), |code| {
+                if !method.falls_back {
+                    return emit!(
+                        code,
+                        "{attempt}the_Library.bodies{arguments}{}",
+                        passing_on(method)
+                    );
+                }
+                let or: String =
+                    fallback(source, method).iter().map(|it| format!(" {it}")).collect();
+                emit!(
+                    code,
+                    "guard let _bodies = the_Library.bodiesIfAny{arguments} else {{ return{or} }}"
+                );
+                emit!(code, "return {attempt}_bodies{}", passing_on(method));
+            });
+        });
     }
-    code.between(&open, &close, |code| {
-        for (position, param) in method.params.iter().enumerate() {
-            if source.api.reaches(&param.ty, Type::is_reference) {
-                emit!(code, "$0.param({position})");
-            }
-            code.line(&types::write(&param.ty, "$0", &member(&param.name)));
+}
+
+/// The function that an export's declaration hands over to.
+fn export(source: &Source<'_>, code: &mut Code, export: &Export<'_>) {
+    let Export { selector, method, kind, .. } = *export;
+    let this =
+        export.owner.filter(|_| export.has_receiver()).map(|it| format!("_self: {}", escape(it)));
+    let scope =
+        (kind != Kind::OfObject).then(|| format!("_scope: {}?", source.outside("Ropeway.Scope")));
+    let all =
+        this.into_iter().chain(params(source, method)).chain(scope).map(|it| format!("_ {it}"));
+    let handle = if kind == Kind::OfObject { "_self._handle" } else { "the_Library.at(_scope)" };
+    let (mut call, mut tail) =
+        (Call { source, selector, method, read: None }, effects(source, method));
+    let (head, handle_type) = (
+        tail.split(" -> ").next().unwrap_or_default().to_owned(),
+        source.outside("Ropeway.Handle"),
+    );
+    if kind == Kind::Constructor && matches!(method.returns, Some(Type::Object(_))) {
+        (tail, call.read) = (format!("{head} -> {handle_type}"), Some("{ try $0.readHandle() }"));
+    } else if method.role.is_some() {
+        tail = format!("{}?", &tail[head.len()..]);
+    }
+    code.gap();
+    code.list(&format!("func {}(", export.bridge()), &Vec::from_iter(all), &format!("){tail} {{"));
+    code.indented(|code| {
+        if method.role.is_some() {
+            call.attempt(code, &format!("try {handle}"), Some(String::new()));
+        } else if source.throws(method) {
+            call.write(code, handle, false);
+        } else {
+            code.block(&format!("{handle_type}.sure(\"{}\")", export.origin()), |code| {
+                call.write(code, handle, true)
+            });
         }
     });
+    code.line("}");
+}
+
+struct Call<'a> {
+    source: &'a Source<'a>,
+    selector: usize,
+    method: &'a Method,
+    /// A closure that reads the result, if not as its type.
+    read: Option<&'a str>,
+}
+
+impl Call<'_> {
+    fn write(&self, code: &mut Code, handle: &str, is_sure: bool) {
+        let Self { source, selector, method, .. } = *self;
+        let (attempt, function) = match (method.asynchronous, is_sure) {
+            (true, _) => ("try await", "callAsync"),
+            (_, true) => ("try", "callSure"),
+            _ => ("try", "call"),
+        };
+        let errors: String = errors_argument(method).iter().map(|it| format!(", {it}")).collect();
+        let open = format!("{attempt} {handle}.{function}({selector}{errors}) {{");
+        let read = self.read.map(String::from).or_else(|| method.returns.as_ref().map(reader));
+        let close = format!("}} read: {}", read.unwrap_or("{ _ in }".into()));
+        if method.params.is_empty() {
+            return emit!(code, "{open} _ in {close}");
+        }
+        code.between(&open, &close, |code| {
+            for (position, param) in method.params.iter().enumerate() {
+                if source.api.reaches(&param.ty, Type::is_reference) {
+                    emit!(code, "$0.param({position})");
+                }
+                let name = if param.name == "self" { "_self".into() } else { member(&param.name) };
+                code.line(&types::write(&param.ty, "$0", &name));
+            }
+        });
+    }
+
+    /// A call whose failure is an event. It then gives `fallback`, or `nil` if that is empty.
+    fn attempt(&self, code: &mut Code, handle: &str, fallback: Option<String>) {
+        let Self { source, selector, method, .. } = *self;
+        let (wait, function) =
+            if method.asynchronous { ("await ", "attemptAsync") } else { ("", "attempt") };
+        let (before, after) = match fallback {
+            None => ("_ = ", String::new()),
+            Some(value) if value.is_empty() => ("", value),
+            Some(value) => ("", format!(" ?? {value}")),
+        };
+        let open = format!(
+            "{before}{wait}{}.{function}({selector}, on: {handle}) {{ _it in",
+            source.outside("Ropeway.Handle")
+        );
+        code.between(&open, &format!("}}{after}"), |code| {
+            self.write(code, "_it", method.role.is_some())
+        });
+    }
 }
 
 fn service_type(source: &Source<'_>, code: &mut Code, service: &Service, number: usize) {
@@ -105,7 +225,17 @@ fn service_type(source: &Source<'_>, code: &mut Code, service: &Service, number:
         code.line("switch selector {");
         for (selector, method) in source.api.selectors(service) {
             emit!(code, "case {selector}:");
-            code.indented(|code| dispatch(code, method));
+            code.indented(|code| match method.has_body {
+                true => code.between(
+                    &format!(
+                        "{}frame.serveOptional {{ frame in",
+                        if method.params.is_empty() { "" } else { "try " }
+                    ),
+                    "}",
+                    |code| dispatch(source, code, method),
+                ),
+                false => dispatch(source, code, method),
+            });
         }
         code.line("default:");
         code.indented(|code| {
@@ -115,11 +245,7 @@ fn service_type(source: &Source<'_>, code: &mut Code, service: &Service, number:
     });
 }
 
-fn local(name: &str) -> String {
-    avoiding(member(name), "frame selector service")
-}
-
-fn dispatch(code: &mut Code, method: &Method) {
+fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
     for param in &method.params {
         emit!(code, "let {} = {}", local(&param.name), read(&param.ty, "frame"));
     }
@@ -132,173 +258,11 @@ fn dispatch(code: &mut Code, method: &Method) {
     let errors: String = errors_argument(method).iter().map(|it| format!("({it})")).collect();
     let write: String = method.returns.iter().map(|ty| format!(" write: {}", writer(ty))).collect();
     code.between(&format!("frame.{function}{errors} {{"), &format!("}}{write}"), |code| {
-        let head = format!("{} service.{}", attempt(method), member(&method.name));
+        let head = format!("{}service.{}", source.attempt(method), member(&method.name));
         if method.property {
             code.line(&head)
         } else {
             code.list(&format!("{head}("), &arguments, ")")
         }
-    });
-}
-
-fn error(source: &Source<'_>, code: &mut Code, error: &Enum, number: usize) {
-    let (name, ty) = (&error.name, source.outside("Ropeway.ErrorType"));
-    let [string, describable, localized] =
-        ["Swift.String", "Swift.CustomStringConvertible", "Foundation.LocalizedError"]
-            .map(|it| source.outside(it));
-    code.gap();
-    emit!(
-        code,
-        "private let {}: {ty} = {ty} {{ try $0.encode{name}($1) }} read: {{ try $0.decode{name}() }}",
-        token(name)
-    );
-    code.gap();
-    code.block(&format!("extension {}: {describable}, {localized}", escape(name)), |code| {
-        code.line("/// The text that Rust gives this error; before the library is opened, the name of its case.");
-        code.block(&format!("public var description: {string}"), |code| {
-            emit!(code, "if let text = the_Library.text(ofError: {number}, {{ try $0.encode{name}(self) }}) {{ return text }}");
-            code.line("switch self {");
-            error.variants.iter().for_each(|it| emit!(code, "case .{}: return \"{}\"", member(&it.name), label(&it.name).replace('`', "")));
-            code.line("}");
-        });
-        code.gap();
-        emit!(code, "public var errorDescription: {string}? {{ self.description }}");
-    });
-}
-
-/// Writes the two functions of a value, around their bodies.
-fn codec(code: &mut Code, name: &str, write: impl FnOnce(&mut Code), read: impl FnOnce(&mut Code)) {
-    let ty = escape(name);
-    code.gap();
-    code.block(&format!("fileprivate mutating func encode{name}(_ value: {ty}) throws"), |code| {
-        code.between("try nested { frame in", "}", write);
-    });
-    code.gap();
-    code.block(&format!("fileprivate mutating func decode{name}() throws -> {ty}"), read);
-}
-
-fn construct(code: &mut Code, head: &str, record: &Record) {
-    let arguments = record.fields.iter().map(|field| match record.positional {
-        true => read(&field.ty, "self"),
-        false => format!("{}: {}", label(&field.name), read(&field.ty, "self")),
-    });
-    if record.fields.is_empty() {
-        code.line(head)
-    } else {
-        code.list(&format!("{head}("), &arguments.collect::<Vec<_>>(), ")")
-    }
-}
-
-fn record_codec(code: &mut Code, record: &Record) {
-    let write = |code: &mut Code| {
-        record.fields.iter().for_each(|it| {
-            code.line(&types::write(&it.ty, "frame", &format!("value.{}", member(&it.name))))
-        });
-    };
-    codec(code, &record.name, write, |code| construct(code, ".init", record));
-}
-
-/// The `case` that binds a variant's fields as locals.
-fn pattern(variant: &Record) -> String {
-    let bindings: Vec<_> =
-        variant.fields.iter().map(|it| format!("let {}", local(&it.name))).collect();
-    let payload =
-        if bindings.is_empty() { String::new() } else { format!("({})", bindings.join(", ")) };
-    format!("case .{}{payload}:", member(&variant.name))
-}
-
-fn enum_codec(source: &Source<'_>, code: &mut Code, item: &Enum) {
-    let write = |code: &mut Code| {
-        code.line("switch value {");
-        for (tag, variant) in item.variants.iter().enumerate() {
-            code.line(&pattern(variant));
-            code.indented(|code| {
-                emit!(code, "try frame.writeUInt32({tag})");
-                variant
-                    .fields
-                    .iter()
-                    .for_each(|it| code.line(&types::write(&it.ty, "frame", &local(&it.name))));
-            });
-        }
-        code.line("}");
-    };
-    codec(code, &item.name, write, |code| {
-        code.line("switch try readUInt32() {");
-        for (tag, variant) in item.variants.iter().enumerate() {
-            construct(code, &format!("case {tag}: return .{}", member(&variant.name)), variant);
-        }
-        emit!(
-            code,
-            "case let tag: throw {}.unknown(\"{}\", tag)",
-            source.outside("Ropeway.Frame"),
-            item.name
-        );
-        code.line("}");
-    });
-}
-
-/// A protocol type is not `Hashable`, so a value that holds a service compares by a key.
-fn identities(source: &Source<'_>, code: &mut Code) {
-    let keys = |record: &Record, value: &dyn Fn(&str) -> String| {
-        Vec::from_iter(record.fields.iter().map(|it| key(source, &it.ty, &value(&it.name))))
-    };
-    for record in source
-        .api
-        .records
-        .iter()
-        .filter(|it| it.fields.iter().any(|field| holds_service(&field.ty)))
-    {
-        keyed(source, code, &record.name, |code| {
-            code.list("[", &keys(record, &|name| format!("self.{}", member(name))), "]")
-        });
-    }
-    for item in
-        source.api.enums.iter().filter(|it| it.fields().any(|field| holds_service(&field.ty)))
-    {
-        keyed(source, code, &item.name, |code| {
-            code.line("switch self {");
-            for (tag, variant) in item.variants.iter().enumerate() {
-                code.list(
-                    &format!("{} [", pattern(variant)),
-                    &[vec![tag.to_string()], keys(variant, &local)].concat(),
-                    "]",
-                );
-            }
-            code.line("}");
-        });
-    }
-}
-
-fn holds_service(ty: &Type) -> bool {
-    matches!(ty, Type::Service(_))
-        || !ty.is_reference() && ty.parts().into_iter().any(holds_service)
-}
-
-/// An expression for `value` with each service in it replaced by its identity.
-fn key(source: &Source<'_>, ty: &Type, value: &str) -> String {
-    match ty {
-        _ if !holds_service(ty) => value.into(),
-        Type::Boxed(inner) => key(source, inner, value),
-        Type::Optional(inner) | Type::List(inner) => {
-            format!("{value}.map {{ {} }}", key(source, inner, "$0"))
-        }
-        Type::Map(_, item) => format!("{value}.mapValues {{ {} }}", key(source, item, "$0")),
-        _ => format!("{}({value})", source.outside("Ropeway.Identity")),
-    }
-}
-
-fn keyed(source: &Source<'_>, code: &mut Code, name: &str, key: impl FnOnce(&mut Code)) {
-    let [any, boolean, hasher] =
-        ["AnyHashable", "Bool", "Hasher"].map(|it| source.outside(&format!("Swift.{it}")));
-    code.gap();
-    code.block(&format!("extension {}", escape(name)), |code| {
-        code.block(&format!("private var _key: [{any}]"), key);
-        code.gap();
-        emit!(
-            code,
-            "public static func == (lhs: Self, rhs: Self) -> {boolean} {{ lhs._key == rhs._key }}"
-        );
-        code.gap();
-        emit!(code, "public func hash(into hasher: inout {hasher}) {{ hasher.combine(_key) }}");
     });
 }

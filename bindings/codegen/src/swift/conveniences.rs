@@ -1,12 +1,13 @@
-//! What a protocol cannot declare: closures for one-method services, default arguments, and the
-//! callback and blocking forms of async methods.
+//! The other forms of a method: with closures for one-method services, with the default arguments
+//! that a protocol cannot declare, with a callback, and blocking.
 
 use ropeway_schema::{Method, Param, Service, Type};
 
 use super::literal::default;
-use super::services::{attempt, effects, result, signature};
+use super::services::{define, effects, params, result};
 use super::types::{Source, escape, label, member};
 use crate::code::{Code, emit};
+use crate::exports::{Export, Kind};
 use crate::names::{beside_params, has_default, sole_method, variant};
 
 pub fn write(source: &Source<'_>, code: &mut Code, service: &Service) {
@@ -21,11 +22,16 @@ pub fn write(source: &Source<'_>, code: &mut Code, service: &Service) {
         code.gap();
         code.block(&format!("extension {}", escape(&service.name)), |code| {
             for method in methods {
-                overloads(source, code, method);
-                variants(source, code, method, false);
-                if takes_closure(source, method) {
-                    variants(source, code, method, true);
+                let forms = Forms { source, method, export: None, modifiers: "public " };
+                if has_default(method) {
+                    // With the requirement's own signature it would stand in for it, and call itself for ever.
+                    forms.overload(
+                        code,
+                        Some(format!("_: {} = ()", source.outside("Swift.Void"))),
+                        false,
+                    );
                 }
+                forms.write(code);
             }
         });
     }
@@ -57,97 +63,166 @@ fn closure_type(source: &Source<'_>, method: &Method) -> String {
     } else {
         String::new()
     };
-    format!("@Sendable ({}) {}{unit}", params.join(", "), effects(source, method))
+    format!("@Sendable ({}){}{unit}", params.join(", "), effects(source, method))
 }
 
-/// A method's parameters with their defaults, and the call of the method itself that passes them.
-fn forward(source: &Source<'_>, method: &Method, with_closures: bool) -> (Vec<String>, String) {
-    let pairs = method.params.iter().map(|param| {
-        let (name, label) = (member(&param.name), label(&param.name));
-        match closure(source, param).filter(|_| with_closures) {
-            Some((service, sole)) => (
-                format!("{name}: @escaping {}", closure_type(source, sole)),
-                format!("{label}: {}Closure({name})", service.name),
-            ),
-            None => (
-                format!(
-                    "{name}: {}{}",
-                    source.type_name(&param.ty),
-                    default(source, &param.ty, &param.default)
-                ),
-                format!("{label}: {name}"),
-            ),
+/// The other forms of a service's method, or of an export.
+pub struct Forms<'a> {
+    pub source: &'a Source<'a>,
+    pub method: &'a Method,
+    pub export: Option<&'a Export<'a>>,
+    pub modifiers: &'a str,
+}
+
+impl Forms<'_> {
+    pub fn write(&self, code: &mut Code) {
+        self.variants(code, false);
+        if takes_closure(self.source, self.method) {
+            self.overload(code, None, true);
+            self.variants(code, true);
         }
-    });
-    let (params, arguments): (_, Vec<_>) = pairs.unzip();
-    (params, format!("{} self.{}({})", attempt(method), member(&method.name), arguments.join(", ")))
-}
+    }
 
-fn function(code: &mut Code, name: &str, params: &[String], tail: &str, body: &str) {
-    code.list(&format!("public func {name}("), params, &format!(") {tail} {{"));
-    code.indented(|code| code.line(body));
-    code.line("}");
-}
+    /// The parameter for an export's scope.
+    pub fn scope(&self) -> Option<String> {
+        Some(format!("{}: {}? = nil", self.export?.scope()?, self.source.outside("Ropeway.Scope")))
+    }
 
-fn overloads(source: &Source<'_>, code: &mut Code, method: &Method) {
-    let mut overload = |params: &[String], call: &str| {
+    /// The parameters with their defaults, but for a scope, and the arguments that pass them on.
+    pub fn inputs(&self, with_closures: bool) -> (Vec<String>, Vec<String>) {
+        let source = self.source;
+        let pairs = self.method.inputs().iter().map(|param| {
+            let name = member(&param.name);
+            match closure(source, param).filter(|_| with_closures) {
+                Some((service, sole)) => (
+                    format!("{name}: @escaping {}", closure_type(source, sole)),
+                    format!("{}Closure({name})", service.name),
+                ),
+                None => (
+                    format!(
+                        "{name}: {}{}",
+                        source.type_name(&param.ty),
+                        default(source, &param.ty, &param.default)
+                    ),
+                    name,
+                ),
+            }
+        });
+        pairs.unzip()
+    }
+
+    /// The call of an export's function in `Bridge.swift`.
+    pub fn bridged(&self, export: &Export<'_>, arguments: Vec<String>) -> String {
+        format!(
+            "{}{}({})",
+            self.source.attempt(self.method),
+            export.bridge(),
+            export.arguments("self", arguments, "nil").join(", ")
+        )
+    }
+
+    /// The call of the method itself. A mock overrides an object's.
+    fn call(&self, arguments: Vec<String>) -> String {
+        if let Some(export) = self.export.filter(|it| it.kind != Kind::OfObject) {
+            return self.bridged(export, arguments);
+        }
+        let labelled = self
+            .method
+            .params
+            .iter()
+            .zip(arguments)
+            .map(|(it, value)| format!("{}: {value}", label(&it.name)));
+        format!(
+            "{}self.{}({})",
+            self.source.attempt(self.method),
+            member(&self.method.name),
+            Vec::from_iter(labelled).join(", ")
+        )
+    }
+
+    fn function(&self, code: &mut Code, name: &str, params: &[String], tail: &str, body: &str) {
+        code.list(&format!("{}func {name}(", self.modifiers), params, &format!("){tail} {{"));
+        code.indented(|code| code.line(body));
+        code.line("}");
+    }
+
+    /// Declares the method again, perhaps with a `first` parameter that is not its own.
+    pub fn overload(&self, code: &mut Code, first: Option<String>, with_closures: bool) {
+        let Self { source, method, .. } = *self;
+        let (params, arguments) = self.inputs(with_closures);
+        let params = Vec::from_iter(first.into_iter().chain(params).chain(self.scope()));
+        let call = self.call(arguments);
         code.gap();
         code.slash_doc(&method.doc);
-        function(code, &member(&method.name), params, &effects(source, method), call);
-    };
-    if has_default(method) {
-        // With the requirement's own signature it would stand in for it, and call itself for ever.
-        let (mut params, call) = forward(source, method, false);
-        params.insert(0, format!("_: {} = ()", source.outside("Swift.Void")));
-        overload(&params, &call);
+        if !self.export.is_some_and(|it| it.kind == Kind::Constructor) {
+            return self.function(
+                code,
+                &member(&method.name),
+                &params,
+                &effects(source, method),
+                &call,
+            );
+        }
+        let is_object = matches!(method.returns, Some(Type::Object(_)));
+        let (head, body) = if is_object {
+            ("public convenience init(", format!("self.init(_handle: {call})"))
+        } else {
+            ("public init(", format!("self = {call}"))
+        };
+        code.list(head, &params, if source.throws(method) { ") throws {" } else { ") {" });
+        code.indented(|code| code.line(&body));
+        code.line("}");
     }
-    if takes_closure(source, method) {
-        let (params, call) = forward(source, method, true);
-        overload(&params, &call);
-    }
-}
 
-fn variants(source: &Source<'_>, code: &mut Code, method: &Method, with_closures: bool) {
-    let [wrapper, scope_type, job] =
-        ["SuspendWrapper", "Scope", "Job"].map(|it| source.outside(&format!("Ropeway.{it}")));
-    let [void, outcome, error] =
-        ["Void", "Result", "Error"].map(|it| source.outside(&format!("Swift.{it}")));
-    let (params, call) = forward(source, method, with_closures);
-    let name = label(&method.name);
-    if let Some(suffix) = &method.callback {
-        let [scope, callback] = ["scope", "callback"].map(|it| beside_params(it, method));
-        let value = method.returns.as_ref().map_or(void.clone(), |it| source.type_name(it));
-        let more = [
-            format!("{scope}: {scope_type}? = nil"),
-            format!("{callback}: @escaping @Sendable ({outcome}<{value}, any {error}>) -> {void}"),
-        ];
-        code.gap();
-        emit!(
-            code,
-            "/// Starts `{name}`, and tells `{callback}` how it ended. Closing `{scope}` cancels it."
-        );
-        code.line("@discardableResult");
-        let body =
-            format!("{wrapper} {{ {call} }}.subscribe(scope: {scope}, completion: {callback})");
-        function(
-            code,
-            &variant(method, suffix),
-            &[&params[..], &more].concat(),
-            &format!("-> {job}"),
-            &body,
-        );
-    }
-    if let Some(suffix) = &method.blocking {
-        code.gap();
-        emit!(code, "/// Calls `{name}`, and blocks until it ends.");
-        code.line("@available(*, noasync)");
-        function(
-            code,
-            &variant(method, suffix),
-            &params,
-            &format!("throws{}", result(source, method)),
-            &format!("try {wrapper} {{ {call} }}.block()"),
-        );
+    fn variants(&self, code: &mut Code, with_closures: bool) {
+        let Self { source, method, .. } = *self;
+        let [wrapper, scope_type, job] =
+            ["SuspendWrapper", "Scope", "Job"].map(|it| source.outside(&format!("Ropeway.{it}")));
+        let [void, outcome, error] =
+            ["Void", "Result", "Error"].map(|it| source.outside(&format!("Swift.{it}")));
+        let (params, arguments) = self.inputs(with_closures);
+        let (name, call) = (label(&method.name), self.call(arguments));
+        if let Some(suffix) = &method.callback {
+            let [scope, callback] = ["scope", "callback"].map(|it| beside_params(it, method));
+            let value = method.returns.as_ref().map_or(void.clone(), |it| source.type_name(it));
+            let more = [
+                format!("{scope}: {scope_type}? = nil"),
+                format!(
+                    "{callback}: @escaping @Sendable ({outcome}<{value}, any {error}>) -> {void}"
+                ),
+            ];
+            code.gap();
+            emit!(
+                code,
+                "/// Starts `{name}`, and tells `{callback}` how it ended. Closing `{scope}` cancels it."
+            );
+            code.line("@discardableResult");
+            let body =
+                format!("{wrapper} {{ {call} }}.subscribe(scope: {scope}, completion: {callback})");
+            self.function(
+                code,
+                &variant(method, suffix),
+                &[&params[..], &more].concat(),
+                &format!(" -> {job}"),
+                &body,
+            );
+        }
+        if let Some(suffix) = &method.blocking {
+            let (params, tail) = (
+                Vec::from_iter(params.into_iter().chain(self.scope())),
+                format!(" throws{}", result(source, method)),
+            );
+            code.gap();
+            emit!(code, "/// Calls `{name}`, and blocks until it ends.");
+            code.line("@available(*, noasync)");
+            self.function(
+                code,
+                &variant(method, suffix),
+                &params,
+                &tail,
+                &format!("try {wrapper} {{ {call} }}.block()"),
+            );
+        }
     }
 }
 
@@ -162,9 +237,9 @@ fn closure_class(source: &Source<'_>, code: &mut Code, service: &Service, method
             code.line("_body = body")
         });
         code.gap();
-        signature(source, code, method, "public ", " {");
         let arguments: Vec<_> = method.params.iter().map(|it| member(&it.name)).collect();
-        code.indented(|code| code.list(&format!("{} _body(", attempt(method)), &arguments, ")"));
-        code.line("}");
+        define(source, code, ("public ", method), &params(source, method), |code| {
+            code.list(&format!("{}_body(", source.attempt(method)), &arguments, ")")
+        });
     });
 }

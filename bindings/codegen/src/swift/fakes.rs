@@ -12,7 +12,7 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
         let params = record.fields.iter().map(|it| {
             let (name, ty) = (member(&it.name), source.type_name(&it.ty));
             let unlabelled = if record.positional { "_ " } else { "" };
-            format!("{unlabelled}{name}: {ty} = {}", zero(source, &it.ty))
+            format!("{unlabelled}{name}: {ty} = {}", zero(source, zeros, &it.ty))
         });
         code.gap();
         code.block(&format!("extension {}", source.own(&record.name)), |code| {
@@ -24,7 +24,8 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
         });
     }
     for (item, variant) in source.api.enums.iter().filter_map(|it| Some((it, zeros.variant(it)?))) {
-        let values = arguments(variant, variant.fields.iter().map(|it| zero(source, &it.ty)));
+        let values =
+            arguments(variant, variant.fields.iter().map(|it| zero(source, zeros, &it.ty)));
         code.gap();
         code.block(&format!("extension {}", source.own(&item.name)), |code| {
             code.line("/// The first case that can be filled in.");
@@ -46,23 +47,38 @@ fn arguments(record: &Record, values: impl Iterator<Item = String>) -> Vec<Strin
 }
 
 /// An expression for the zero of a type that Swift can infer.
-pub fn zero(source: &Source<'_>, ty: &Type) -> String {
+pub fn zero<'a>(source: &Source<'a>, zeros: &Zeros<'a>, ty: &Type) -> String {
     match ty {
         Type::Bool => "false".into(),
         Type::String => "\"\"".into(),
         Type::Bytes => ".init()".into(),
         Type::Time => ".init(timeIntervalSince1970: 0)".into(),
         Type::Optional(_) => "nil".into(),
-        Type::Boxed(inner) => zero(source, inner),
+        Type::Boxed(inner) => zero(source, zeros, inner),
         Type::List(_) | Type::Set(_) => "[]".into(),
         Type::Map(..) => "[:]".into(),
-        Type::Value(_) => ".fake()".into(),
-        Type::Service(name) => format!("{}(.autofill)", class_name(name)),
-        Type::Flow(FlowKind::State, item) => format!("._fake({})", zero(source, item)),
-        Type::Flow(FlowKind::Shared, _) => {
+        Type::Value(name) => {
+            match source.api.error(name).and_then(|it| Some((it, zeros.variant(it)?))) {
+                None => ".fake()".into(),
+                Some((error, variant)) => {
+                    let values = arguments(
+                        variant,
+                        variant.fields.iter().map(|it| zero(source, zeros, &it.ty)),
+                    );
+                    match member(&variant.name) {
+                        _ if error.is_struct => format!(".init({})", values.join(", ")),
+                        case if values.is_empty() => format!(".{case}"),
+                        case => format!(".{case}({})", values.join(", ")),
+                    }
+                }
+            }
+        }
+        Type::Service(name) | Type::Object(name) => format!("{}(.autofill)", class_name(name)),
+        Type::Flow(FlowKind::State, item, _) => format!("._fake({})", zero(source, zeros, item)),
+        Type::Flow(FlowKind::Shared, ..) => {
             format!("{}().flow", source.outside("Ropeway.MutableSharedFlow"))
         }
-        Type::Flow(FlowKind::Cold, _) => ".init([])".into(),
+        Type::Flow(FlowKind::Cold, ..) => ".init([])".into(),
         _ => "0".into(),
     }
 }

@@ -1,6 +1,6 @@
 //! Default values, as Swift expressions.
 
-use ropeway_schema::{Literal, Type};
+use ropeway_schema::{Literal, Method, Type};
 
 use super::types::{Source, label, member};
 
@@ -8,6 +8,11 @@ use super::types::{Source, label, member};
 pub fn default(source: &Source<'_>, ty: &Type, encoded: &Option<Vec<u8>>) -> String {
     let literal = encoded.as_ref().and_then(|bytes| source.api.literal(ty, bytes));
     literal.map(|it| format!(" = {}", spell(source, ty, &it))).unwrap_or_default()
+}
+
+/// What a method that never fails its caller gives in that case, if it has a result.
+pub fn fallback(source: &Source<'_>, method: &Method) -> Option<String> {
+    Some(default(source, method.returns.as_ref()?, &method.fallback).split_off(3))
 }
 
 fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>) -> String {
@@ -64,7 +69,11 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>) -> String {
                 }
             }));
             let head = source.type_name(ty) + &case;
-            if fields.is_empty() { head } else { format!("{head}({})", fields.join(", ")) }
+            if fields.is_empty() && item.is_some() {
+                head
+            } else {
+                format!("{head}({})", fields.join(", "))
+            }
         }
     }
 }

@@ -1,41 +1,65 @@
-//! `Mocks.swift`: a class for each service, which hands every call to a recorder.
+//! `Mocks.swift`: a class for each service and object, which hands every call to a recorder.
 //!
 //! The runtime's names are written in full, since the API's may hide them.
 
 use ropeway_schema::{Method, Service};
 
+use super::conveniences::Forms;
 use super::fakes::zero;
-use super::services::{attempt, property, signature};
-use super::types::{Source, label, member};
+use super::services::{define, params, passing_on};
+use super::types::{Source, member};
 use crate::code::{Code, emit};
+use crate::zero::Zeros;
 
 pub fn class_name(service: &str) -> String {
     format!("Mock{service}")
 }
 
-pub fn write(source: &Source<'_>, code: &mut Code) {
-    for service in &source.api.services {
-        let methods = Vec::from_iter(source.api.selectors(service).into_iter().map(|it| it.1));
-        let (name, protocol) = (class_name(&service.name), source.own(&service.name));
+pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
+    for service in source.api.referenced() {
+        let is_object = source.api.is_object(&service.name);
+        let methods = source.api.selectors(service).into_iter().map(|it| it.1);
+        let methods = Vec::from_iter(methods.filter(|it| it.role.is_none()));
+        let (name, parent) = (class_name(&service.name), source.own(&service.name));
+        let sendable = if is_object { ", @unchecked Swift.Sendable" } else { "" };
         code.gap();
         emit!(code, "/// A `{}` for tests and previews.", service.name);
-        code.block(&format!("public final class {name}: {protocol}, RopewayMocks.Mock"), |code| {
-            code.line("public let _recorder: RopewayMocks.Recorder");
-            emit!(code, "private let _original: (any {protocol})?");
-            initializers(source, code, service);
+        code.block(
+            &format!("public final class {name}: {parent}, RopewayMocks.Mock{sendable}"),
+            |code| {
+                code.line("public let _recorder: RopewayMocks.Recorder");
+                emit!(code, "private let _original: ({})?", original(source, service));
+                initializers(source, code, service);
 
-            let is_taken = methods.iter().any(|it| member(&it.name) == "mock");
-            code.gap();
-            code.line("/// Names calls, to stub them or verify them.");
-            let accessor = if is_taken { "mock_" } else { "mock" };
-            emit!(code, "public var {accessor}: Mock_Calls {{ Mock_Calls(_recorder: _recorder) }}");
+                let is_taken = methods.iter().any(|it| member(&it.name) == "mock");
+                code.gap();
+                code.line("/// Names calls, to stub them or verify them.");
+                let accessor = if is_taken { "mock_" } else { "mock" };
+                emit!(
+                    code,
+                    "public var {accessor}: Mock_Calls {{ Mock_Calls(_recorder: _recorder) }}"
+                );
 
-            methods.iter().for_each(|method| implementation(source, code, method));
-            code.gap();
-            code.line("public func close() { _recorder.close(_original) }");
-            patterns(source, code, &methods);
-        });
+                methods
+                    .iter()
+                    .for_each(|method| implementation(source, zeros, code, method, is_object));
+                if !is_object {
+                    code.gap();
+                    code.line("public func close() { _recorder.close(_original) }");
+                }
+                patterns(source, code, &methods, !is_object);
+            },
+        );
     }
+}
+
+/// The type of what a spy passes its calls on to.
+fn original(source: &Source<'_>, service: &Service) -> String {
+    format!(
+        "{}{}",
+        if source.api.is_object(&service.name) { "" } else { "any " },
+        source.own(&service.name)
+    )
 }
 
 fn initializers(source: &Source<'_>, code: &mut Code, service: &Service) {
@@ -49,6 +73,9 @@ fn initializers(source: &Source<'_>, code: &mut Code, service: &Service) {
         code.indented(|code| {
             emit!(code, "_recorder = .init(\"{}\", {mode}, fileID, file, line)", service.name);
             emit!(code, "_original = {original}");
+            if source.api.is_object(&service.name) {
+                code.line("super.init(_handle: nil)");
+            }
         });
         code.line("}");
     };
@@ -57,7 +84,7 @@ fn initializers(source: &Source<'_>, code: &mut Code, service: &Service) {
     let doc = "A spy, which passes on to `original` each call that no stub matches.";
     initializer(
         doc,
-        format!("spying original: any {}", source.own(&service.name)),
+        format!("spying original: {}", original(source, service)),
         ".strict",
         "original",
     );
@@ -83,17 +110,16 @@ fn tuple(source: &Source<'_>, method: &Method) -> String {
     )
 }
 
-fn implementation(source: &Source<'_>, code: &mut Code, method: &Method) {
-    let (attempt, function) =
-        (attempt(method), if method.asynchronous { "callAsync" } else { "call" });
-    let passed =
-        method.params.iter().map(|it| format!("{}: {}", label(&it.name), member(&it.name)));
-    let passed = if method.property {
-        String::new()
-    } else {
-        format!("({})", Vec::from_iter(passed).join(", "))
-    };
-    let names = each(method, |it| it);
+fn implementation<'a>(
+    source: &Source<'a>,
+    zeros: &Zeros<'a>,
+    code: &mut Code,
+    method: &Method,
+    is_override: bool,
+) {
+    let (attempt, names) = (source.attempt(method), each(method, |it| it));
+    let plain = if source.throws(method) { "" } else { "Plain" };
+    let function = format!("call{plain}{}", if method.asynchronous { "Async" } else { "" });
     let arguments = [
         key(method),
         format!("[{names}]"),
@@ -101,26 +127,24 @@ fn implementation(source: &Source<'_>, code: &mut Code, method: &Method) {
         format!("({names}) as {}", tuple(source, method)),
         format!(
             "fill: {{ {} }}",
-            method.returns.as_ref().map_or("()".into(), |it| zero(source, it))
+            method.returns.as_ref().map_or("()".into(), |it| zero(source, zeros, it))
         ),
-        format!(
-            "original: _original.map {{ _it in {{ {attempt} _it.{}{passed} }} }}",
-            member(&method.name)
-        ),
+        format!("original: _original.map {{ _it in {{ {attempt}_it{} }} }}", passing_on(method)),
     ];
-    let body =
-        |code: &mut Code| code.list(&format!("{attempt} _recorder.{function}("), &arguments, ")");
+    let (modifiers, params) = match is_override {
+        true => (
+            "public override ",
+            Forms { source, method, export: None, modifiers: "" }.inputs(false).0,
+        ),
+        false => ("public ", params(source, method)),
+    };
     code.gap();
-    if let Some(head) = property(source, method) {
-        code.block(&format!("public {head}"), |code| code.block("get throws", body));
-    } else {
-        signature(source, code, method, "public ", " {");
-        code.indented(body);
-        code.line("}");
-    }
+    define(source, code, (modifiers, method), &params, |code| {
+        code.list(&format!("{attempt}_recorder.{function}("), &arguments, ")")
+    });
 }
 
-fn patterns(source: &Source<'_>, code: &mut Code, methods: &[&Method]) {
+fn patterns(source: &Source<'_>, code: &mut Code, methods: &[&Method], has_hook: bool) {
     let void = source.outside("Swift.Void");
     code.gap();
     code.line("/// An argument that is left out matches any value.");
@@ -152,11 +176,13 @@ fn patterns(source: &Source<'_>, code: &mut Code, methods: &[&Method]) {
                 });
                 code.line("}");
             }
-            code.gap();
-            let call = format!("RopewayMocks.Call<(), {void}, RopewayMocks.Synchronous>");
-            code.block(&format!("public func close() -> {call}"), |code| {
-                code.line(".init(_recorder, .close, [])")
-            });
+            if has_hook {
+                code.gap();
+                let call = format!("RopewayMocks.Call<(), {void}, RopewayMocks.Synchronous>");
+                code.block(&format!("public func close() -> {call}"), |code| {
+                    code.line(".init(_recorder, .close, [])")
+                });
+            }
         },
     );
 }

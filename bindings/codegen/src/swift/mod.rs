@@ -1,10 +1,14 @@
-//! Swift: `Library.swift`, `Services.swift` and `Values.swift` for users to read, and
-//! `Bridge.swift` behind them.
+//! Swift: `Library.swift`, `Objects.swift`, `Functions.swift`, `Services.swift` and `Values.swift`
+//! for users to read, and `Bridge.swift` behind them.
 
 mod bridge;
+mod check;
+mod codecs;
 mod conveniences;
 mod fakes;
+mod identities;
 mod literal;
+mod members;
 mod mocks;
 mod package;
 mod services;
@@ -16,7 +20,7 @@ use ropeway_schema::Api;
 use types::Source;
 
 use crate::code::Code;
-use crate::names::{Problems, camel, is_among, is_ascii_identifier, sole_method, type_names};
+use crate::names::{Problems, is_among, is_ascii_identifier};
 use crate::zero::Zeros;
 use crate::{File, Language, Options};
 
@@ -40,7 +44,7 @@ impl Modules {
 
 pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
     let modules = Modules::new(options.namespace(api, Language::Swift), options.mocks);
-    check(api, &modules, problems);
+    check::all(api, &modules, problems);
     let module = &modules.main;
     if options.uniffi.as_ref().is_some_and(|it| it.module.eq_ignore_ascii_case(module)) {
         problems.add(format!(
@@ -76,12 +80,18 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         file(home, "Values", "import Foundation\n@_exported import Ropeway", &values::write),
         file(home, "Bridge", imports, &bridge::write),
     ];
+    if !api.objects.is_empty() {
+        files.push(file(home, "Objects", imports, &members::objects));
+    }
+    if api.functions.iter().any(|it| !it.owner.as_ref().is_some_and(|it| api.is_object(it))) {
+        files.push(file(home, "Functions", imports, &members::functions));
+    }
     if let Some(module) = &modules.mocks {
         let zeros = Zeros::new(api, problems);
         let imports = &format!(
-            "import Foundation\n@_exported import {home}\n@_exported @_spi(Generated) import RopewayMocks"
+            "{imports}\n@_exported @_spi(Generated) import {home}\n@_exported @_spi(Generated) import RopewayMocks"
         );
-        files.push(file(module, "Mocks", imports, &mocks::write));
+        files.push(file(module, "Mocks", imports, &|it, code| mocks::write(it, &zeros, code)));
         files.push(file(module, "Fakes", imports, &|it, code| fakes::write(it, &zeros, code)));
     }
     files.extend(package::files(api, options, &modules));
@@ -91,36 +101,4 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
 /// Whether the bindings can be a module of this name.
 pub fn is_module(name: &str) -> bool {
     is_ascii_identifier(name) && !is_among(name, MODULES) && types::escape(name) == name
-}
-
-fn check(api: &Api, modules: &Modules, problems: &Problems) {
-    let Modules { main: module, api: home, mocks } = modules;
-    if !is_module(module) {
-        problems.add(format!(
-            "{module:?} cannot be a Swift module: set `swift-module` in \
-             `[package.metadata.ropeway]` to one like \"PricesKit\""
-        ));
-    }
-    problems.distinct_members(api, camel);
-    let for_mocks: String = mocks.iter().map(|it| format!("{it} RopewayMocks")).collect();
-    let types =
-        problems.namespace(&format!("{module} {home} {for_mocks} {}", types::library_name(api)));
-    type_names(api)
-        .chain(api.errors.iter().map(|it| &*it.name))
-        .for_each(|name| _ = types.claim(types::escape(name), name));
-    for service in &api.services {
-        if sole_method(api, service).is_some() {
-            types.claim(format!("{}Closure", service.name), &service.name);
-        }
-        if mocks.is_some() {
-            types.claim(mocks::class_name(&service.name), &service.name);
-        }
-        let taken = problems.namespace("close()");
-        for method in service.methods.iter().filter(|it| it.params.is_empty()) {
-            taken.claim(
-                format!("{}()", camel(&method.name)),
-                &format!("{}.{}", service.name, method.name),
-            );
-        }
-    }
 }

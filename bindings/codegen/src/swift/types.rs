@@ -1,6 +1,6 @@
 //! How names and types are spelled in Swift, and the expressions that encode them.
 
-use ropeway_schema::{Api, Type};
+use ropeway_schema::{Api, Method, Type};
 
 use crate::Options;
 use crate::names::{avoiding, camel, is_among, pascal, type_names};
@@ -58,6 +58,19 @@ impl Source<'_> {
         home.iter().map(|it| format!("{it}.")).collect::<String>() + &escape(name)
     }
 
+    /// Whether a method is declared `throws`.
+    pub fn throws(&self, method: &Method) -> bool {
+        let can_fail =
+            || method.asynchronous || self.options.swift_refusal(self.api, method).is_some();
+        method.fallible || !method.falls_back && can_fail()
+    }
+
+    /// The `try await ` of a call, as far as it needs them.
+    pub fn attempt(&self, method: &Method) -> String {
+        let words = [("try ", self.throws(method)), ("await ", method.asynchronous)];
+        words.into_iter().filter_map(|(word, is_needed)| is_needed.then_some(word)).collect()
+    }
+
     pub fn type_name(&self, ty: &Type) -> String {
         match ty {
             Type::Bytes | Type::Duration | Type::Time => {
@@ -71,19 +84,19 @@ impl Source<'_> {
             Type::List(inner) => format!("[{}]", self.type_name(inner)),
             Type::Set(inner) => format!("{}<{}>", self.outside("Swift.Set"), self.type_name(inner)),
             Type::Map(key, item) => format!("[{}: {}]", self.type_name(key), self.type_name(item)),
-            Type::Flow(kind, inner) => format!(
+            Type::Flow(kind, inner, _) => format!(
                 "{}<{}>",
                 self.outside(&format!("Ropeway.{}", kind.name())),
                 self.type_name(inner)
             ),
-            Type::Value(name) => self.own(name),
+            Type::Value(name) | Type::Object(name) => self.own(name),
             Type::Service(name) => format!("any {}", self.own(name)),
             _ => self.outside(&format!("Swift.{}", stem(ty))),
         }
     }
 }
 
-/// The constant that stands for a service or an error in `Bridge.swift`.
+/// The constant that stands for a service, an object or an error in `Bridge.swift`.
 pub fn token(name: &str) -> String {
     format!("{name}_Type")
 }
@@ -94,7 +107,11 @@ pub fn write(ty: &Type, frame: &str, value: &str) -> String {
         Type::Optional(inner) => format!("writeOptional({value}) {}", writer(inner)),
         Type::Boxed(inner) => return write(inner, frame, value),
         Type::List(inner) | Type::Set(inner) => format!("writeAll({value}) {}", writer(inner)),
-        Type::Flow(kind, inner) => format!("write{}({value}) {}", kind.name(), writer(inner)),
+        Type::Flow(_, inner, Some(error)) => {
+            format!("writeFlow({value}, errors: {}) {}", token(error), writer(inner))
+        }
+        Type::Flow(kind, inner, None) => format!("write{}({value}) {}", kind.name(), writer(inner)),
+        Type::Object(_) => format!("writeObject({value})"),
         Type::Map(key, item) => {
             format!("writeDictionary({value}, key: {}, value: {})", writer(key), writer(item))
         }
@@ -117,7 +134,11 @@ pub fn read(ty: &Type, frame: &str) -> String {
         Type::Boxed(inner) => return read(inner, frame),
         Type::List(inner) => format!("readArray {}", reader(inner)),
         Type::Set(inner) => format!("readSet {}", reader(inner)),
-        Type::Flow(kind, inner) => format!("read{} {}", kind.name(), reader(inner)),
+        Type::Flow(_, inner, Some(error)) => {
+            format!("readFlow(errors: {}) {}", token(error), reader(inner))
+        }
+        Type::Flow(kind, inner, None) => format!("read{} {}", kind.name(), reader(inner)),
+        Type::Object(name) => format!("readObject({}) as {}", token(name), escape(name)),
         Type::Map(key, item) => {
             format!("readDictionary(key: {}, value: {})", reader(key), reader(item))
         }
@@ -152,4 +173,9 @@ fn stem(ty: &Type) -> &'static str {
         Type::Time => "Date",
         _ => "String",
     }
+}
+
+/// Whether an error is a struct with a field `description`, which leaves its text one property less.
+pub fn has_own_description(api: &Api, error: &str) -> bool {
+    api.record(error).is_some_and(|it| it.fields.iter().any(|it| camel(&it.name) == "description"))
 }

@@ -23,11 +23,13 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
         .iter()
         .filter(|it| is_ours(&it.name))
         .for_each(|it| enumeration(source, code, it, &conformances));
-    source
-        .api
-        .errors
-        .iter()
-        .for_each(|it| enumeration(source, code, it, &format!("{error}, {hashable}")));
+    let conformances = format!("{error}, {hashable}");
+    for error in &source.api.errors {
+        match source.api.record(&error.name) {
+            Some(record) => structure(source, code, record, &conformances),
+            None => enumeration(source, code, error, &conformances),
+        }
+    }
 }
 
 fn leads_back(source: &Source<'_>, field: &Field, name: &str) -> bool {

@@ -31,6 +31,8 @@ export! { c, "C";
     fn ropeway_call_check(call: ropeway_call) -> Status;
     fn ropeway_endpoint_open(library: Library, options: *const ropeway_options,
         endpoint: *mut ropeway_endpoint, error: Error) -> Status;
+    fn ropeway_endpoint_shared(library: Library, endpoint: *mut ropeway_endpoint, error: Error)
+        -> Status;
     fn ropeway_endpoint_close(endpoint: ropeway_endpoint) -> Status;
     fn ropeway_endpoint_bind(library: Library, endpoint: ropeway_endpoint, service: u32,
         name: *const c_char, object: ropeway_ref, error: Error) -> Status;

@@ -2,7 +2,7 @@
 //! from this file, and the Kotlin runtime repeats them in `Waist.kt`.
 
 /// Changes whenever a library and a host runtime could no longer understand each other.
-pub const WAIST_VERSION: u32 = 2;
+pub const WAIST_VERSION: u32 = 3;
 
 /// What `<library>_ropeway_entry` returns.
 #[repr(C)]
@@ -44,7 +44,8 @@ pub struct Message {
 /// Replies with the API, for the generator.
 pub const OP_DESCRIBE: u32 = 0;
 /// Opens an endpoint. The frame has the bindings' fingerprints, then as `u32`s the flow window and
-/// the limits on a frame's bytes, on depth and on handles.
+/// the limits on a frame's bytes, on depth and on handles. `a` is 1 if only the host releases the
+/// objects that it holds, which then outlive their scopes. It must then send `OP_FORGET`.
 pub const OP_OPEN: u32 = 1;
 /// Opens a child of the scope `a`.
 pub const OP_SCOPE: u32 = 2;
@@ -58,7 +59,7 @@ pub const OP_UNBIND: u32 = 5;
 pub const OP_TAKE: u32 = 6;
 /// Opens a second handle for the frame's service in the scope `a`.
 pub const OP_ALIAS: u32 = 7;
-/// Calls the method `selector` of the handle `a`, whose origin is `b`.
+/// Calls the method `selector` of the handle `a`, whose origin is `b`; or a function in the scope `a`.
 pub const OP_CALL: u32 = 8;
 /// As `OP_CALL`, for an async method or a collection. A pending reply has the job.
 pub const OP_START: u32 = 9;
@@ -100,6 +101,16 @@ pub const OP_BLOCK: u32 = 23;
 pub const OP_LOOPBACK: u32 = 24;
 /// Replies with whether the handle or scope `a` is open.
 pub const OP_IS_OPEN: u32 = 25;
+/// As `OP_CALL`, for a caller that has no way to hear of a failure. No close and no limit of policy
+/// refuses it, and each state flow in its frames comes after its value.
+pub const OP_CALL_SURE: u32 = 26;
+/// Reports the frame's error as the failure of the method `selector` of the handle `a`, which never
+/// fails its caller. It replies with the value to give instead.
+pub const OP_FALL_BACK: u32 = 27;
+/// Opens a handle in the scope `a` for the default bodies of the frame's service.
+pub const OP_INHERIT: u32 = 28;
+/// Says that the host can no longer name the endpoint.
+pub const OP_FORGET: u32 = 29;
 
 /// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;
@@ -117,7 +128,7 @@ pub const SIGNAL_BLOCK: u64 = 2;
 
 /// The frame has the result.
 pub const STATUS_OK: u32 = 0;
-/// The frame has a declared error's text, then the error.
+/// The frame has a declared error, which starts with its text.
 pub const STATUS_DECLARED: u32 = 1;
 /// The frame has an error of the bridge.
 pub const STATUS_FAULT: u32 = 2;
@@ -139,6 +150,9 @@ pub const SELECTOR_HOT_FLOW: u32 = 0x7fff_fffd;
 pub const SELECTOR_CURRENT: u32 = 0x7fff_fffc;
 /// The selector that asks an object for its own scope. An empty reply says that it has none.
 pub const SELECTOR_OWN_SCOPE: u32 = 0x7fff_fffb;
+/// The selector that asks an object whether it has its own version of the method whose selector is
+/// in the frame. An empty reply says that it has not.
+pub const SELECTOR_OVERRIDES: u32 = 0x7fff_fffa;
 
 /// The size in bytes of one reference at the end of a frame.
 pub const REFERENCE_SIZE: u32 = 32;
@@ -148,3 +162,5 @@ pub const REFERENCE_HOSTS: u16 = 1;
 pub const REFERENCE_TRACKED: u16 = 2;
 /// The host's object may have a scope of its own.
 pub const REFERENCE_SCOPED: u16 = 4;
+/// The host's object may leave out methods that have default bodies, and is to be asked.
+pub const REFERENCE_PARTIAL: u16 = 8;

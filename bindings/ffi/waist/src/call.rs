@@ -2,7 +2,9 @@
 
 use std::task::{Poll, Waker};
 
-use ropeway_core::{Call, Error, Frame, Lease, MethodInfo, Payload, Result, Side, Start, Value};
+use ropeway_core::{
+    Body, Call, Error, Frame, Lease, MethodInfo, Payload, Result, Side, Start, Value,
+};
 
 use crate::abi::*;
 use crate::host::FLOW_METHODS;
@@ -31,15 +33,25 @@ impl Request<'_> {
     ) -> Result<()> {
         let (hub, ticket, entry) =
             (session.hub, session.ticket(self.message.a, self.message.b), &mut None);
-        let found = self.method(session);
-        match found.and_then(|it| Call::new(hub, entry.insert(hub.look_up(&ticket, it)?), it)) {
-            Ok(call) => self.call(session, &call, reply),
+        let is_sure = self.message.op == OP_CALL_SURE;
+        let found = self.method(session).and_then(|method| {
+            let target = match method.body {
+                Body::Function(_) => hub.function(ticket.id, method, is_sure),
+                _ => hub.look_up(&ticket, method),
+            };
+            Call::new(hub, entry.insert(target?), method)
+        });
+        match found {
+            Ok(mut call) => {
+                call.link.is_sure = is_sure;
+                self.call(session, &call, reply)
+            }
             Err(error) => self.refuse(session, error),
         }
     }
 
     #[inline(always)]
-    fn method(&self, session: Session<'_>) -> Result<&'static MethodInfo> {
+    pub(crate) fn method(&self, session: Session<'_>) -> Result<&'static MethodInfo> {
         let selector = self.message.selector;
         let of_flow = || FLOW_METHODS.iter().find(|it| it.0 == selector).map(|it| it.1);
         session
@@ -79,7 +91,7 @@ impl Request<'_> {
         let payload = Payload::Borrowed(self.unpack(call.caller(), &mut arguments)?);
         let departures = (!arguments.departures.is_empty()).then(|| &mut arguments.departures);
         match op {
-            OP_CALL => call.run(payload, departures, reply.frame)?,
+            OP_CALL | OP_CALL_SURE => call.run(payload, departures, reply.frame)?,
             OP_START => call.start(payload, departures, Start::Call, &mut job, reply.frame)?,
             _ => call.start(payload, departures, Start::Job(None), &mut job, reply.frame)?,
         }

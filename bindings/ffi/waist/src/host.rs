@@ -106,7 +106,7 @@ pub(crate) struct HostObject {
     host: Host,
     pub(crate) crossing: u64,
     identity: u64,
-    is_scoped: bool,
+    flags: u16,
     /// Most have no other made from them, and so need nothing to count by.
     sharers: OnceBox<Arc<()>>,
 }
@@ -118,13 +118,7 @@ impl HostObject {
     #[inline]
     pub(crate) fn new(host: Host, reference: Reference) -> Self {
         let Reference { id: crossing, identity, flags, .. } = reference;
-        Self {
-            host,
-            crossing,
-            identity,
-            is_scoped: flags & REFERENCE_SCOPED != 0,
-            sharers: OnceBox::new(),
-        }
+        Self { host, crossing, identity, flags, sharers: OnceBox::new() }
     }
 
     /// Has `send` send the selector and the frame of a call.
@@ -233,9 +227,20 @@ impl Target for HostObject {
         Poll::Pending
     }
 
+    fn overrides(&self, call: &Call<'_>) -> Result<bool> {
+        let selector = Session::of(call.link.hub).catalog.selector(call.method);
+        let Some(selector) = selector.filter(|_| self.flags & REFERENCE_PARTIAL != 0) else {
+            return Ok(true);
+        };
+        let (frame, mut reply) = (u64::from(selector).to_le_bytes(), Frame::default());
+        let slot = Slot::new(&mut reply);
+        let asked = self.host.ask(HOST_CALL, SELECTOR_OVERRIDES, self.crossing, &frame, slot);
+        asked.unwrap_or_else(|| Err(unreached(call, &[]))).map(|()| !reply.payload.is_empty())
+    }
+
     fn own_scope(&self, link: Link<'_>) -> Result<Option<Id>> {
         let mut reply = Frame::default();
-        if self.is_scoped {
+        if self.flags & REFERENCE_SCOPED != 0 {
             self.host
                 .ask(HOST_CALL, SELECTOR_OWN_SCOPE, self.crossing, &[], Slot::new(&mut reply))
                 .transpose()?;

@@ -1,8 +1,8 @@
 //! A host's message, and the reading of its frame.
 
 use ropeway_core::{
-    Call, Departure, Error, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Object, Reader, Result, Side,
-    Writer,
+    Call, Contents, Departure, Error, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Object, Reader,
+    Result, Side, Value, Writer,
 };
 
 use crate::Library;
@@ -58,11 +58,11 @@ impl Request<'_> {
         // A host leaves the text to Rust, which a loopback's error would never pass through.
         let for_host = served().filter(|it| it.caller.is_host());
         if let Some(number) = for_host.and_then(|it| session.catalog.error_of(it.method)) {
-            let reader = &mut Reader::new(None, &frame.payload, &[]);
-            let error = reader.str().and_then(|_| reader.raw(reader.remaining()))?;
-            let text = session.catalog.error_text(number, error)?;
-            frame =
-                Writer::plain(|writer| writer.bytes(text.as_bytes()).map(|()| writer.raw(error)))?;
+            let (link, Contents { payload, departures, .. }) =
+                (session.hub.link(Side::Library), &mut *frame);
+            let text = session.catalog.error_text(number, link, payload, departures)?;
+            let own = 4 + Reader::new(None, payload, &[]).bytes()?.len();
+            payload.splice(..own, Writer::plain(|it| text.encode(it))?.payload.iter().copied());
         }
         frame.is_error = true;
         Ok(frame)
@@ -106,7 +106,7 @@ impl Request<'_> {
         if references.len() > 0 {
             self.take_over(link, references, &mut frame.departures)?;
         }
-        link.hub.options.bounds().check_size(payload.len()).map(|()| payload)
+        link.bounds().check_size(payload.len()).map(|()| payload)
     }
 
     /// From here on the host's crossings are ours to release, so all are taken before any error is
@@ -133,7 +133,10 @@ impl Request<'_> {
             let other =
                 (reference.identity != 0).then(|| session::find(reference.identity, catalog));
             let home = Session::of(other.as_ref().unwrap_or(link.hub));
-            home.hub.object(&home.ticket(reference.id, reference.origin), service.name)?
+            match home.hub.object(&home.ticket(reference.id, reference.origin), service.name) {
+                Err(closed) if link.is_sure => Object::gone(link, service, closed),
+                found => found?,
+            }
         };
         let actual = object.entry().service;
         if !actual.extends(service) {

@@ -34,7 +34,9 @@ impl Request<'_> {
                 match op {
                     OP_CLOSE if b == 1 => session.hub.close_collected(session.id(a)),
                     OP_CLOSE => session.close(session.id(a)),
-                    OP_CALL | OP_START | OP_START_HELD => self.look_up_and_call(session, reply)?,
+                    OP_CALL | OP_CALL_SURE | OP_START | OP_START_HELD => {
+                        self.look_up_and_call(session, reply)?
+                    }
                     _ => self.manage(session, reply)?,
                 }
                 Ok(())
@@ -77,6 +79,18 @@ impl Request<'_> {
                     (self.holder(session)?, self.unpack_one(session, sender)?);
                 return reply.service(session, hub.adopt(object, session.id(a), holder)?);
             }
+            OP_INHERIT => {
+                let ((_, object), scope) = (self.unpack_one(session, Side::Host)?, session.id(a));
+                let bodies = hub.inherited(object, hub.link(Side::Library), scope)?;
+                return reply.service(session, hub.adopt(bodies, scope, Side::Host)?);
+            }
+            OP_FALL_BACK => {
+                let method = self.method(session)?;
+                hub.report_failure(session.id(a), method, wire::fault(wire::split(self.frame)?.0));
+                let value = catalog.declared(method).and_then(|it| it.fallback.as_ref());
+                reply.frame.payload.extend(value.into_iter().flatten());
+            }
+            OP_FORGET => session.forget(),
             OP_IS_OPEN => return reply.write(|writer| hub.is_open(session.id(a)).encode(writer)),
             OP_POLL => match jobs.poll(a, selector == SELECTOR_HOT_FLOW, token)? {
                 Poll::Ready(step) => return reply.step(session, step),
@@ -123,7 +137,8 @@ impl Request<'_> {
                 });
             }
             OP_ERROR_TEXT => {
-                let text = catalog.error_text(selector, wire::split(self.frame)?.0)?;
+                let (frame, link) = (self.owned(session, || None)?, hub.link(Side::Library));
+                let text = catalog.error_text(selector, link, &frame.payload, &frame.departures)?;
                 return reply.write(|writer| text.encode(writer));
             }
             _ => return Session::unknown("operation", op),
@@ -156,11 +171,15 @@ impl Request<'_> {
             *setting = u32::decode(reader)?;
         }
         options.check()?;
+        options.keeps_objects = self.message.a == 1;
         options.runtime = self.library.runtime.map(|runtime| runtime());
         let hub = session::open(catalog, options);
         let (session, endpoint) = (Session::of(&hub), Endpoint::from_link(hub.link(Side::Library)));
         let root = session.hub.root();
-        session.hub.run(|| (self.library.open)(&endpoint)).inspect_err(|_| session.close(root))?;
+        session.hub.run(|| (self.library.open)(&endpoint)).inspect_err(|_| {
+            session.close(root);
+            session.forget();
+        })?;
         reply.write(|writer| {
             hub.number.encode(writer)?;
             session.number(root).encode(writer)

@@ -133,9 +133,16 @@ impl<'a> Session<'a> {
     #[inline]
     pub(crate) fn close(&self, id: Id) {
         self.hub.close(id);
+        if id == self.hub.root() && !self.hub.options.keeps_objects {
+            self.forget();
+        }
+    }
+
+    /// Takes the endpoint off the list once it is closed, and its last call has ended. Until then
+    /// it is there for those who join it.
+    pub(crate) fn forget(&self) {
         let forget = || Arc::new(Forget(self.hub.number));
-        // It stays until its last call has ended, for those who join it.
-        if id == self.hub.root() && self.hub.poll_join(id, &forget().into()).is_ready() {
+        if self.hub.poll_join(self.hub.root(), &forget().into()).is_ready() {
             forget().wake();
         }
     }

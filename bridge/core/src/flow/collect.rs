@@ -1,19 +1,23 @@
 //! Rust as the consumer of a flow.
 
+use std::cell::Cell;
 use std::future;
 use std::task::{Poll, ready};
 
-use futures::stream::{self, StreamExt};
+use futures::stream::{self, BoxStream, StreamExt};
 use tokio::runtime::Handle;
 use tokio::sync::mpsc;
 
 use super::produce::spawn_blocking;
-use super::{Blocking, Emitter, Items};
+use super::{Blocking, Emitter, Items, Stop};
 use crate::runtime::run;
-use crate::{Error, Frame, MethodInfo, Proxy, Reader, Step, Value};
+use crate::{Error, Failure, Frame, Link, MethodInfo, Proxy, Reader, Result, Step, Value};
 
-/// Ends `items`, and drops its producer, at the first error.
-pub(super) fn until_error<T: Value>(items: Items<T>) -> Items<T> {
+/// Ends `items`, and drops its producer, at the first error. `present` gives each its last form.
+pub(super) fn until_error<T: Value, F: 'static, R>(
+    items: Items<T, F>,
+    present: impl Fn(Result<T, F>) -> R + Send + 'static,
+) -> BoxStream<'static, R> {
     let mut running = Some(items);
     Box::pin(stream::poll_fn(move |context| {
         let Some(items) = &mut running else { return Poll::Ready(None) };
@@ -21,26 +25,35 @@ pub(super) fn until_error<T: Value>(items: Items<T>) -> Items<T> {
         if !matches!(item, Some(Ok(_))) {
             running = None;
         }
-        Poll::Ready(item)
+        Poll::Ready(item.map(&present))
     }))
 }
 
+/// The error that a collection has ended with, if any.
+fn failure<F: Failure + From<Error>>(link: Link<'_>, end: Result<Frame>) -> Option<F> {
+    let read = |it: &Frame| Reader::new(Some(&link), &it.payload, &it.arrivals).whole(F::decode);
+    match end {
+        Ok(frame) => frame.is_error.then(|| read(&frame).unwrap_or_else(F::from)),
+        Err(error) => Some(error.into()),
+    }
+}
+
 /// Collects a flow that the other side produces.
-pub(super) fn remote<T: Value>(
+pub(super) fn remote<T: Value, F: Failure + From<Error>>(
     proxy: &Proxy,
     method: &'static MethodInfo,
     window: Option<u32>,
-) -> Items<T> {
+) -> Items<T, F> {
     let job = match proxy.collect(method, window) {
         Ok(job) => job,
-        Err(error) => return stream::once(future::ready(Err(error))).boxed(),
+        Err(error) => return stream::once(future::ready(Err(error.into()))).boxed(),
     };
     let (mut batch, mut unread) = (Frame::default(), 0);
     Box::pin(stream::poll_fn(move |context| {
         if unread == 0 || job.is_cancelled() {
             match ready!(job.poll(context.waker())) {
                 Step::Items(items) => (unread, batch) = (items.payload.len(), items),
-                Step::End(end) => return Poll::Ready(end.err().map(Err)),
+                Step::End(end) => return Poll::Ready(failure(job.link(), end).map(Err)),
             }
         }
         let rest = &batch.payload[batch.payload.len() - unread..];
@@ -49,12 +62,15 @@ pub(super) fn remote<T: Value>(
         let item = reader.part(T::decode);
         unread = reader.remaining();
         batch.arrivals.clear();
-        Poll::Ready(Some(item))
+        Poll::Ready(Some(item.map_err(F::from)))
     }))
 }
 
 /// Collects a blocking flow on its own side, where nothing is encoded.
-pub(super) fn blocking<T: Value>(body: Blocking<T>, window: u32) -> Items<T> {
+pub(super) fn blocking<T: Value, E: Failure>(
+    body: Blocking<T, E>,
+    window: u32,
+) -> Items<T, Stop<E>> {
     let (items, mut receiver) = mpsc::unbounded_channel();
     // Each item takes a place here until the consumer is done with it, and the one that finds no
     // place keeps the producer waiting.
@@ -67,12 +83,14 @@ pub(super) fn blocking<T: Value>(body: Blocking<T>, window: u32) -> Items<T> {
             places.send(()).map_err(|_| Error::cancelled())
         }),
         is_stopped: Box::new(move || watcher.is_closed()),
+        refusal: Cell::new(None),
     };
     let (runtime, on_thread) = (Handle::try_current().ok(), items.clone());
     let work = move || {
-        _ = on_thread.send(run(runtime.as_ref(), move || Ok(body(&emitter)?)).err().map(Err))
+        let outcome = run(runtime.as_ref(), move || Ok(body(&emitter)));
+        _ = on_thread.send(outcome.unwrap_or_else(|panic| Err(panic.into())).err().map(Err))
     };
-    spawn_blocking(work, |error| _ = items.send(Some(Err(error))));
+    spawn_blocking(work, |error| _ = items.send(Some(Err(error.into()))));
 
     let mut owes_credit = false;
     Box::pin(stream::poll_fn(move |context| {

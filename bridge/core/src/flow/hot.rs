@@ -61,18 +61,19 @@ impl<T: Value + Clone + Sync> SharedFlow<T> {
             Source::Local(channel) => {
                 Ok(channel.cache().into_iter().map(Arc::unwrap_or_clone).collect())
             }
-            Source::Remote(proxy) => proxy.__call(&CURRENT, |_| Ok(())),
+            Source::Remote(proxy) => proxy.call(&CURRENT, |_| Ok(())),
         }
     }
 
     /// Collects the replay cache, then all that is emitted after this call.
     pub fn stream(&self) -> BoxStream<'static, Result<T>> {
-        collect::until_error(match &self.0 {
+        let items = match &self.0 {
             Source::Local(channel) => {
                 channel.subscribe().map(|item| Ok(Arc::unwrap_or_clone(item))).boxed()
             }
             Source::Remote(proxy) => collect::remote(proxy, &SUBSCRIBE, None),
-        })
+        };
+        collect::until_error(items, |item| item)
     }
 }
 
@@ -208,7 +209,7 @@ impl<T: Value + Clone + Sync> Value for SharedFlow<T> {
     const SHAPE: Shape = Shape::Flow;
 
     fn describe(registry: &mut Registry) -> Type {
-        Type::Flow(FlowKind::Shared, T::describe(registry).into())
+        Type::Flow(FlowKind::Shared, registry.apart(T::describe).0.into(), None)
     }
 
     fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
@@ -224,20 +225,23 @@ impl<T: Value + Clone + PartialEq + Sync> Value for StateFlow<T> {
     const SHAPE: Shape = Shape::Flow;
 
     fn describe(registry: &mut Registry) -> Type {
-        Type::Flow(FlowKind::State, T::describe(registry).into())
+        Type::Flow(FlowKind::State, T::describe(registry).into(), None)
     }
 
+    /// In a sure call the flow may be closed by the time that it is read, so its value goes first.
     fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+        if writer.is_sure() {
+            self.value().encode(writer)?;
+        }
         export(self, writer)
     }
 
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        let sent = reader.is_sure().then(|| T::decode(reader)).transpose()?;
         import(reader, |proxy| {
             let shared = SharedFlow(Source::Remote(proxy));
-            let first = shared
-                .replay_cache()?
-                .pop()
-                .ok_or_else(|| Error::invalid("a state flow has no value"))?;
+            let first = if sent.is_some() { sent } else { shared.replay_cache()?.pop() };
+            let first = first.ok_or_else(|| Error::invalid("a state flow has no value"))?;
             Ok(Self { shared, last: Arc::new(Lock::new(Arc::new(first))) })
         })
     }

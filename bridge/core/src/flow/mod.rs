@@ -10,7 +10,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use futures::stream::{self, BoxStream};
-use futures::{Stream, StreamExt};
+use futures::{Stream, StreamExt, TryStreamExt};
 use ropeway_schema::{FlowKind, Type};
 
 pub use channel::Overflow;
@@ -19,25 +19,52 @@ pub use produce::Emitter;
 use produce::{Crosses, export, import};
 
 use crate::{
-    COLLECT, Error, FLOW, NotOptional, Options, Producer, Proxy, Reader, Registry, Result,
+    COLLECT, Error, FLOW, Failure, NotOptional, Options, Producer, Proxy, Reader, Registry, Result,
     ServiceInfo, Shape, Value, Writer,
 };
 
-type Items<T> = BoxStream<'static, Result<T>>;
-type Blocking<T> = Arc<dyn Fn(&Emitter<T>) -> anyhow::Result<()> + Send + Sync>;
+type Items<T, F = Error> = BoxStream<'static, Result<T, F>>;
+type Blocking<T, E> = Arc<dyn Fn(&Emitter<T>) -> Result<(), Stop<E>> + Send + Sync>;
+
+/// Why a flow whose own error is `E` has failed. `E` need have no room for the other kind.
+enum Stop<E> {
+    Own(E),
+    Bridge(Error),
+}
+
+impl<E> From<Error> for Stop<E> {
+    fn from(error: Error) -> Self {
+        Self::Bridge(error)
+    }
+}
+
+impl<E: Failure> Failure for Stop<E> {
+    fn encode(self, writer: &mut Writer<'_>) -> Result<()> {
+        match self {
+            Self::Own(error) => error.encode(writer),
+            Self::Bridge(error) => Err(error),
+        }
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+        E::decode(reader).map(Self::Own)
+    }
+}
 
 /// A cold stream of items that can cross the bridge.
 ///
 /// Nothing runs until it is collected, and each collection runs the producer anew. Items arrive
 /// in order and none is lost: a producer that is a window ahead of its consumer waits.
-pub struct Flow<T> {
-    source: Source<T>,
+///
+/// A `Flow<T, E>`, which [`Flow::fallible`] makes, can end with the declared error `E`.
+pub struct Flow<T, E = Error> {
+    source: Source<T, E>,
     window: Option<u32>,
 }
 
-enum Source<T> {
-    Stream(Arc<dyn Fn() -> Items<T> + Send + Sync>),
-    Blocking(Blocking<T>),
+enum Source<T, E> {
+    Stream(Arc<dyn Fn() -> Items<T, Stop<E>> + Send + Sync>),
+    Blocking(Blocking<T, E>),
     Remote(Arc<Proxy>),
 }
 
@@ -47,27 +74,49 @@ impl<T: Value> Flow<T> {
     where
         S: Stream<Item = T> + Send + 'static,
     {
-        Self::from_source(Source::Stream(Arc::new(move || factory().map(Ok).boxed())))
+        Self::fallible(move || factory().map(Ok))
     }
 
-    /// As [`Flow::new`], for a stream that can fail. The first error ends the collection.
+    /// As [`Flow::new`], for a stream that can fail. The first error ends the collection, and hosts
+    /// get it untyped.
     pub fn try_new<S, E>(factory: impl Fn() -> S + Send + Sync + 'static) -> Self
     where
         S: Stream<Item = Result<T, E>> + Send + 'static,
         E: Into<anyhow::Error>,
     {
-        let convert = |item: Result<T, E>| item.map_err(|error| Error::from(error.into()));
-        Self::from_source(Source::Stream(Arc::new(move || factory().map(convert).boxed())))
+        Self::fallible(move || factory().map_err(|error| Error::from(error.into())))
     }
 
     /// A flow that runs `producer` on a thread of its own for each collection.
     pub fn blocking(
         producer: impl Fn(&Emitter<T>) -> anyhow::Result<()> + Send + Sync + 'static,
     ) -> Self {
-        Self::from_source(Source::Blocking(Arc::new(producer)))
+        let body = move |emitter: &Emitter<T>| Ok(producer(emitter).map_err(Error::from)?);
+        Self::from_source(Source::Blocking(Arc::new(body)))
+    }
+}
+
+impl<T: Value, E: Failure> Flow<T, E> {
+    /// As [`Flow::try_new`], but the error keeps its type in hosts.
+    pub fn fallible<S>(factory: impl Fn() -> S + Send + Sync + 'static) -> Self
+    where
+        S: Stream<Item = Result<T, E>> + Send + 'static,
+    {
+        Self::from_source(Source::Stream(Arc::new(move || factory().map_err(Stop::Own).boxed())))
     }
 
-    fn from_source(source: Source<T>) -> Self {
+    /// As [`Flow::blocking`], but the error keeps its type in hosts. When an `emit` fails the
+    /// producer may simply return `Ok(())`: the collection then ends with the reason.
+    pub fn fallible_blocking(
+        producer: impl Fn(&Emitter<T>) -> Result<(), E> + Send + Sync + 'static,
+    ) -> Self {
+        Self::from_source(Source::Blocking(Arc::new(move |emitter| {
+            producer(emitter).map_err(Stop::Own)?;
+            emitter.refusal.take().map_or(Ok(()), |error| Err(error.into()))
+        })))
+    }
+
+    fn from_source(source: Source<T, E>) -> Self {
         Self { source, window: None }
     }
 
@@ -80,7 +129,28 @@ impl<T: Value> Flow<T> {
     }
 
     /// Collects the flow. An error is the last item, and dropping the stream stops the producer.
-    pub fn stream(&self) -> BoxStream<'static, Result<T>> {
+    pub fn stream(&self) -> BoxStream<'static, Result<T, E>>
+    where
+        E: From<Error>,
+    {
+        collect::until_error(self.items(), |item| match item {
+            Ok(item) => Ok(item),
+            Err(Stop::Own(error)) => Err(error),
+            Err(Stop::Bridge(error)) => Err(error.into()),
+        })
+    }
+
+    /// As [`Flow::stream`], for an `E` that cannot hold the bridge's own errors. Those are the
+    /// outer ones.
+    pub fn outcomes(&self) -> BoxStream<'static, Result<Result<T, E>>> {
+        collect::until_error(self.items(), |item| match item {
+            Ok(item) => Ok(Ok(item)),
+            Err(Stop::Own(error)) => Ok(Err(error)),
+            Err(Stop::Bridge(error)) => Err(error),
+        })
+    }
+
+    fn items(&self) -> Items<T, Stop<E>> {
         let Self { source, window } = self.clone();
         let started = stream::once(async move {
             match source {
@@ -91,11 +161,11 @@ impl<T: Value> Flow<T> {
                 Source::Remote(proxy) => collect::remote(&proxy, &COLLECT, window),
             }
         });
-        collect::until_error(started.flatten().boxed())
+        started.flatten().boxed()
     }
 }
 
-impl<T> Clone for Flow<T> {
+impl<T, E> Clone for Flow<T, E> {
     fn clone(&self) -> Self {
         let source = match &self.source {
             Source::Stream(factory) => Source::Stream(factory.clone()),
@@ -106,19 +176,20 @@ impl<T> Clone for Flow<T> {
     }
 }
 
-impl<T> fmt::Debug for Flow<T> {
+impl<T, E> fmt::Debug for Flow<T, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Flow").finish_non_exhaustive()
     }
 }
 
-impl<T> NotOptional for Flow<T> {}
+impl<T, E> NotOptional for Flow<T, E> {}
 
-impl<T: Value> Value for Flow<T> {
+impl<T: Value, E: Failure> Value for Flow<T, E> {
     const SHAPE: Shape = Shape::Flow;
 
     fn describe(registry: &mut Registry) -> Type {
-        Type::Flow(FlowKind::Cold, T::describe(registry).into())
+        let (item, _) = registry.apart(T::describe);
+        Type::Flow(FlowKind::Cold, item.into(), E::describe(registry))
     }
 
     fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
@@ -130,7 +201,7 @@ impl<T: Value> Value for Flow<T> {
     }
 }
 
-impl<T: Value> Crosses for Flow<T> {
+impl<T: Value, E: Failure> Crosses for Flow<T, E> {
     fn service() -> &'static ServiceInfo {
         &FLOW
     }
@@ -156,7 +227,7 @@ impl<T: Value> Crosses for Flow<T> {
                 produce::pump(move || factory(), producer);
             }
             Source::Remote(_) => {
-                let items = self.stream();
+                let items = self.items();
                 produce::pump(|| items, producer);
             }
         }

@@ -1,6 +1,6 @@
 //! A Rust flow as the producer of a job.
 
-use std::cell::LazyCell;
+use std::cell::{Cell, LazyCell};
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Poll, ready};
@@ -9,9 +9,10 @@ use std::thread;
 use futures::StreamExt;
 
 use super::{Blocking, Items};
+use crate::reply::write_error;
 use crate::{
-    Activity, Arguments, Call, Error, Frame, Launch, Link, Object, Producer, Proxy, Reader, Result,
-    ServiceInfo, Target, Value, Writer, task,
+    Activity, Arguments, Call, Error, Failure, Frame, Launch, Link, Object, Producer, Proxy,
+    Reader, Result, ServiceInfo, Target, Value, Writer, task,
 };
 
 /// Where the producer of a [`Flow::blocking`] sends its items.
@@ -19,13 +20,17 @@ pub struct Emitter<T> {
     // Not `Sync`: a job remembers one waiting producer.
     pub(super) send: Box<dyn Fn(T) -> Result<()> + Send>,
     pub(super) is_stopped: Box<dyn Fn() -> bool + Send>,
+    /// Why the last item was not sent.
+    pub(super) refusal: Cell<Option<Error>>,
 }
 
 impl<T> Emitter<T> {
     /// Sends an item, then waits until the consumer has room for another. Once the collection
     /// has stopped it fails: pass that error on with `?`.
     pub fn emit(&self, item: T) -> Result<()> {
-        (self.send)(item)
+        let outcome = (self.send)(item);
+        self.refusal.set(outcome.as_ref().err().cloned());
+        outcome
     }
 
     /// Whether the collection has stopped, for a producer that works long between items.
@@ -124,9 +129,15 @@ fn emit<T: Value>(producer: &Producer, frame: &mut Frame, item: T) -> Result<boo
     producer.emit(frame)
 }
 
+/// The outcome of a job whose flow has completed, or failed.
+fn ending(producer: &Producer, failure: Option<impl Failure>) -> Result<Frame> {
+    let mut frame = Frame::default();
+    failure.map_or(Ok(()), |it| write_error(it, &producer.link(), &mut frame)).map(|()| frame)
+}
+
 /// Runs the stream that `start` makes on the runtime.
-pub(super) fn pump<T: Value>(
-    start: impl FnOnce() -> Items<T> + Send + 'static,
+pub(super) fn pump<T: Value, F: Failure>(
+    start: impl FnOnce() -> Items<T, F> + Send + 'static,
     producer: Producer,
 ) {
     /// A stream that is always ready yields its worker after this many items.
@@ -140,8 +151,10 @@ pub(super) fn pump<T: Value>(
                 producer.pause();
                 return Poll::Pending;
             };
-            let Some(item) = next else { return Poll::Ready(Ok(Frame::default())) };
-            if !emit(producer, frame, item?)? {
+            let Some(Ok(item)) = next else {
+                return Poll::Ready(ending(producer, next.and_then(Result::err)));
+            };
+            if !emit(producer, frame, item)? {
                 producer.await_room();
                 ready!(producer.poll_room(context.waker()))?;
             }
@@ -152,7 +165,7 @@ pub(super) fn pump<T: Value>(
     });
 }
 
-pub(super) fn pump_blocking<T: Value>(body: Blocking<T>, producer: Producer) {
+pub(super) fn pump_blocking<T: Value, E: Failure>(body: Blocking<T, E>, producer: Producer) {
     let producer = Arc::new(producer);
     let (sender, watcher) = (producer.clone(), producer.clone());
     let emitter = Emitter {
@@ -164,10 +177,12 @@ pub(super) fn pump_blocking<T: Value>(body: Blocking<T>, producer: Producer) {
             crate::park_on(std::future::poll_fn(|context| sender.poll_room(context.waker())))
         }),
         is_stopped: Box::new(move || watcher.is_cancelled()),
+        refusal: Cell::new(None),
     };
     let on_thread = producer.clone();
     let work = move || {
-        on_thread.finish(on_thread.run(move || Ok(body(&emitter)?)).map(|()| Frame::default()))
+        let producer = &*on_thread;
+        producer.finish(producer.run(move || ending(producer, body(&emitter).err())))
     };
     spawn_blocking(work, |error| producer.finish(Err(error)));
 }

@@ -23,7 +23,7 @@ export const cancelled = () => new RopewayError("cancelled", "the job was cancel
 export const errors = Object.create(null);
 for (const name of native.errors()) {
   errors[name] = class extends Error {
-    constructor(detail, message = detail?.kind) {
+    constructor(detail, message = detail?.message ?? detail?.kind) {
       super(message);
       this.name = name;
       this.detail = detail;

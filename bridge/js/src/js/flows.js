@@ -42,6 +42,7 @@ class Collection {
     try {
       if (job === undefined) return END;
       const [kind, value] = await step(job, this.#signal);
+      if (kind === "error") throw value;
       if (kind !== "item") return this.return();
       this.#seen?.(value);
       return { done: false, value };

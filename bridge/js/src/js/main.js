@@ -4,7 +4,7 @@ export { bridgeError, brief, declaredError, describe, detailOf } from "ropeway:e
 export { remoteFlow } from "ropeway:flows";
 export { fire } from "ropeway:globals";
 export { proxy, wake } from "ropeway:proxies";
-export { abort, begin, invoke, own, release, send } from "ropeway:serve";
+export { abort, begin, has, invoke, own, release, send } from "ropeway:serve";
 
 export const date = (milliseconds) => new Date(milliseconds);
 

@@ -1,6 +1,14 @@
 // What `natives.rs` gives the prelude. Proxies, scopes and jobs are numbers in `things.rs`.
 
-type Method = [selector: number, name: string, count: number, isAsync: boolean, isProperty: boolean, givesFlow: boolean];
+type Method = [
+  selector: number,
+  name: string,
+  count: number,
+  isAsync: boolean,
+  isProperty: boolean,
+  givesFlow: boolean,
+  fallsBack: boolean,
+];
 type Step = [kind: "item" | "result" | "error", value: any];
 
 declare var native: {
@@ -9,6 +17,7 @@ declare var native: {
 
   call(remote: number, selector: number | undefined, args: unknown[]): Step;
   start(remote: number, selector: number | undefined, args: unknown[]): number;
+  fallBack(remote: number, selector: number, thrown: unknown): unknown;
   poll(job: number): Step | undefined;
   same(a: number, b: number): boolean;
   close(number: number): void;

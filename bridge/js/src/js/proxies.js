@@ -73,6 +73,23 @@ async function callAsync(proxy, selector, args, signal) {
   }
 }
 
+/** A method whose failure is an event. Only an abort of the signal at `place` still ends an async one. */
+function unfailing(method, selector, place) {
+  /** @this {object} */
+  return function (...args) {
+    const fallBack = (error) => {
+      if (place !== false) args[place]?.throwIfAborted();
+      return native.fallBack(numberOf(this), selector, error);
+    };
+    try {
+      const result = method.apply(this, args);
+      return place === false ? result : result.catch(fallBack);
+    } catch (error) {
+      return fallBack(error);
+    }
+  };
+}
+
 const classes = new Map();
 
 function classOf(service) {
@@ -82,14 +99,15 @@ function classOf(service) {
     }
   };
   Object.defineProperty(made, "name", { value: service });
-  for (const [selector, name, count, isAsync, isProperty, givesFlow] of native.methods(service)) {
+  for (const [selector, name, count, isAsync, isProperty, givesFlow, fallsBack] of native.methods(service)) {
     /** @this {object} */
-    const method = function (...args) {
+    const plain = function (...args) {
       if (isAsync) return callAsync(this, selector, args, args[count]);
       const result = unwrap(native.call(numberOf(this), selector, args));
       if (!givesFlow || args[count] === undefined) return result;
       return flow((signal) => withSignal(result, signal ? AbortSignal.any([signal, args[count]]) : args[count]));
     };
+    const method = fallsBack ? unfailing(plain, selector, isAsync && count) : plain;
     const member = isProperty ? { get: method } : { value: method, writable: true };
     Object.defineProperty(made.prototype, name, member);
   }

@@ -15,6 +15,11 @@ declare module "ropeway" {
     readonly ownScope?: Scope;
   }
 
+  /** A Rust type that is passed by reference. It is also released when it is unreachable. */
+  export interface RustObject {
+    close(): void;
+  }
+
   /** Handles, jobs and child scopes that close together. */
   export interface Scope {
     /** Takes a service into this scope. What it returns or emits joins the scope too. */
@@ -86,8 +91,11 @@ declare module "ropeway" {
     readonly typeName?: string;
   }
 
-  /** The class of a declared error, whose `detail` is its variant. */
-  export type ErrorClass<Detail> = new (detail: Detail) => Error & { readonly detail: Detail };
+  /** A declared error, whose `detail` is its variant. */
+  export type DeclaredError<Detail> = Error & { readonly detail: Detail };
+
+  /** The class of a declared error. */
+  export type ErrorClass<Detail> = new (detail: Detail) => DeclaredError<Detail>;
 
   export const errors: Errors;
 }

@@ -17,6 +17,7 @@ let lastRound = 0;
 export function send(kind, value) {
   const isService = kind === "service";
   if (remotes.has(value)) return [true, remotes.get(value), undefined];
+  if (kind === "object") return;
   if (isService ? !value || typeof value !== "object" || value instanceof Promise : !isFlow(kind, value)) return;
   const scope = isService ? scopes.get(value.ownScope) : undefined;
   if (!numbers.has(value)) {
@@ -37,14 +38,20 @@ export function release(number) {
   if (round.hasHook) round.object.close?.();
 }
 
+/** Whether an object has its own version of a method. */
+export function has(number, name) {
+  const object = own(number);
+  return name in object && !(name in Object.prototype && object[name] === Object.prototype[name]);
+}
+
 function lacks(object, service, name) {
-  const has = new Set();
+  const names = new Set();
   for (let it = object; it && it !== Object.prototype; it = Object.getPrototypeOf(it)) {
     for (const [key, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(it))) {
-      if (key !== "constructor" && (get || typeof value === "function")) has.add(key);
+      if (key !== "constructor" && (get || typeof value === "function")) names.add(key);
     }
   }
-  const list = [...has].sort().join(", ") || "none";
+  const list = [...names].sort().join(", ") || "none";
   return new TypeError(`the script's \`${service}\` has no method \`${name}\`; it has: ${list}`);
 }
 

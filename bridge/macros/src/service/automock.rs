@@ -8,8 +8,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::visit_mut::VisitMut;
 use syn::{
-    FnArg, GenericParam, Generics, ImplItem, Item, ItemTrait, Lifetime, Signature, TraitItem,
-    parse_quote,
+    FnArg, GenericParam, Generics, Ident, ImplItem, Item, ItemTrait, Lifetime, Signature,
+    TraitItem, parse_quote,
 };
 
 const PREFIX: &str = "__ropeway";
@@ -18,7 +18,7 @@ pub fn is_on(item: &ItemTrait) -> bool {
     item.attrs.iter().any(|it| it.path().segments.last().is_some_and(|it| it.ident == "automock"))
 }
 
-pub fn before(mut item: ItemTrait, has_hooks: bool) -> TokenStream {
+pub fn before(mut item: ItemTrait, additions: &[Ident]) -> TokenStream {
     for Signature { generics, inputs, .. } in signatures(&mut item) {
         for input in inputs {
             if let FnArg::Typed(param) = input {
@@ -26,16 +26,16 @@ pub fn before(mut item: ItemTrait, has_hooks: bool) -> TokenStream {
             }
         }
     }
-    let hooks = has_hooks.then(|| quote!(hooks));
-    item.attrs.push(parse_quote!(#[::ropeway::__private::after_automock::async_trait(#hooks)]));
+    item.attrs
+        .push(parse_quote!(#[::ropeway::__private::after_automock::async_trait(#(#additions),*)]));
     quote!(#item)
 }
 
-pub fn after(hooks: &TokenStream, item: Item) -> TokenStream {
+pub fn after(additions: &[Ident], item: Item) -> TokenStream {
     match item {
         Item::Trait(mut item) => {
             signatures(&mut item).for_each(elide);
-            super::finish(item, !hooks.is_empty())
+            super::finish(item, additions)
         }
         Item::Impl(mut item) => {
             for member in &mut item.items {

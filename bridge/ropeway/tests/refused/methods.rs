@@ -5,7 +5,8 @@ trait Counter {
     fn mutable(&mut self) -> Result<()>;
     fn owned(self: Box<Self>) -> Result<()>;
     fn no_receiver() -> Result<()>;
-    fn no_result(&self);
+    #[ropeway(or = 0)]
+    fn needs_no_fallback(&self);
     fn generic<T>(&self, value: T) -> Result<()>;
     fn bounded(&self) -> Result<()> where Self: Sized;
     unsafe fn risky(&self) -> Result<()>;

@@ -8,7 +8,7 @@
 /**
  * Changes whenever a library and a host runtime could no longer understand each other.
  */
-#define RW_WAIST_VERSION 2
+#define RW_WAIST_VERSION 3
 
 /**
  * Replies with the API, for the generator.
@@ -17,7 +17,8 @@
 
 /**
  * Opens an endpoint. The frame has the bindings' fingerprints, then as `u32`s the flow window and
- * the limits on a frame's bytes, on depth and on handles.
+ * the limits on a frame's bytes, on depth and on handles. `a` is 1 if only the host releases the
+ * objects that it holds, which then outlive their scopes. It must then send `OP_FORGET`.
  */
 #define RW_OP_OPEN 1
 
@@ -52,7 +53,7 @@
 #define RW_OP_ALIAS 7
 
 /**
- * Calls the method `selector` of the handle `a`, whose origin is `b`.
+ * Calls the method `selector` of the handle `a`, whose origin is `b`; or a function in the scope `a`.
  */
 #define RW_OP_CALL 8
 
@@ -148,6 +149,28 @@
 #define RW_OP_IS_OPEN 25
 
 /**
+ * As `OP_CALL`, for a caller that has no way to hear of a failure. No close and no limit of policy
+ * refuses it, and each state flow in its frames comes after its value.
+ */
+#define RW_OP_CALL_SURE 26
+
+/**
+ * Reports the frame's error as the failure of the method `selector` of the handle `a`, which never
+ * fails its caller. It replies with the value to give instead.
+ */
+#define RW_OP_FALL_BACK 27
+
+/**
+ * Opens a handle in the scope `a` for the default bodies of the frame's service.
+ */
+#define RW_OP_INHERIT 28
+
+/**
+ * Says that the host can no longer name the endpoint.
+ */
+#define RW_OP_FORGET 29
+
+/**
  * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
  */
 #define RW_HOST_CALL 0
@@ -183,7 +206,7 @@
 #define RW_STATUS_OK 0
 
 /**
- * The frame has a declared error's text, then the error.
+ * The frame has a declared error, which starts with its text.
  */
 #define RW_STATUS_DECLARED 1
 
@@ -234,6 +257,12 @@
 #define RW_SELECTOR_OWN_SCOPE 2147483643
 
 /**
+ * The selector that asks an object whether it has its own version of the method whose selector is
+ * in the frame. An empty reply says that it has not.
+ */
+#define RW_SELECTOR_OVERRIDES 2147483642
+
+/**
  * The size in bytes of one reference at the end of a frame.
  */
 #define RW_REFERENCE_SIZE 32
@@ -252,6 +281,11 @@
  * The host's object may have a scope of its own.
  */
 #define RW_REFERENCE_SCOPED 4
+
+/**
+ * The host's object may leave out methods that have default bodies, and is to be asked.
+ */
+#define RW_REFERENCE_PARTIAL 8
 
 /**
  * One operation, in either direction.

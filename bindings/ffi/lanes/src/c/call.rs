@@ -7,7 +7,6 @@ use std::thread::{self, ThreadId};
 
 use ropeway_core::{Error, ErrorKind, Result};
 use ropeway_waist::abi::*;
-use ropeway_waist::wire;
 
 use super::encode::Outgoing;
 use super::errors::{
@@ -155,18 +154,11 @@ impl Answering {
             Ok(frame) if op == OP_REPLY && status == STATUS_OK && frame.is_empty() => Ok(()),
             Ok(frame) => frame.send(self.port, op, status, address, 0).map(drop),
             Err(error) => {
-                let frame = fault(self.port, &error).or_else(|limit| fault(self.port, &limit))?;
+                let frame = Outgoing::fault(self.port, &error)?;
                 frame.send(self.port, op, STATUS_FAULT, address, 0).and(Err(error))
             }
         }
     }
-}
-
-fn fault(port: Port, error: &Error) -> Result<Outgoing> {
-    Outgoing::new(port, |encoder| {
-        let result = wire::write_fault(error, encoder.writer);
-        encoder.note(result);
-    })
 }
 
 /// The library has news for this token, if it is a call's.
@@ -269,12 +261,9 @@ pub unsafe extern "C" fn ropeway_call_fail_with(
             && open.error != ROPEWAY_NO_TYPE
             && text(error.type_name) == Some(port.library.ty(open.error).name());
         if !is_declared {
-            return Ok(call.answer(open, STATUS_FAULT, fault(port, &error.to_rust()))?);
+            return Ok(call.answer(open, STATUS_FAULT, Outgoing::fault(port, &error.to_rust()))?);
         }
-        let frame = Outgoing::new(port, |encoder| {
-            encoder.text(Ok(""));
-            encoder.param(0, open.error, error.declared.cast());
-        });
+        let frame = Outgoing::new(port, |it| it.param(0, open.error, error.declared.cast()));
         Ok(call.answer(open, STATUS_DECLARED, frame)?)
     })
 }

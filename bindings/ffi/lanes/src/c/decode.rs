@@ -2,10 +2,11 @@
 
 use std::ptr;
 
-use ropeway_core::{Error, Reader, Result, Value};
+use ropeway_core::{Error, Reader, Result, Value, unexpected};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire::{self, Reference};
 
+use super::encode::Outgoing;
 use super::errors::Failure;
 use super::host::Crossing;
 use super::lane::{Port, Reply};
@@ -43,12 +44,34 @@ impl<'a> Decoder<'a> {
         error: u32,
     ) -> Result<Option<Owned>, Failure> {
         Self::read(port, &reply.frame.payload, 0, |decoder| {
-            Ok(if reply.status == STATUS_DECLARED && error != ROPEWAY_NO_TYPE {
-                Err(Failure::Declared(decoder.reader.str()?.into(), decoder.owned(error)?))
-            } else {
-                Ok((result != ROPEWAY_NO_TYPE).then(|| decoder.owned(result)).transpose()?)
-            })
+            if reply.status != STATUS_DECLARED {
+                return Ok(Ok((result != ROPEWAY_NO_TYPE)
+                    .then(|| decoder.owned(result))
+                    .transpose()?));
+            }
+            if error == ROPEWAY_NO_TYPE {
+                return Err(unexpected(&mut decoder.reader));
+            }
+            // A flow that C itself produces has no text for its error.
+            let (text, name) = (
+                Reader::new(None, &reply.frame.payload, &[]).str()?,
+                port.library.ty(error).name(),
+            );
+            Ok(Err(Failure::Declared(
+                if text.is_empty() { &name } else { text }.into(),
+                decoder.owned(error)?,
+            )))
         })?
+    }
+
+    /// Reports the failure of a method that never fails its caller, and gives its value instead.
+    pub fn fall_back(
+        port: Port,
+        (selector, handle): (u32, u64),
+        error: &Error,
+    ) -> Result<Option<Owned>, Failure> {
+        let reply = Outgoing::fault(port, error)?.send(port, OP_FALL_BACK, selector, handle, 0)?;
+        Decoder::reply(port, &reply, port.library.method(selector).result, ROPEWAY_NO_TYPE)
     }
 
     pub fn owned(&mut self, index: u32) -> Result<Owned> {
@@ -62,6 +85,9 @@ impl<'a> Decoder<'a> {
     /// that can be freed. The library has limited the depth. It is split as the encoder is.
     unsafe fn value(&mut self, index: u32, place: *mut u8) -> Result<()> {
         let ty = self.port.library.ty(index);
+        if ty.has_text {
+            self.reader.bytes()?;
+        }
         // SAFETY: `place` is zeroed memory of this type.
         unsafe {
             match ty.kind {

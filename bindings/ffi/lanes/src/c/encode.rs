@@ -58,6 +58,17 @@ impl Outgoing {
         Ok(Self { frame, references })
     }
 
+    /// An error of the bridge, or else the limit that it is over.
+    pub fn fault(port: Port, error: &Error) -> Result<Self> {
+        let write = |error: &Error| {
+            Self::new(port, |encoder| {
+                let result = wire::write_fault(error, encoder.writer);
+                encoder.note(result);
+            })
+        };
+        write(error).or_else(|limit| write(&limit))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.frame.payload.is_empty()
     }
@@ -126,6 +137,10 @@ impl Encoder<'_, '_> {
     /// branches, several times for each level of nesting.
     unsafe fn value(&mut self, index: u32, place: *const u8, depth: u32) -> Result<()> {
         let ty = self.port.library.ty(index);
+        if ty.has_text {
+            // Rust makes the text itself.
+            self.writer.count(0)?;
+        }
         // SAFETY: the caller vouches for the value, which is of this kind.
         unsafe {
             match ty.kind {
@@ -206,9 +221,8 @@ impl Encoder<'_, '_> {
                 ROPEWAY_KIND_HOT_FLOW => self.reference(&*place.cast(), SELECTOR_HOT_FLOW, |own| {
                     Hot::of(own).map(Role::Hot)
                 }),
-                ROPEWAY_KIND_FLOW => self.reference(&*place.cast(), SELECTOR_FLOW, |_| {
-                    Ok(Role::Flow(library.inner(ty)))
-                }),
+                ROPEWAY_KIND_FLOW => self
+                    .reference(&*place.cast(), SELECTOR_FLOW, |_| Ok(Role::Flow(library.flow(ty)))),
                 _ => {
                     self.writer.raw(slice::from_raw_parts(place, ty.size));
                     Ok(())

@@ -46,37 +46,49 @@ pub unsafe extern "C" fn ropeway_endpoint_open(
     endpoint: *mut ropeway_endpoint,
     error: *mut *mut ropeway_error,
 ) -> ropeway_status {
-    // SAFETY: see the module. The version is the first field of the tables and of a waist.
+    // SAFETY: see the module.
     unsafe {
         guard(error, || {
             required(endpoint, "the output")?;
             let port = Port::of(library, 0, "library")?;
-            let mismatch = |reason| Error::new(ErrorKind::Mismatch, reason);
-            check_version(port.library.version, WAIST_VERSION).map_err(mismatch)?;
-            check_version((*(port.library.entry)().cast::<Waist>()).version, WAIST_VERSION)
-                .map_err(mismatch)?;
-
-            let fingerprints: Vec<_> =
-                (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
-            let (options, settings) = options.as_ref().copied().unwrap_or_default().resolve()?;
-            let frame = Outgoing::new(port, |encoder| {
-                encoder.text(Ok(&fingerprints.join(" ")));
-                for setting in [
-                    options.flow_window,
-                    options.max_frame_bytes,
-                    options.max_depth,
-                    options.max_handles,
-                ] {
-                    encoder.writer.raw(&setting.to_le_bytes());
-                }
-            })?;
-            let reply = frame.send(port, OP_OPEN, 0, 0, 0)?;
-            let (id, root) =
-                reply.read(|reader| Ok((u64::decode(reader)?, u64::decode(reader)?)))?;
-            Port { endpoint: id, ..port }.remember(Some(settings));
+            let (id, root) = open(port, options)?;
             endpoint.write(ropeway_endpoint { library, id, root });
             Ok(())
         })
+    }
+}
+
+/// Gives the numbers of the endpoint and of its root scope.
+///
+/// # Safety
+///
+/// `options` is NULL or valid.
+pub(super) unsafe fn open(port: Port, options: *const ropeway_options) -> Result<(u64, u64)> {
+    // SAFETY: the caller vouches for it. The version is the first field of the tables and of a waist.
+    unsafe {
+        let mismatch = |reason| Error::new(ErrorKind::Mismatch, reason);
+        check_version(port.library.version, WAIST_VERSION).map_err(mismatch)?;
+        check_version((*(port.library.entry)().cast::<Waist>()).version, WAIST_VERSION)
+            .map_err(mismatch)?;
+
+        let fingerprints: Vec<_> =
+            (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
+        let (options, settings) = options.as_ref().copied().unwrap_or_default().resolve()?;
+        let frame = Outgoing::new(port, |encoder| {
+            encoder.text(Ok(&fingerprints.join(" ")));
+            for setting in [
+                options.flow_window,
+                options.max_frame_bytes,
+                options.max_depth,
+                options.max_handles,
+            ] {
+                encoder.writer.raw(&setting.to_le_bytes());
+            }
+        })?;
+        let reply = frame.send(port, OP_OPEN, 0, 0, 0)?;
+        let (id, root) = reply.read(|reader| Ok((u64::decode(reader)?, u64::decode(reader)?)))?;
+        Port { endpoint: id, ..port }.remember(Some(settings));
+        Ok((id, root))
     }
 }
 
@@ -217,7 +229,7 @@ pub const ROPEWAY_EVENT_CALL_END: ropeway_event_kind = 3;
 pub const ROPEWAY_EVENT_CANCEL: ropeway_event_kind = 4;
 /// A handle was closed.
 pub const ROPEWAY_EVENT_CLOSE: ropeway_event_kind = 5;
-/// A hook, destructor or cancelled job failed, and there was no caller to tell.
+/// A hook, a destructor, a cancelled job or a method with no `Result` failed.
 pub const ROPEWAY_EVENT_FAILURE: ropeway_event_kind = 7;
 
 /// Something that happened at an endpoint. It is borrowed for the length of the callback.

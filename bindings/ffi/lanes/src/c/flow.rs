@@ -12,7 +12,7 @@ use super::errors::{
 };
 use super::job::{JOBS, Job, Next, Sink, ropeway_function, ropeway_job};
 use super::lane::{Port, Reply};
-use super::layout::{ROPEWAY_NO_TYPE, ropeway_kind};
+use super::layout::ropeway_kind;
 use super::registry::deadline;
 use super::service::ropeway_ref;
 
@@ -31,7 +31,7 @@ unsafe fn collect(
     flow: &ropeway_ref,
     index: u32,
     op: fn(Port) -> u32,
-) -> Result<(Port, Reply, u32)> {
+) -> Result<(Port, Reply, (u32, u32))> {
     // SAFETY: the caller vouches for it.
     let port = unsafe { flow.port() }?;
     let ty = port.library.ty(index);
@@ -40,7 +40,7 @@ unsafe fn collect(
     Ok((
         port,
         port.send(op(port), selector, flow.id, flow.origin, Frame::default())?,
-        port.library.inner(ty),
+        port.library.flow(ty),
     ))
 }
 
@@ -55,8 +55,8 @@ pub unsafe extern "C" fn ropeway_flow_read(
     unsafe {
         guard(error, || {
             required(reader, "the output")?;
-            let (port, reply, item_type) = collect(&flow, flow_type, |_| OP_START)?;
-            let job = Job::register(port, Ok(reply), (item_type, ROPEWAY_NO_TYPE), None);
+            let (port, reply, types) = collect(&flow, flow_type, |_| OP_START)?;
+            let job = Job::register(port, Ok(reply), types, None);
             reader.write(ropeway_reader { id: job.token });
             Ok(())
         })
@@ -132,9 +132,9 @@ pub unsafe extern "C" fn ropeway_flow_subscribe(
         guard(error, || {
             required(job, "the output")?;
             on_item.and(on_end).ok_or_else(|| Error::invalid("a callback is NULL"))?;
-            let (port, reply, item_type) = collect(&flow, flow_type, Job::start_op)?;
-            let sink = Sink { item: on_item, end: on_end, user_data };
-            Job::launch(port, Ok(reply), (item_type, ROPEWAY_NO_TYPE), sink, job);
+            let (port, reply, types) = collect(&flow, flow_type, Job::start_op)?;
+            let sink = Sink { item: on_item, end: on_end, user_data, fallback: None };
+            Job::launch(port, Ok(reply), types, sink, job);
             Ok(())
         })
     }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 use std::sync::{Arc, Weak};
-use std::thread;
+use std::{ptr, thread};
 
 use ropeway_core::{Error, Lock, Result, Value};
 use ropeway_waist::abi::*;
@@ -56,8 +56,8 @@ pub enum Role {
     /// With the number of the service that its table is for.
     Service(u32),
     Hot(Hot),
-    /// With the type of its items.
-    Flow(u32),
+    /// With the types of its items and of its declared error.
+    Flow((u32, u32)),
     Events,
 }
 
@@ -133,7 +133,7 @@ impl Crossing {
         if let Role::Service(service) = self.role {
             // It may extend the service that it is passed as.
             reference.service = service;
-            reference.flags |= self.own_scope().map_or(0, |_| REFERENCE_SCOPED);
+            reference.flags |= REFERENCE_PARTIAL | self.own_scope().map_or(0, |_| REFERENCE_SCOPED);
         }
     }
 
@@ -197,6 +197,19 @@ impl Crossing {
                 };
                 open(ROPEWAY_NO_TYPE).conclude_with(write);
             }
+            &Role::Service(service) if selector == SELECTOR_OVERRIDES => {
+                let asked = frame.first_chunk().map_or(0, |it| u32::from_le_bytes(*it));
+                // SAFETY: the library asks only of a method that has a default body, for which
+                // generated code then reads nothing but the table.
+                let status = unsafe {
+                    let probe = ropeway_call { id: 0 };
+                    (port.library.invoke)(service, asked, methods, user_data, ptr::null(), probe)
+                };
+                if status == ROPEWAY_OK {
+                    let write = |port| Outgoing::new(port, |it| it.writer.raw(&[1]));
+                    open(ROPEWAY_NO_TYPE).conclude_with(write);
+                }
+            }
             &Role::Service(service) => return self.invoke(service, selector, destination, frame),
             Role::Hot(hot) if selector == SELECTOR_CURRENT => {
                 open(ROPEWAY_NO_TYPE).conclude_with(|port| hot.current(port))
@@ -207,8 +220,8 @@ impl Crossing {
                     call.conclude(hot::pump(port, call, items))
                 });
             }
-            &Role::Flow(item) => {
-                let call = open(item);
+            &Role::Flow((item, error)) => {
+                let call = Call::open(self.clone(), destination, item, error);
                 return self
                     .on_thread(call, operand, move |this| call.conclude(this.produce(call)));
             }

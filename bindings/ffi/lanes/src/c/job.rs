@@ -39,6 +39,8 @@ pub struct Sink {
     pub item: ropeway_function,
     pub end: ropeway_function,
     pub user_data: *mut c_void,
+    /// For a method that never fails its caller: its selector, and the handle.
+    pub fallback: Option<(u32, u64)>,
 }
 
 // SAFETY: C is told that its callbacks run on any thread.
@@ -72,6 +74,8 @@ pub struct State {
     /// There is news since the last look.
     pub signalled: bool,
     cancelled: bool,
+    /// It was cancelled by its caller, and not by its scope.
+    is_withdrawn: bool,
     demand: u64,
     delivering: Option<ThreadId>,
     is_queued: bool,
@@ -82,8 +86,8 @@ pub struct State {
 pub struct Cursor {
     /// The step in hand, and how much of it has been read.
     step: Option<(Reply, usize)>,
-    /// How the job ended. A reader repeats it.
-    ending: Option<Result<()>>,
+    /// The error of the bridge that ended the job. A reader repeats it, as it does a last step.
+    failure: Option<Error>,
 }
 
 pub enum Next {
@@ -107,10 +111,10 @@ impl Job {
     ) -> Arc<Self> {
         let started = reply.and_then(|reply| match reply.status {
             STATUS_PENDING => Ok((reply.read(u64::decode)?, Cursor::default())),
-            _ => Ok((0, Cursor { step: Some((reply, 0)), ending: None })),
+            _ => Ok((0, Cursor { step: Some((reply, 0)), failure: None })),
         });
         let (number, cursor) =
-            started.unwrap_or_else(|error| (0, Cursor { step: None, ending: Some(Err(error)) }));
+            started.unwrap_or_else(|error| (0, Cursor { step: None, failure: Some(error) }));
         let job = Arc::new(Self {
             port,
             number,
@@ -147,21 +151,11 @@ impl Job {
 
     /// The next item, if one is `wanted`, or the end.
     pub fn next(&self, cursor: &mut Cursor, wanted: bool) -> Poll<Next> {
-        if cursor.ending.is_none() {
-            match self.advance(cursor, wanted) {
-                Ok(Poll::Ready(Next::End(end))) => {
-                    cursor.ending = Some(Ok(()));
-                    return Poll::Ready(Next::End(end));
-                }
-                Ok(next) => return next,
-                Err(error) => {
-                    let _ = self.port.ask(OP_CANCEL, self.number, 1);
-                    cursor.ending = Some(Err(error));
-                }
-            }
-        }
-        let ending = cursor.ending.clone().unwrap_or(Ok(()));
-        Poll::Ready(Next::End(ending.map(|()| None).map_err(Failure::from)))
+        let next = cursor.failure.clone().map_or_else(|| self.advance(cursor, wanted), Err);
+        next.unwrap_or_else(|error| {
+            let _ = self.port.ask(OP_CANCEL, self.number, 1);
+            Poll::Ready(Next::End(Err(cursor.failure.insert(error).clone().into())))
+        })
     }
 
     fn advance(&self, cursor: &mut Cursor, wanted: bool) -> Result<Poll<Next>> {
@@ -189,12 +183,11 @@ impl Job {
                 cursor.step = (left > 0).then_some((reply, offset + read));
                 Poll::Ready(Next::Item(item))
             }
-            _ => Poll::Ready(Next::End(Decoder::reply(
-                self.port,
-                &reply,
-                self.result_type(),
-                self.types.1,
-            ))),
+            _ => {
+                let end = Decoder::reply(self.port, &reply, self.result_type(), self.types.1);
+                cursor.step = Some((reply, 0));
+                Poll::Ready(Next::End(end))
+            }
         })
     }
 
@@ -245,6 +238,13 @@ impl Job {
     }
 
     fn conclude(&self, sink: &Sink, end: Result<Option<Owned>, Failure>) {
+        let fallback = sink.fallback.filter(|_| !self.state.lock().is_withdrawn);
+        let end = match (end, fallback) {
+            (Err(Failure::Bridge(error)), Some(call)) => {
+                Decoder::fall_back(self.port, call, &error)
+            }
+            (end, _) => end,
+        };
         let (value, report) = match end {
             Ok(value) => (value, None),
             Err(failure) => (None, Some(Report::new(failure))),
@@ -284,6 +284,7 @@ impl Job {
     }
 
     pub fn cancel(self: &Arc<Self>) {
+        self.state.lock().is_withdrawn = true;
         let _ = self.port.ask(OP_CANCEL, self.number, 1);
         self.signal(true);
     }

@@ -34,9 +34,9 @@ pub enum ropeway_kind {
     ROPEWAY_KIND_ENUM,
     /// Its first member is a tag, which chooses one of the others.
     ROPEWAY_KIND_UNION,
-    /// A `ropeway_ref` to the service whose number is `first`.
+    /// A `ropeway_ref` to the service or object whose number is `first`.
     ROPEWAY_KIND_SERVICE,
-    /// A `ropeway_ref` to a flow of its one member's type.
+    /// A `ropeway_ref` to a flow of its first member's type. A second is its declared error.
     ROPEWAY_KIND_FLOW,
     /// The same, for a state flow or a shared flow.
     ROPEWAY_KIND_HOT_FLOW,
@@ -55,6 +55,8 @@ pub struct ropeway_type {
     pub count: u32,
     /// Its name, or NULL.
     pub name: *const c_char,
+    /// Whether an error's text comes before it in a frame.
+    pub has_text: bool,
 }
 
 /// For generated code: a field, a variant, a parameter or an item.
@@ -79,6 +81,8 @@ pub struct ropeway_method {
     pub error: u32,
     /// Whether it must not run on its caller's thread.
     pub background: bool,
+    /// Whether it is a service's that never fails its caller.
+    pub falls_back: bool,
     /// Its service's name and its own.
     pub name: *const c_char,
 }
@@ -98,7 +102,8 @@ pub struct ropeway_library {
     pub members: *const ropeway_member,
     /// The methods, by selector.
     pub methods: *const ropeway_method,
-    /// Calls a function of a C implementer's table.
+    /// Calls a function of a C implementer's table. With a zeroed `call` it only says, for a method
+    /// with a default body, whether the table has one.
     pub invoke: unsafe extern "C" fn(
         service: u32,
         selector: u32,
@@ -129,6 +134,12 @@ impl ropeway_library {
     /// The type of a list's or flow's items, or of what a pointer points to.
     pub fn inner(&self, ty: &ropeway_type) -> u32 {
         self.members(ty.first, 1)[0].type_index
+    }
+
+    /// The types of a flow's items and of its declared error.
+    pub fn flow(&self, ty: &ropeway_type) -> (u32, u32) {
+        let error = self.members(ty.first, ty.count).get(1);
+        (self.inner(ty), error.map_or(ROPEWAY_NO_TYPE, |it| it.type_index))
     }
 
     pub fn method(&self, selector: u32) -> &ropeway_method {

@@ -30,6 +30,7 @@ mod registry;
 mod scope;
 mod service;
 mod settings;
+mod shared;
 mod values;
 
 pub use call::*;
@@ -46,4 +47,5 @@ pub use registry::ROPEWAY_FOREVER;
 pub use scope::*;
 pub use service::*;
 pub use settings::ropeway_options;
+pub use shared::*;
 pub use values::*;

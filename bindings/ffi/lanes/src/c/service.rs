@@ -12,7 +12,7 @@ use super::job::{Job, Sink, ropeway_function, ropeway_job};
 use super::lane::Port;
 use super::layout::{ROPEWAY_NO_TYPE, ropeway_library};
 
-/// A service or a flow: a handle, or an implementation in C. Each has a generated type around it.
+/// A service, an object or a flow: a handle, or an implementation in C. Each has a generated type around it.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct ropeway_ref {
@@ -61,7 +61,7 @@ pub unsafe extern "C" fn ropeway_ref_close(handle: ropeway_ref) -> ropeway_statu
     })
 }
 
-/// Whether two services or flows are one object: `ropeway_same(a.ref, b.ref)`.
+/// Whether two services, objects or flows are the same: `ropeway_same(a.ref, b.ref)`.
 pub unsafe extern "C" fn ropeway_same(a: ropeway_ref, b: ropeway_ref) -> bool {
     if !a.methods.is_null() || !b.methods.is_null() {
         return (a.methods, a.user_data) == (b.methods, b.user_data);
@@ -118,8 +118,15 @@ pub unsafe extern "C" fn ropeway_ref_call(
                 required(output, "the output")
             };
             let frame = encode(port, &*handle, selector, arguments, has_output)?;
-            let reply = frame.send(port, OP_CALL, selector, (*handle).id, (*handle).origin)?;
-            if let Some(value) = Decoder::reply(port, &reply, method.result, method.error)? {
+            let outcome = match frame.send(port, OP_CALL, selector, (*handle).id, (*handle).origin)
+            {
+                Ok(reply) => Decoder::reply(port, &reply, method.result, method.error),
+                Err(error) if method.falls_back => {
+                    Decoder::fall_back(port, (selector, (*handle).id), &error)
+                }
+                Err(error) => Err(error.into()),
+            };
+            if let Some(value) = outcome? {
                 value.give(output);
             }
             Ok(())
@@ -148,7 +155,8 @@ pub unsafe extern "C" fn ropeway_ref_start(
             // However soon the call fails, it is the callback that hears of it.
             let reply =
                 frame.send(port, Job::start_op(port), selector, (*handle).id, (*handle).origin);
-            let sink = Sink { item: None, end: done, user_data };
+            let fallback = method.falls_back.then_some((selector, (*handle).id));
+            let sink = Sink { item: None, end: done, user_data, fallback };
             Job::launch(port, reply, (method.result, method.error), sink, job);
             Ok(())
         })

@@ -8,14 +8,13 @@ internal class Crossing(
     val round: Round,
     @JvmField val endpoint: Endpoint,
     val target: Any,
-    val hook: AutoCloseable?,
     @JvmField val server: Server,
 ) {
     val flags: Int get() = Waist.REFERENCE_HOSTS or if (target is Scoped) Waist.REFERENCE_SCOPED else 0
 }
 
 /** An object from its first crossing to the end of its last. */
-internal class Round(val identity: Long, var crossings: Int = 0)
+internal class Round(val identity: Long, var crossings: Int = 0, var hook: AutoCloseable? = null)
 
 /** Reads a message to an object, and answers it. */
 internal fun interface Server {
@@ -48,7 +47,8 @@ internal object Crossings {
         }
         val id = if (vacancies > 0) vacant[--vacancies] else NEXT_USE + used++
         val round = rounds.getOrPut(target) { Round(++started) }.apply { crossings++ }
-        return Crossing(id, round, endpoint, target, hook, server).also { slots[id.toInt()] = it }
+        if (hook != null) round.hook = hook
+        return Crossing(id, round, endpoint, target, server).also { slots[id.toInt()] = it }
     }
 
     fun find(id: Long): Crossing? = slots.getOrNull(id.toInt())?.takeIf { it.id == id }
@@ -62,6 +62,6 @@ internal object Crossings {
             if (--crossing.round.crossings > 0) return
             rounds.remove(crossing.target)
         }
-        crossing.hook?.close()
+        crossing.round.hook?.close()
     }
 }

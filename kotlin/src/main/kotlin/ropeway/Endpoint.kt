@@ -53,11 +53,15 @@ class Endpoint internal constructor(
 
     /** Ends every job, and closes every scope, handle and binding of both sides. */
     override fun close() {
+        library.forget(this)
         root.close()
     }
 
     /** Closes the endpoint, and waits as [Scope.closeAndJoin] does. */
-    suspend fun closeAndJoin(): Unit = root.closeAndJoin()
+    suspend fun closeAndJoin() {
+        close()
+        root.closeAndJoin()
+    }
 
     /** Sends a message, and reads the reply. */
     internal inline fun <R> exchange(

@@ -45,18 +45,15 @@ interface ErrorType {
     /** Writes an error that it [covers]. */
     fun Frame.write(error: Throwable)
 
-    /** Reads an error, and gives it [text] as its message. */
-    fun Frame.read(text: String): Throwable
+    /** Reads an error. */
+    fun Frame.read(): Throwable
 }
 
 internal fun Frame.throwIfDeclared(status: Int, errors: ErrorType?) {
-    if (status == Waist.STATUS_DECLARED) throw with(checkNotNull(errors)) { read(readString()) }
-}
-
-internal fun Frame.writeDeclared(errors: ErrorType, error: Throwable) {
-    // Rust makes the text itself.
-    writeString("")
-    with(errors) { write(error) }
+    if (status != Waist.STATUS_DECLARED) return
+    // Each starts with its text.
+    if (errors == null) throw RopewayException.Failed(readString())
+    throw with(errors) { read() }.also { accept() }
 }
 
 private const val CANCELLED: Int = 3
@@ -68,9 +65,7 @@ internal fun Frame.readFault(): Throwable {
     val code = readByte().toInt()
     val message = readString()
     val typeName = readOptional { readString() }
-    val cause = readList {
-        readString()
-    }.foldRight(null as Throwable?) { text, inner -> RopewayException.Failed(text, inner) }
+    val cause = readCauses()
     return when (code) {
         2 -> RopewayException.Closed(message)
         CANCELLED -> CancellationException(message)
@@ -91,9 +86,18 @@ internal fun Frame.writeFault(error: Throwable) {
     val typeName =
         if (error is RopewayException) (error as? RopewayException.Failed)?.typeName else error.javaClass.name
     writeOptional(typeName) { writeString(it) }
-    writeAll(generateSequence(error.cause, Throwable::cause).take(MAX_CAUSES).toList()) { writeMessage(it) }
+    writeCauses(error)
 }
 
 /** A message that is not valid Unicode is still worth sending. */
-private fun Frame.writeMessage(error: Throwable): Unit =
-    writeBytes((error.message ?: error.javaClass.name).toByteArray())
+@InternalRopewayApi
+fun Frame.writeMessage(error: Throwable): Unit = writeBytes((error.message ?: error.javaClass.name).toByteArray())
+
+@InternalRopewayApi
+fun Frame.writeCauses(error: Throwable): Unit =
+    writeAll(generateSequence(error.cause, Throwable::cause).take(MAX_CAUSES).toList()) { writeMessage(it) }
+
+/** Reads the messages of some causes, as a chain. */
+@InternalRopewayApi
+fun Frame.readCauses(): Throwable? =
+    readList { readString() }.foldRight(null as Throwable?) { text, inner -> RopewayException.Failed(text, inner) }

@@ -34,7 +34,7 @@ class Event internal constructor(
         /** The garbage collector had to release a service that nobody closed. */
         LEAK,
 
-        /** A hook, destructor or cancelled job failed, and there was no caller to tell. */
+        /** A hook, a destructor, a cancelled job or a method with no `Result` failed. */
         FAILURE,
     }
 

@@ -7,7 +7,7 @@ import kotlin.concurrent.thread
 import kotlin.coroutines.CoroutineContext
 import kotlin.coroutines.coroutineContext
 
-/** A service or flow that Rust implements, as Kotlin holds it. */
+/** A service, object or flow that Rust implements, as Kotlin holds it; or the scope of a function's call. */
 @InternalRopewayApi
 class Handle internal constructor(
     @PublishedApi @JvmField internal val endpoint: Endpoint,

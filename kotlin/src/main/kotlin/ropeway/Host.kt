@@ -86,7 +86,7 @@ internal fun Endpoint.fail(op: Int, caller: Long, error: Throwable, errors: Erro
     val isDeclared = errors?.covers(error) == true
     try {
         exchange(op, if (isDeclared) Waist.STATUS_DECLARED else Waist.STATUS_FAULT, caller, write = {
-            if (isDeclared) writeDeclared(checkNotNull(errors), error) else writeFault(error)
+            if (isDeclared) with(checkNotNull(errors)) { write(error) } else writeFault(error)
         }) {}
     } catch (unsendable: Throwable) {
         exchange(op, Waist.STATUS_FAULT, caller, write = { writeFault(unsendable) }) {}

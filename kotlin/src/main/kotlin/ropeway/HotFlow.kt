@@ -20,7 +20,7 @@ import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.launch
 
 private abstract class RemoteHotFlow<T>(handle: Handle, private val read: Frame.() -> T) : Remote(handle) {
-    protected val items: Flow<T> = collecting(handle, Waist.SELECTOR_HOT_FLOW, read)
+    protected val items: Flow<T> = collecting(handle, Waist.SELECTOR_HOT_FLOW, errors = null, read)
 
     /** What a new collector would get first, unless the flow is closed. */
     protected fun current(): List<T>? = try {
@@ -102,7 +102,7 @@ fun <T> Frame.writeSharedFlow(flow: SharedFlow<T>, write: Frame.(T) -> Unit) {
                 answer(body = flow::replayCache) { items -> writeAll(items) { write(it) } }
             } else {
                 // Undispatched, so that it has subscribed when Rust's call returns.
-                emitAll(flow, CoroutineStart.UNDISPATCHED, write)
+                emitAll(flow, CoroutineStart.UNDISPATCHED, errors = null, write)
             }
         }
     }

@@ -110,7 +110,7 @@ private const val FAIR_SHARE: Int = 32
 internal val implementers: CoroutineScope = CoroutineScope(SupervisorJob() + Blocking.dispatcher)
 
 /** The job that a coroutine implements. */
-private class Implementing(val endpoint: Endpoint, val job: Long) : AbstractCoroutineContextElement(Implementing) {
+internal class Implementing(val endpoint: Endpoint, val job: Long) : AbstractCoroutineContextElement(Implementing) {
     companion object : CoroutineContext.Key<Implementing>
 }
 

@@ -1,6 +1,7 @@
 package ropeway
 
 import java.util.EnumMap
+import java.util.concurrent.atomic.AtomicReference
 
 /** Marks what is public only for generated code to call. It may change in any release. */
 @RequiresOptIn("This is for Ropeway's generated code.")
@@ -17,6 +18,15 @@ constructor(
 ) {
     private val file: NativeFile by lazy { NativeFile(name, javaClass.classLoader) }
     private val ports: MutableMap<Lane, Endpoint> = EnumMap(Lane::class.java)
+
+    private val opening: Any = Any()
+    private val opened: AtomicReference<Endpoint?> = AtomicReference()
+
+    /**
+     * The endpoint that constructors and functions use when they are given no scope. It opens on first
+     * use, and again on the first use after it has been closed or has failed to open.
+     */
+    val shared: Endpoint get() = opened.get() ?: synchronized(opening) { opened.get() ?: open().also(opened::set) }
 
     /** For UniFFI's glue, which must load the same file or else have a second copy of the library. */
     @InternalRopewayApi
@@ -42,6 +52,21 @@ constructor(
         }) {
             Endpoint(this@Library, unopened.port, id = readLong(), rootId = readLong(), options)
         }
+    }
+
+    /** What a function is called on. */
+    @InternalRopewayApi
+    fun at(scope: Scope?): Handle = with(scope ?: shared.root) {
+        if (endpoint.library !==
+            this@Library
+        ) {
+            throw RopewayException.Invalid("the scope is not one of the library `$name`")
+        }
+        Handle(endpoint, id, origin = id, identity = 0, tracked = false)
+    }
+
+    internal fun forget(endpoint: Endpoint) {
+        opened.compareAndSet(endpoint, null)
     }
 
     @Synchronized

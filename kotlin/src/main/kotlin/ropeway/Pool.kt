@@ -25,6 +25,9 @@ internal class Pool {
         }
     }
 
+    /** The endpoint of the frame that was lent last, such as that of a call which this thread serves. */
+    val innermost: Endpoint? get() = frames.getOrNull(depth - 1)?.endpoint
+
     fun acquire(endpoint: Endpoint): Frame {
         if (depth == frames.size) frames = frames.copyOf(2 * depth)
         val frame = frames[depth] ?: Frame(this, endpoint).also { frames[depth] = it }

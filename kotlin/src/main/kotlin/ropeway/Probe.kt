@@ -13,6 +13,7 @@ object Probe {
     fun isOpen(subject: AutoCloseable): Boolean {
         val (endpoint, id) = when (subject) {
             is Proxy -> subject._handle.endpoint to subject._handle.id
+            is RustObject -> subject._handle.endpoint to subject._handle.id
             is Scope -> subject.endpoint to subject.id
             is Endpoint -> subject to subject.root.id
             else -> throw RopewayException.Invalid("$subject is neither open nor closed: it is not a proxy")

@@ -7,7 +7,14 @@ import java.nio.ByteBuffer
 /** The services and flows of a frame that is being written. */
 internal class Departures {
     /** A handle is here so that it cannot be collected before the frame is sent. */
-    private class Departure(val param: Int, val service: Int, val handle: Handle?, val crossing: Crossing?)
+    private class Departure(
+        val param: Int,
+        val service: Int,
+        val handle: Handle?,
+        val crossing: Crossing?,
+        /** The handle's endpoint, if that is not the frame's. */
+        val home: Long,
+    )
 
     private val all: ArrayList<Departure> = ArrayList(0)
     private var count: Int = 0
@@ -19,8 +26,8 @@ internal class Departures {
     /** The size in bytes of the references and their count. */
     val size: Int get() = count * Waist.REFERENCE_SIZE + 4
 
-    fun add(service: Int, handle: Handle?, crossing: Crossing?): Int {
-        all.add(Departure(param, service, handle, crossing))
+    fun add(service: Int, handle: Handle?, crossing: Crossing?, home: Long = 0): Int {
+        all.add(Departure(param, service, handle, crossing, home))
         return count++
     }
 
@@ -39,7 +46,7 @@ internal class Departures {
                 buffer.putInt(offset + 4, service)
                 buffer.putLong(offset + 8, crossing?.id ?: handle?.id ?: 0)
                 buffer.putLong(offset + 16, handle?.origin ?: 0)
-                buffer.putLong(offset + 24, crossing?.round?.identity ?: 0)
+                buffer.putLong(offset + 24, crossing?.round?.identity ?: home)
             }
         }
         sent = true
@@ -67,15 +74,18 @@ fun Frame.param(position: Int) {
 }
 
 @InternalRopewayApi
-fun <T : Service> Frame.writeService(type: ServiceType<T>, service: T) {
-    val number = type.adapter.numberAt(endpoint)
+fun <T : Service> Frame.writeService(type: ServiceType<T>, service: T): Unit =
+    writeService(type.adapter, service, hasHook = true)
+
+internal fun <T : Service> Frame.writeService(adapter: Adapter<T>, service: T, hasHook: Boolean) {
+    val number = adapter.numberAt(endpoint)
     // A proxy of another endpoint crosses as an object of ours. It has no hook: lending must not close it.
     val proxy = service as? Proxy
     writeReference(number, proxy?._handle) {
-        Crossings.export(endpoint, service, hook = service.takeIf { proxy == null }) { selector ->
+        Crossings.export(endpoint, service, hook = service.takeIf { hasHook && proxy == null }) { selector ->
             when (selector) {
                 Waist.SELECTOR_OWN_SCOPE -> answerOwnScope(service)
-                else -> with(type.adapter) { dispatch(service, selector) }
+                else -> with(adapter) { dispatch(service, selector) }
             }
         }
     }

@@ -25,6 +25,16 @@ class Scope internal constructor(internal val endpoint: Endpoint, internal val i
         return endpoint.exchange(Waist.OP_ALIAS, a = id, write = { writeService(type, proxy) }) { readService(type) }
     }
 
+    /** A second proxy of the same object. It, its results, its jobs and its scoped listeners close with this scope. */
+    fun <T : RustObject> alias(proxy: T): T {
+        // A fake has nothing to close.
+        if (proxy._held == null) return proxy
+        // A proxy is made by its own type alone.
+        @Suppress("UNCHECKED_CAST")
+        val type = proxy._type as ObjectType<T>
+        return endpoint.exchange(Waist.OP_ALIAS, a = id, write = { writeObject(type, proxy) }) { readObject(type) }
+    }
+
     /** Opens a scope inside this one. The child of a closed scope is born closed. */
     fun child(): Scope = endpoint.exchange(Waist.OP_SCOPE, a = id) { Scope(this@Scope.endpoint, readLong()) }
 

@@ -1,6 +1,8 @@
 package ropeway
 
-/** An object passed by reference. Each generated service interface extends it. */
+import kotlin.coroutines.CoroutineContext
+
+/** What either side can implement and pass by reference. Each generated service interface extends it. */
 interface Service : AutoCloseable {
     /**
      * On a proxy, closes it. In an implementation, this is the hook that the bridge calls when the
@@ -22,6 +24,36 @@ abstract class Adapter<T : Service>(private val library: Library, private val nu
 
     /** Reads the arguments of the method [selector], and has [service] answer. */
     abstract fun Frame.dispatch(service: T, selector: Int)
+
+    /** Has [call] call one of Rust's default bodies, for a [service] that leaves that method out. */
+    inline fun <R> inherit(service: T, context: CoroutineContext? = null, call: (T) -> R): R =
+        bodies(service, context).use(call)
+
+    /** As the other [inherit], for a method that never fails its caller. */
+    inline fun <R> inherit(service: T, context: CoroutineContext? = null, fallback: () -> R, call: (T) -> R): R {
+        val bodies = runCatching { bodies(service, context) }.getOrElse { return fallback().apply { complain(it) } }
+        return bodies.use(call)
+    }
+
+    /** They run at the endpoint whose call this thread or coroutine is serving, or else at the shared one. */
+    @PublishedApi
+    internal fun bodies(service: T, context: CoroutineContext?): T {
+        val serving = listOfNotNull(Pool.current().innermost, context?.get(Implementing)?.endpoint)
+        val endpoint = serving.find { it.library === library } ?: library.shared
+        return endpoint.exchange(Waist.OP_INHERIT, a = endpoint.root.id, write = {
+            writeService(this@Adapter, service, hasHook = false)
+        }) { readReference(::proxy) }
+    }
+
+    /** With no endpoint there is no event to send. */
+    @PublishedApi
+    internal fun complain(error: Throwable) {
+        if (error !is RopewayException.Closed) {
+            System.err.println(
+                "ropeway: a default body of `$name` cannot run: $error",
+            )
+        }
+    }
 
     internal fun numberAt(endpoint: Endpoint): Int {
         if (endpoint.library !== library) throw RopewayException.Invalid("`$name` is a service of another library")

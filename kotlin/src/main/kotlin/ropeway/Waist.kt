@@ -2,7 +2,7 @@ package ropeway
 
 /** The protocol's numbers. `bindings/ffi/waist/src/abi.rs` says what each means. */
 internal object Waist {
-    const val WAIST_VERSION: Int = 2
+    const val WAIST_VERSION: Int = 3
 
     const val OP_OPEN: Int = 1
     const val OP_SCOPE: Int = 2
@@ -26,6 +26,8 @@ internal object Waist {
     const val OP_BLOCK: Int = 23
     const val OP_LOOPBACK: Int = 24
     const val OP_IS_OPEN: Int = 25
+    const val OP_FALL_BACK: Int = 27
+    const val OP_INHERIT: Int = 28
 
     const val HOST_START: Int = 1
     const val HOST_SIGNAL: Int = 2

@@ -1,0 +1,35 @@
+//! Finds the exports of a library's own crate that its API has left out.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, ensure};
+use memchr::memmem;
+use ropeway_schema::{Api, EXPORT_MARK};
+
+/// Fails if `binary`, the built library, has the mark of one.
+pub fn check(api: &Api, binary: &[u8]) -> Result<()> {
+    let marks = memmem::find_iter(binary, EXPORT_MARK).filter_map(|start| {
+        let length = EXPORT_MARK.len() + memchr::memchr(0, &binary[start + EXPORT_MARK.len()..])?;
+        str::from_utf8(&binary[start..=start + length]).ok()
+    });
+    let left_out = marks.filter(|mark| !api.exports.iter().any(|it| it == mark));
+    let paths = BTreeSet::from_iter(left_out.filter_map(|mark| {
+        let (module, name) = mark[EXPORT_MARK.len()..mark.len() - 1].split_once(' ')?;
+        let within =
+            module.strip_prefix(&api.name).filter(|it| it.is_empty() || it.starts_with("::"))?;
+        // A type is named as its `impl` names it, and all else by its module.
+        Some(if name.starts_with("::") {
+            format!("{within}{name}").split_off(2)
+        } else {
+            name.into()
+        })
+    }));
+    let list = Vec::from_iter(paths).join(", ");
+    ensure!(
+        list.is_empty(),
+        "nothing in the API of `{}` reaches some of its exports. List them beside any others:\n  \
+         #[ropeway::library(exports({list}))]",
+        api.name
+    );
+    Ok(())
+}

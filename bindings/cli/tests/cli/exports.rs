@@ -1,0 +1,168 @@
+//! Objects and functions, as `generate` and `api` meet them.
+
+use crate::project::*;
+
+const SDK: &str = r#"
+    use std::{fmt, sync::Arc};
+    use ropeway::{Flow, Lent, Result};
+
+    #[derive(Debug, ropeway::Error)] pub enum Fault { Gone, #[ropeway(flat)] Disk(std::io::Error) }
+    #[derive(Debug, ropeway::Error)] pub struct Late { pub seconds: u32 }
+    impl fmt::Display for Fault { fn fmt(&self, _: &mut fmt::Formatter) -> fmt::Result { Ok(()) } }
+    impl fmt::Display for Late { fn fmt(&self, _: &mut fmt::Formatter) -> fmt::Result { Ok(()) } }
+
+    #[ropeway::service] pub trait Bell {
+        fn ring(&self);
+        #[ropeway(or = 3)] fn volume(&self) -> u8;
+    }
+    #[derive(ropeway::Value)] pub struct Time { pub hour_of_day: u8 }
+    #[ropeway::export] impl Time { pub fn is_noon(&self) -> bool { self.hour_of_day == 12 } }
+
+    #[derive(PartialEq, ropeway::Object)] #[ropeway(eq)] pub struct Clock;
+    #[ropeway::export] impl Clock {
+        pub fn new() -> Self { Self }
+        pub async fn find(name: &str) -> Result<Self, Late> { unimplemented!("{name}") }
+        /// As [`Self::find`] does, for [the hour](Time::hour_of_day). See [`Fault::Gone`],
+        /// [`version`], [`std::fs::File`] and [the site](https://example.com), but not a[0].
+        pub fn set(
+            &self,
+            once: Lent<'_, dyn Bell>,
+            #[scoped] daily: Arc<dyn Bell>,
+            #[escaping] ever: Arc<dyn Bell>,
+        ) -> Result<(), Fault> { once.ring(); daily.ring(); ever.ring(); Ok(()) }
+        pub fn ticks(&self) -> Flow<Time, Late> { unimplemented!() }
+    }
+    #[ropeway::export] pub fn version() -> u32 { 1 }
+
+    #[ropeway::library(exports(Clock, version))] fn open() {}"#;
+
+/// All the generated text.
+fn generate(it: &Crate, language: &str) -> String {
+    it.run(&format!("generate {language} --out {language}")).unwrap();
+    let files = contents(&it.path(language)).into_values();
+    files.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).collect()
+}
+
+#[test]
+fn doc_comments_say_errors_and_lifetimes_and_have_each_languages_links() {
+    let it = Crate::new("told", LIB, SDK);
+    let kotlin = [
+        "As [Clock.find] does, for the hour ([Time.hourOfDay]). See [FaultException.Gone],",
+        "[version], `std::fs::File` and [the site](https://example.com), but not a[0].",
+        "@param once is lent",
+        "@param daily is scoped",
+        "@param ever is escaping",
+        "@throws FaultException",
+        "The flow can fail with [LateException].",
+    ];
+    let swift = [
+        "``Clock/find(name:scope:)`` does, for the hour (``Time/hourOfDay``). See ``Fault/gone``,",
+        "``version()``, `std::fs::File` and",
+        "- Parameter once: Is lent",
+        "- Parameter daily: Is scoped",
+        "- Parameter ever: Is escaping",
+        "- Throws: ``Fault``",
+        "The flow can fail with ``Late``.",
+    ];
+    let c = [
+        "`told_clock_find` does, for the hour (`told_time.hour_of_day`). See `TOLD_FAULT_GONE`,",
+        "`told_version`, `std::fs::File` and",
+        "`once` is lent",
+        "`daily` is scoped",
+        "`ever` is escaping",
+        "the error is then a `told_fault`",
+        "The flow can fail with `told_late`.",
+    ];
+    for (language, parts) in [("kotlin", kotlin), ("swift", swift), ("c", c)] {
+        let text = generate(&it, language);
+        let missing = Vec::from_iter(parts.iter().filter(|it| !text.contains(**it)));
+        assert!(missing.is_empty(), "{language} lacks {missing:#?}");
+    }
+}
+
+#[test]
+fn an_export_that_nothing_reaches_stops_generation() {
+    let stray = "
+        pub mod tools { #[ropeway::export] pub fn reset() {} }
+        #[ropeway::export(part = Winding)] impl Clock { pub fn wind(&self) {} }
+        #[derive(ropeway::Object)] pub struct Timer;
+        #[ropeway::export] impl Timer { pub fn stop(&self) {} }";
+    let it = Crate::new("stray", LIB, &format!("{SDK}{stray}"));
+    let line = "exports(Timer, Winding, tools::reset)";
+    it.assert_refused("c", line);
+
+    let listed = SDK.replace("exports(Clock,", &line.replace(')', ", Clock,"));
+    it.write(LIB, &format!("{listed}{stray}"));
+    let header = generate(&it, "c");
+    for function in ["stray_reset(", "stray_clock_wind(", "stray_timer_stop("] {
+        assert_has(&header, function);
+    }
+}
+
+#[test]
+fn a_hidden_variant_is_a_warning_that_names_flat() {
+    let manifest = format!("{LIB}[dependencies.anyhow]\nversion = \"1\"\n");
+    let source = |mark| SDK.replace("Gone,", &format!("Gone, {mark} Storage(anyhow::Error),"));
+    let it = Crate::new("hiding", &manifest, &source(""));
+    let said = it.run("generate c --out out").unwrap();
+    assert_has(&said, "warning: hosts do not see `Fault::Storage`");
+    assert_has(&said, "#[ropeway(flat)]");
+    assert!(!it.read("out/hiding.h").contains("HIDING_FAULT_STORAGE"));
+
+    it.write(&manifest, &source("#[ropeway(flat)]"));
+    assert!(!it.run("generate c --out out").unwrap().contains("hosts do not see"));
+    assert_has(&it.read("out/hiding.h"), "HIDING_FAULT_STORAGE");
+}
+
+#[test]
+fn the_api_file_has_exports_and_knows_which_changes_break_nobody() {
+    let it = Crate::new("clocks", LIB, SDK);
+    it.run("api dump").unwrap();
+    assert_eq!(it.read("clocks.api"), include_str!("format-1-exports.api"));
+
+    let grown = SDK
+        .replace("fn ring(&self);", "fn ring(&self); fn mute(&self) {}")
+        .replace("pub fn new()", "pub fn wind(&self) {} pub fn new()");
+    it.write(LIB, &grown);
+    let advice = it.run("api check").unwrap();
+    assert_has(&advice, "run `ropeway api dump`");
+    assert!(!advice.contains("implementers must") && !advice.contains("break:"), "{advice}");
+
+    let broken = SDK
+        .replace("-> u32 { 1 }", "-> Result<u32> { Ok(1) }")
+        .replace("pub fn new() -> Self { Self }", "")
+        .replace("#[ropeway(eq)]", "")
+        .replace("Flow<Time, Late>", "Flow<Time, Fault>");
+    it.write(LIB, &broken);
+    let complaint = it.run("api check").unwrap_err();
+    for change in
+        ["`version`", "`Clock.new`", "`Eq` of `Clock`", "`Clock.ticks`", "4 changes would"]
+    {
+        assert_has(&complaint, change);
+    }
+
+    // Each of an app's calls would need a `try`.
+    it.write(&format!("{LIB}[package.metadata.ropeway]\nswift-throws = \"always\""), SDK);
+    assert_has(&it.run("api check").unwrap_err(), "swift-throws");
+}
+
+#[test]
+fn the_setting_swift_throws_is_read_and_checked() {
+    let settings = |value| format!("{LIB}[package.metadata.ropeway]\nswift-throws = \"{value}\"");
+    let it = Crate::new("throwing", &settings("needed"), SDK);
+    assert!(generate(&it, "swift").contains("public func version() -> UInt32"));
+    it.write(&settings("always"), SDK);
+    assert!(generate(&it, "swift").contains("public func version() throws -> UInt32"));
+    it.write(&settings("never"), SDK);
+    it.assert_refused("swift", "`swift-throws` cannot be \"never\"");
+}
+
+#[test]
+fn exports_whose_names_would_clash_stop_generation() {
+    let clashing =
+        SDK.replace("pub fn is_noon", "pub fn copy(&self, _hour: u8) {} pub fn hour_of_day");
+    let it = Crate::new("twice", LIB, &clashing.replace("version", "time"));
+    it.assert_refused("kotlin", "`Time.copy`");
+    it.assert_refused("swift", "`Time.hour_of_day`");
+    it.assert_refused("c", "`Time` and `time` would both be `twice_time`");
+}

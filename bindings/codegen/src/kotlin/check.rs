@@ -1,0 +1,152 @@
+//! What Kotlin or the JVM could not hold, which stops generation.
+
+use std::collections::BTreeSet;
+
+use ropeway_schema::{Api, Method, Record, Type};
+
+use super::{fakes, is_package, literal, types};
+use crate::exports::{self, Kind};
+use crate::names::{Namespace, Problems, camel, pascal, type_names};
+
+/// What every service's companion is called, and the packages in use.
+const RESERVED_TYPES: &str = "Companion java kotlin kotlinx ropeway";
+
+/// What every JVM object or service has, and so what a method of that shape would override.
+const RESERVED_METHODS: &str = "clone() close() finalize() getClass() hashCode() notify() notifyAll() \
+    toString() wait() wait(I64) wait(I64,I32)";
+
+/// A JVM method has 255 slots for its parameters. Kotlin takes some, and a `Long` or `Double` two.
+const MOST_SLOTS: usize = 240;
+
+pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
+    if !is_package(package) {
+        problems.add(format!(
+            "{package:?} cannot be a Kotlin package: set `kotlin-package` in \
+             `[package.metadata.ropeway]` to one like \"com.example.app\""
+        ));
+    }
+    problems.distinct_members(api, camel);
+    let types = problems.namespace(&format!("{} {RESERVED_TYPES}", types::library_name(api)));
+    if !api.functions_of(None).is_empty() {
+        types.claim(types::functions_name(api), "the class of the functions");
+    }
+    for object in api.objects.iter().filter(|_| has_fakes) {
+        types.claim(fakes::class_name(&object.name), &object.name);
+    }
+    type_names(api).for_each(|name| _ = types.claim(name.into(), name));
+    api.errors
+        .iter()
+        .for_each(|error| _ = types.claim(types::exception_name(&error.name), &error.name));
+    for record in
+        api.records.iter().chain(api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants))
+    {
+        let fields = record.fields.iter().map(|it| (&it.name, &it.ty, &it.default));
+        check_parameters(api, &record.name, fields, problems);
+    }
+    for (error, variant) in
+        api.errors.iter().flat_map(|it| it.variants.iter().map(move |variant| (it, variant)))
+    {
+        problems
+            .namespace("message")
+            .claim(variant.name.clone(), &format!("{}.{}", error.name, variant.name));
+        problems.distinct(
+            &variant.name,
+            variant.fields.iter().map(|it| &it.name),
+            types::error_field,
+        );
+    }
+    for service in &api.services {
+        let signatures = problems.namespace(RESERVED_METHODS);
+        for (_, method) in api.selectors(service) {
+            check_method(
+                api,
+                &format!("{}.{}", service.name, method.name),
+                method,
+                &signatures,
+                problems,
+            );
+        }
+    }
+    exports::owners(api).into_iter().for_each(|owner| check_exports(api, owner, problems));
+}
+
+fn check_method(
+    api: &Api,
+    origin: &str,
+    method: &Method,
+    signatures: &Namespace<'_>,
+    problems: &Problems,
+) {
+    let name =
+        if method.property { format!("get{}", pascal(&method.name)) } else { camel(&method.name) };
+    let mut params = Vec::from_iter(method.inputs().iter().map(|it| format!("{:?}", it.ty)));
+    params.extend(method.asynchronous.then(|| "suspend".into()));
+    signatures.claim(format!("{name}({})", params.join(",")), origin);
+    let params = method.params.iter().map(|it| (&it.name, &it.ty, &it.default));
+    check_parameters(api, origin, params, problems);
+    let fallback = method.returns.iter().map(|ty| (&method.name, ty, &method.fallback));
+    check_parameters(api, origin, fallback, problems);
+}
+
+fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
+    let (name, signatures) = (owner.unwrap_or_default(), |more| {
+        problems.namespace(&format!("{RESERVED_METHODS} {more}"))
+    });
+    let record = api.record(name);
+    let signatures = match api.variants(name) {
+        _ if owner.is_none() => problems.namespace(""),
+        _ if api.error(name).is_some() => signatures(
+            "fillInStackTrace() getCause() getLocalizedMessage() getMessage() getStackTrace() getSuppressed() printStackTrace()",
+        ),
+        Some(item) if item.is_plain() => signatures(
+            "getDeclaringClass() getEntries() getName() getOrdinal() name() ordinal() valueOf(String) values()",
+        ),
+        _ => signatures("content()"),
+    };
+    if let Some(record) = record.filter(|_| api.error(name).is_none()) {
+        let fields = Vec::from_iter(record.fields.iter().map(|it| format!("{:?}", it.ty)));
+        signatures.claim(format!("copy({})", fields.join(",")), "the data class's own `copy`");
+        for number in 1..=fields.len() {
+            signatures.claim(format!("component{number}()"), "a component of the data class");
+        }
+    }
+    for field in api.fields_of(name).iter().map(|it| &it.name).collect::<BTreeSet<_>>() {
+        signatures.claim(format!("get{}()", pascal(field)), &format!("{name}.{field}"));
+    }
+    for export in
+        exports::of(api, owner).iter().filter(|it| it.method.role.is_none() && !it.is_close())
+    {
+        let (method, origin) = (export.method, export.origin());
+        check_method(api, &origin, method, &signatures, problems);
+        let is_alike = |it: &Record| {
+            it.fields.iter().map(|it| &it.ty).eq(method.params.iter().map(|it| &it.ty))
+        };
+        if export.kind == Kind::Constructor && record.is_some_and(is_alike) {
+            problems.add(format!("`{origin}` takes just what the fields of `{name}` are, so Kotlin's own constructor would hide it: rename it, or skip it"));
+        }
+    }
+}
+
+/// Checks that the JVM can hold the parameters of a method or a constructor, and their defaults.
+fn check_parameters<'a>(
+    api: &Api,
+    owner: &str,
+    parameters: impl Iterator<Item = (&'a String, &'a Type, &'a Option<Vec<u8>>)>,
+    problems: &Problems,
+) {
+    let mut slots = 0;
+    for (name, ty, default) in parameters {
+        slots += 1 + usize::from(matches!(ty, Type::I64 | Type::U64 | Type::F64));
+        let default = default.as_ref().and_then(|it| api.literal(ty, it));
+        if default.is_some_and(|it| !literal::fits(&it)) {
+            problems.add(format!(
+                "the default of `{owner}.{name}` has a longer duration than Kotlin's can be"
+            ));
+        }
+    }
+    if slots > MOST_SLOTS {
+        problems.add(format!(
+            "`{owner}` has more fields or parameters than the JVM allows: group them in structs"
+        ));
+    }
+}

@@ -1,0 +1,157 @@
+//! The part of `Bridge.kt` that encodes each struct, enum and error.
+
+use ropeway_schema::{Enum, Record};
+
+use super::types::{Source, error_field, escape, member};
+use crate::code::{Code, emit};
+
+pub fn write(source: &Source<'_>, code: &mut Code) {
+    source.api.records.iter().for_each(|it| record(source, code, it));
+    source.api.enums.iter().for_each(|it| variants(source, code, it));
+    source.api.errors.iter().for_each(|it| error(source, code, it));
+}
+
+fn write_fields(
+    source: &Source<'_>,
+    code: &mut Code,
+    record: &Record,
+    value: &str,
+    name: fn(&str) -> String,
+) {
+    if record.flat {
+        return ["writeMessage", "writeCauses"]
+            .into_iter()
+            .for_each(|it| emit!(code, "{}({value})", source.function(it)));
+    }
+    for field in &record.fields {
+        code.line(&source.write(&field.ty, &format!("{value}.{}", name(&field.name))));
+    }
+}
+
+/// The arguments of a constructor. That of an error takes its text last, unless it is flat.
+fn read_fields(source: &Source<'_>, record: &Record, is_error: bool) -> Vec<String> {
+    if record.flat {
+        return ["readString", "readCauses"].map(|it| source.function(it) + "()").into();
+    }
+    let fields = record.fields.iter().map(|field| source.read(&field.ty));
+    fields.chain(is_error.then(|| "_text".into())).collect()
+}
+
+/// Writes the two functions of a value, around their bodies.
+fn codec(
+    source: &Source<'_>,
+    code: &mut Code,
+    name: &str,
+    write: impl FnOnce(&mut Code),
+    read: impl FnOnce(&mut Code),
+) {
+    let (frame, ty) = (source.outside("ropeway.Frame"), source.own(name, &[]));
+    code.gap();
+    code.block(&format!("private fun {frame}.encode{name}(value: {ty})"), |code| {
+        if source.api.error(name).is_some() {
+            emit!(code, "{}(value)", source.function("writeMessage"));
+        } else if source.api.has_text(name) {
+            emit!(code, "{}(\"\")", source.function("writeString"));
+        }
+        code.block(&source.function("nested"), write)
+    });
+    code.gap();
+    emit!(code, "private fun {frame}.decode{name}(): {ty} =");
+    code.indented(|code| match source.api.has_text(name) {
+        true => {
+            code.between(&format!("{}().let {{ _text ->", source.function("readString")), "}", read)
+        }
+        false => read(code),
+    });
+}
+
+fn record(source: &Source<'_>, code: &mut Code, record: &Record) {
+    let write = |code: &mut Code| write_fields(source, code, record, "value", member);
+    let read = |code: &mut Code| {
+        code.list(&format!("{}(", escape(&record.name)), &read_fields(source, record, false), ")")
+    };
+    codec(source, code, &record.name, write, read);
+}
+
+fn variants(source: &Source<'_>, code: &mut Code, item: &Enum) {
+    let (name, mut item) = (escape(&item.name), item.clone());
+    if source.options.uniffi_home(&item.name).is_some() {
+        // UniFFI has its own names for fields that have none.
+        let fields = item
+            .variants
+            .iter_mut()
+            .filter(|it| it.positional)
+            .flat_map(|it| (1..).zip(&mut it.fields));
+        fields.for_each(|(number, field)| field.name = format!("v{number}"));
+    }
+    let item = &item;
+    if !item.is_plain() {
+        let write = |code: &mut Code| write_variants(source, code, item, &name, member);
+        return codec(source, code, &item.name, write, |code| {
+            read_variants(source, code, item, &name, false)
+        });
+    }
+    let [write_int, read_int, unknown] =
+        ["writeInt", "readInt", "unknown"].map(|it| source.function(it));
+    let write = |code: &mut Code| emit!(code, "{write_int}(value.ordinal)");
+    let read = |code: &mut Code| {
+        emit!(code, "{name}.entries.getOrElse({read_int}()) {{ {unknown}(\"{}\", it) }}", item.name)
+    };
+    codec(source, code, &item.name, write, read);
+}
+
+fn write_variants(
+    source: &Source<'_>,
+    code: &mut Code,
+    item: &Enum,
+    parent: &str,
+    name: fn(&str) -> String,
+) {
+    code.block("when (value)", |code| {
+        for (tag, variant) in item.variants.iter().enumerate() {
+            code.block(&format!("is {parent}.{} ->", escape(&variant.name)), |code| {
+                emit!(code, "{}({tag})", source.function("writeInt"));
+                write_fields(source, code, variant, "value", name);
+            });
+        }
+    });
+}
+
+fn read_variants(source: &Source<'_>, code: &mut Code, item: &Enum, parent: &str, is_error: bool) {
+    code.block(&format!("when (val tag = {}())", source.function("readInt")), |code| {
+        for (tag, variant) in item.variants.iter().enumerate() {
+            let head = format!("{tag} -> {parent}.{}", escape(&variant.name));
+            let arguments = read_fields(source, variant, is_error);
+            if arguments.is_empty() {
+                code.line(&head)
+            } else {
+                code.list(&format!("{head}("), &arguments, ")")
+            }
+        }
+        emit!(code, "else -> {}(\"{}\", tag)", source.function("unknown"), item.name);
+    });
+}
+
+fn error(source: &Source<'_>, code: &mut Code, error: &Enum) {
+    let (plain, name, frame) =
+        (&error.name, source.own(&error.name, &[]), source.outside("ropeway.Frame"));
+    let whole = source.api.record(plain);
+    let write = |code: &mut Code| match whole {
+        Some(record) => write_fields(source, code, record, "value", error_field),
+        None => write_variants(source, code, error, &name, error_field),
+    };
+    codec(source, code, plain, write, |code| match whole {
+        Some(record) => code.list(&format!("{name}("), &read_fields(source, record, true), ")"),
+        None => read_variants(source, code, error, &name, true),
+    });
+    let [throwable, boolean, unit] =
+        ["Throwable", "Boolean", "Unit"].map(|it| source.outside(&format!("kotlin.{it}")));
+    code.gap();
+    code.block(&format!("private object {plain}_Type : {}", source.outside("ropeway.ErrorType")), |code| {
+        emit!(code, "override fun covers(error: {throwable}): {boolean} = error is {name}");
+        code.gap();
+        emit!(code, "override fun {frame}.write(error: {throwable}): {unit} = encode{plain}(error as {name})");
+        code.gap();
+        emit!(code, "override fun {frame}.read(): {throwable} = decode{plain}()");
+    });
+}

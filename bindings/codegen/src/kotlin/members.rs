@@ -1,0 +1,188 @@
+//! The declarations of exports, in whichever class or file they stand. Each hands over to
+//! `Bridge.kt`.
+
+use ropeway_schema::{Record, Role};
+
+use super::services::{head, params, variants};
+use super::types::{Source, member};
+use crate::code::{Code, emit};
+use crate::exports::{self, Export, Kind};
+
+/// `Functions.kt`.
+pub fn free_functions(source: &Source<'_>, code: &mut Code) {
+    exports::of(source.api, None).iter().for_each(|it| declare(source, code, it, "", &[]));
+}
+
+/// The parameters of an export, with its scope last.
+pub fn all_params(source: &Source<'_>, export: &Export<'_>, siblings: &[Record]) -> Vec<String> {
+    let scope =
+        export.scope().map(|it| format!("{it}: {}? = null", source.outside("ropeway.Scope")));
+    params(source, export.method, true, siblings).into_iter().chain(scope).collect()
+}
+
+fn inputs(export: &Export<'_>) -> Vec<String> {
+    export.method.inputs().iter().map(|it| member(&it.name)).collect()
+}
+
+/// The call of an export's function in `Bridge.kt`.
+pub fn bridged(export: &Export<'_>) -> String {
+    format!("{}({})", export.bridge(), export.arguments("this", inputs(export), "null").join(", "))
+}
+
+fn declare(
+    source: &Source<'_>,
+    code: &mut Code,
+    export: &Export<'_>,
+    modifier: &str,
+    siblings: &[Record],
+) {
+    let (method, params) = (export.method, all_params(source, export, siblings));
+    code.gap();
+    code.block_doc(&method.doc);
+    if export.kind == Kind::Constructor {
+        // A second constructor of a data class would have to copy each field.
+        let owner = source.own(export.owner.unwrap_or_default(), siblings);
+        code.list(&format!("{modifier}operator fun invoke("), &params, &format!("): {owner} ="));
+    } else {
+        head(
+            source,
+            code,
+            (modifier, method, if method.property { " get() =" } else { " =" }),
+            params,
+            siblings,
+        );
+    }
+    code.indented(|code| code.line(&bridged(export)));
+    code.gap();
+    // A fake overrides an object's method.
+    let call = match export.kind {
+        Kind::OfObject => format!("this.{}({})", member(&method.name), inputs(export).join(", ")),
+        _ => bridged(export),
+    };
+    variants(
+        source,
+        code,
+        (modifier.trim_start_matches("open "), method),
+        export.scope(),
+        &call,
+        siblings,
+    );
+}
+
+/// The methods of `owner`, and its `compareTo`.
+pub fn methods(source: &Source<'_>, code: &mut Code, owner: &str, siblings: &[Record]) {
+    let api = source.api;
+    let modifier = if api.is_object(owner) && source.options.mocks { "open " } else { "" };
+    for export in
+        exports::of(api, Some(owner)).iter().filter(|it| it.has_receiver() && !it.is_close())
+    {
+        match export.method.role {
+            None => declare(source, code, export, modifier, siblings),
+            Some(Role::Ord) => {
+                let name = if is_enum_class(source, owner) {
+                    "fun compare"
+                } else {
+                    "override fun compareTo"
+                };
+                let (ty, int) = (source.own(owner, siblings), source.outside("kotlin.Int"));
+                code.gap();
+                emit!(code, "{name}(other: {ty}): {int} = {}.toInt()", bridged(export));
+            }
+            Some(_) => {}
+        }
+    }
+}
+
+/// An enum class has its own equality and order, which nothing can override.
+fn is_enum_class(source: &Source<'_>, name: &str) -> bool {
+    source.api.enums.iter().any(|it| it.name == name && it.is_plain())
+}
+
+/// The `Comparable` that `owner` implements, if any.
+pub fn comparable(source: &Source<'_>, owner: &str) -> Option<String> {
+    exports::role(source.api, owner, Role::Ord).filter(|_| !is_enum_class(source, owner))?;
+    Some(format!("{}<{}>", source.outside("kotlin.Comparable"), source.own(owner, &[])))
+}
+
+/// The companion of `owner`, with its static functions. With none it is there only if it `is_extended`.
+pub fn companion(
+    source: &Source<'_>,
+    code: &mut Code,
+    (owner, name): (&str, &str),
+    is_extended: bool,
+    siblings: &[Record],
+) {
+    let is_static = |it: &Export<'_>| {
+        it.kind == Kind::Static || it.kind == Kind::Constructor && !source.api.is_object(owner)
+    };
+    let statics =
+        Vec::from_iter(exports::of(source.api, Some(owner)).into_iter().filter(is_static));
+    if is_extended || !statics.is_empty() {
+        code.gap();
+        code.line(format!("companion object {name}").trim_end_matches(" Companion"));
+        code.optional_body(|code| {
+            for export in &statics {
+                declare(
+                    source,
+                    code,
+                    export,
+                    &format!("@{} ", source.outside("kotlin.jvm.JvmStatic")),
+                    siblings,
+                );
+            }
+        });
+    }
+}
+
+/// What a class compares, hashes and prints by, where Rust's traits do not answer.
+pub struct Own {
+    /// An expression for whether it equals `other`.
+    pub equals: String,
+    pub hash_code: String,
+    pub to_string: String,
+    /// Whether the first two are not what the class has anyway.
+    pub is_new: bool,
+}
+
+/// `equals`, `hashCode` and `toString`, in a class of `owner`.
+pub fn traits(source: &Source<'_>, code: &mut Code, owner: &str, own: &Own, siblings: &[Record]) {
+    let outside = |name| source.outside(&format!("kotlin.{name}"));
+    let call = |role| exports::role(source.api, owner, role).map(|it| bridged(&it));
+    let (eq, hash) = if is_enum_class(source, owner) {
+        (None, None)
+    } else {
+        (call(Role::Eq), call(Role::Hash))
+    };
+    let hash_code = match (&hash, &eq) {
+        (Some(hash), _) => Some(format!("{hash}?.hashCode() ?: {}", own.hash_code)),
+        // Nothing else is sure to agree with Rust's equality.
+        (None, Some(_)) => Some("0".into()),
+        (None, None) => own.is_new.then(|| own.hash_code.clone()),
+    };
+    let equals = eq.map(|eq| {
+        let test = format!("other is {} && ", source.own(owner, siblings));
+        format!("{test}({eq} ?: ({}))", own.equals.strip_prefix(&test).unwrap_or(&own.equals))
+    });
+    if let Some(equals) = equals.or_else(|| own.is_new.then(|| own.equals.clone())) {
+        code.gap();
+        emit!(
+            code,
+            "override fun equals(other: {}?): {} = {equals}",
+            outside("Any"),
+            outside("Boolean")
+        );
+    }
+    if let Some(hash_code) = hash_code {
+        code.gap();
+        emit!(code, "override fun hashCode(): {} = {hash_code}", outside("Int"));
+    }
+    if let Some(display) = call(Role::Display) {
+        code.gap();
+        emit!(
+            code,
+            "override fun toString(): {} = {display} ?: {}",
+            outside("String"),
+            own.to_string
+        );
+    }
+}

@@ -1,0 +1,76 @@
+//! The names that would clash in Swift, which stop generation.
+
+use std::collections::BTreeSet;
+
+use ropeway_schema::{Api, Record, Role};
+
+use super::{Modules, is_module, mocks, types};
+use crate::exports::{self, Kind};
+use crate::names::{Problems, camel, sole_method, type_names};
+
+pub fn all(api: &Api, modules: &Modules, problems: &Problems) {
+    let Modules { main: module, api: home, mocks } = modules;
+    if !is_module(module) {
+        problems.add(format!(
+            "{module:?} cannot be a Swift module: set `swift-module` in \
+             `[package.metadata.ropeway]` to one like \"PricesKit\""
+        ));
+    }
+    problems.distinct_members(api, camel);
+    let for_mocks: String = mocks.iter().map(|it| format!("{it} RopewayMocks")).collect();
+    let types =
+        problems.namespace(&format!("{module} {home} {for_mocks} {}", types::library_name(api)));
+    type_names(api)
+        .chain(api.errors.iter().map(|it| &*it.name))
+        .for_each(|name| _ = types.claim(types::escape(name), name));
+    for service in &api.services {
+        if sole_method(api, service).is_some() {
+            types.claim(format!("{}Closure", service.name), &service.name);
+        }
+        if mocks.is_some() {
+            types.claim(mocks::class_name(&service.name), &service.name);
+        }
+        let taken = problems.namespace("close()");
+        for method in service.methods.iter().filter(|it| it.params.is_empty()) {
+            taken.claim(
+                format!("{}()", camel(&method.name)),
+                &format!("{}.{}", service.name, method.name),
+            );
+        }
+    }
+    for object in api.objects.iter().filter(|_| mocks.is_some()) {
+        types.claim(mocks::class_name(&object.name), &object.name);
+    }
+    let errors = api.errors.iter().map(|it| &*it.name);
+    let owners = BTreeSet::from_iter(exports::owners(api).into_iter().flatten().chain(errors));
+    owners.into_iter().for_each(|owner| members(api, owner, problems));
+}
+
+/// A property clashes with a function of the same name that has no parameters.
+fn members(api: &Api, owner: &str, problems: &Problems) {
+    let is_described = api.error(owner).is_some() && !types::has_own_description(api, owner)
+        || exports::role(api, owner, Role::Display).is_some();
+    let of_error = if api.error(owner).is_some() { "errorDescription" } else { "" };
+    let instance = problems
+        .namespace(&format!("{} {of_error}", if is_described { "description" } else { "" }));
+    let (statics, record) = (problems.namespace(""), api.record(owner));
+    for field in record.iter().flat_map(|it| &it.fields) {
+        instance.claim(camel(&field.name), &format!("{owner}.{}", field.name));
+    }
+    for variant in api.variants(owner).iter().flat_map(|it| &it.variants) {
+        statics.claim(camel(&variant.name), &format!("{owner}.{}", variant.name));
+    }
+    for export in exports::of(api, Some(owner)).iter().filter(|it| it.method.role.is_none()) {
+        let (method, origin) = (export.method, export.origin());
+        let has_labels = |it: &Record| {
+            !it.positional
+                && it.fields.iter().map(|it| &it.name).eq(method.params.iter().map(|it| &it.name))
+        };
+        if export.kind == Kind::Constructor && record.is_some_and(has_labels) {
+            problems.add(format!("`{origin}` takes just what the fields of `{owner}` are, so it would clash with Swift's own initialiser: rename it, or skip it"));
+        } else if method.inputs().is_empty() && !export.takes_scope {
+            if export.has_receiver() { &instance } else { &statics }
+                .claim(camel(&method.name), &origin);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! What the derives share: a type that crosses may have exported blocks, and pass on Rust's traits.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::{Ident, Signature, Type, parse_quote, parse_quote_spanned};
+
+use crate::export::{block, function};
+use crate::method::Method;
+use crate::options::Options;
+use crate::syntax::Errors;
+
+/// Statements that add the type's unnamed block, if it has one, and its traits.
+pub fn add_blocks(ident: &Ident, options: &Options) -> TokenStream {
+    let name = options.name(ident);
+    let traits = Vec::from_iter(options.traits.iter().map(|it| of_trait(ident, it)));
+    let traits = (!traits.is_empty()).then(|| block(None, &traits)).into_iter();
+    quote! {
+        #[allow(unused_imports)]
+        use ::ropeway::__private::Absent as _;
+        if let ::core::option::Option::Some(__block) = #ident::__NAME_EACH_FURTHER_BLOCK_WITH_PART {
+            __registry.block(::core::option::Option::Some(#name), __block());
+        }
+        #(__registry.block(::core::option::Option::Some(#name), #traits);)*
+    }
+}
+
+fn of_trait(ident: &Ident, option: &Ident) -> TokenStream {
+    let (span, owner): (_, &Type) = (option.span(), &parse_quote!(#ident));
+    let (role, signature): (_, Signature) = match &*option.to_string() {
+        "display" => (
+            quote!(Display),
+            parse_quote_spanned!(span=> fn to_string(&self) -> ::std::string::String),
+        ),
+        "eq" => (
+            quote!(Eq),
+            parse_quote_spanned!(span=> fn equals(&self, other: &#owner) -> ::core::primitive::bool),
+        ),
+        "hash" => (
+            quote!(Hash),
+            parse_quote_spanned!(span=> fn hash_code(&self) -> ::core::primitive::u64),
+        ),
+        _ => (
+            quote!(Ord),
+            parse_quote_spanned!(span=> fn compare(&self, other: &#owner) -> ::core::primitive::i8),
+        ),
+    };
+    let method = Method::parse((&[], &signature), Options::default(), true, &mut Errors::default());
+    // A trait that the type lacks is reported at its option.
+    let mut at_option = ident.clone();
+    at_option.set_span(ident.span().located_at(span));
+    let callee = quote_spanned!(span=> ::ropeway::__private::traits::#option::<#at_option>);
+    let fields = quote!(role: ::core::option::Option::Some(__rw::schema::Role::#role),);
+    function(Some(owner), &method, &Options::default(), callee, fields)
+}
+
+/// The impls of a type that is copied, but for `Value` itself.
+pub fn of_value(ty: &TokenStream, name: &str) -> TokenStream {
+    let owner = impls(
+        ty,
+        false,
+        quote!(&::ropeway::__private::ServiceInfo::built_in(#name)),
+        quote!(<Self as ::ropeway::Value>::describe(__registry)),
+        quote!(::ropeway::__private::This::value(__reader)),
+    );
+    quote! {
+        #owner
+
+        #[automatically_derived]
+        impl ::ropeway::__private::NotOptional for #ty {}
+    }
+}
+
+/// `Owner` and `Export`, given the expressions for the former's items.
+pub fn impls(
+    ty: &TokenStream,
+    is_object: bool,
+    info: TokenStream,
+    describe: TokenStream,
+    this: TokenStream,
+) -> TokenStream {
+    quote! {
+        #[automatically_derived]
+        impl ::ropeway::__private::Owner for #ty {
+            const INFO: &'static ::ropeway::__private::ServiceInfo = #info;
+            const IS_OBJECT: ::core::primitive::bool = #is_object;
+
+            fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::ropeway::__private::schema::Type {
+                #describe
+            }
+
+            #[inline]
+            fn this<'a>(
+                __target: &'a dyn ::core::any::Any,
+                __reader: &mut ::ropeway::__private::Reader<'_>,
+            ) -> ::ropeway::Result<::ropeway::__private::This<'a, Self>> {
+                #this
+            }
+        }
+
+        #[automatically_derived]
+        impl ::ropeway::__private::Export for #ty {
+            fn add(__registry: &mut ::ropeway::__private::Registry) {
+                <Self as ::ropeway::__private::Owner>::describe(__registry);
+            }
+        }
+    }
+}

@@ -1,0 +1,4 @@
+#[derive(ropeway::Object)]
+struct Local(std::cell::Cell<u8>);
+
+fn main() {}
