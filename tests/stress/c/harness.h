@@ -59,10 +59,21 @@ void done_with_token(void *call, const stress_token *token, const ropeway_error 
 /* Waits for the job, and checks that it ended once. */
 ropeway_status finish(outcome *call);
 
+/* Waits for a job, which is cancelled first if `cancel`. Says whether the cancel won. */
+bool race(outcome *call, bool cancel, uint32_t micros);
+
 bool is_from_closing(ropeway_status status);
 ropeway_status try_out(stress_token token, uint32_t number);
 /* Takes a step that a close of the station may cut short. */
 ropeway_status perform(const station *at, const stress_step *step);
+ropeway_status perform_with_beads(const station *at, const stress_step *step);
+ropeway_status borrow(ropeway_scope scope, stress_bead shared);
+
+/* These take a scope that stays open. */
+stress_bead new_bead(ropeway_scope lasting, uint32_t number);
+void release(ropeway_scope lasting, const stress_step *step);
+void litter(ropeway_scope lasting, const stress_step *step);
+
 void soak(uint64_t seed, uint32_t seconds);
 void vectors(const station *at);
 void run_trial(const char *name);

@@ -166,6 +166,15 @@ static ropeway_status raise_level(void *data, ropeway_call call) {
   return stress_peer_raise_level_return(call, raised);
 }
 
+static ropeway_status relay(void *data, stress_bead bead, uint32_t number, ropeway_call call) {
+  (void)data;
+  ropeway_error *error;
+  uint32_t found;
+  if (stress_bead_number(bead, &found, &error)) return pass_on(call, error);
+  CHECK(found == number);
+  return stress_peer_relay_return(call, bead);
+}
+
 static void make_state(void) { OK(stress_state_flow_of_u32_new(0, &state, NULL)); }
 
 stress_peer c_peer(void) {
@@ -181,7 +190,8 @@ stress_peer c_peer(void) {
                                               .numbers = numbers,
                                               .tokens = tokens,
                                               .level = level,
-                                              .raise_level = raise_level};
+                                              .raise_level = raise_level,
+                                              .relay = relay};
   pthread_once(&once, make_state);
   return stress_peer_of(&methods, NULL);
 }

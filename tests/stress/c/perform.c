@@ -20,8 +20,7 @@ ropeway_status try_out(stress_token token, uint32_t number) {
   return ROPEWAY_OK;
 }
 
-/* Waits for a job, which is cancelled first if `cancel`. Says whether the cancel won. */
-static bool race(outcome *call, bool cancel, uint32_t micros) {
+bool race(outcome *call, bool cancel, uint32_t micros) {
   if (cancel) {
     pause_for(micros);
     OK(ropeway_job_cancel(call->job));
@@ -132,6 +131,6 @@ ropeway_status perform(const station *at, const stress_step *step) {
     case STRESS_ACTION_WATCH:
       return watch(peer);
     default:
-      wrong(__FILE__, __LINE__, "no station takes this step");
+      return perform_with_beads(at, step);
   }
 }

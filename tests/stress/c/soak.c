@@ -4,12 +4,15 @@
 static station control;
 static ropeway_endpoint lasting;
 static stress_peer root_peer;
+/* They are still open when the objects are counted. */
+static ropeway_scope lasting_scope, shared_scope;
 
 /* Each count goes up before what it counts is closed. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static station stations[4];
 static stress_token shared;
-static atomic_uint replacements[4], shares;
+static stress_bead shared_bead;
+static atomic_uint replacements[4], shares, swaps;
 
 static station open_at(size_t index) {
   return index < 2 ? station_at(lasting) : open_station(NULL);
@@ -27,15 +30,19 @@ static void close_at(size_t index, station old, bool wait) {
 static void take(const stress_step *step) {
   size_t index = step->station;
   stress_token made;
+  stress_bead fresh = {0};
   station opened;
   bool is_sharing = step->action == STRESS_ACTION_SHARE || step->action == STRESS_ACTION_FORGET;
   if (is_sharing) OK(stress_peer_make(root_peer, &made, NULL));
   if (step->action == STRESS_ACTION_REPLACE) opened = open_at(index);
+  if (step->action == STRESS_ACTION_SWAP) fresh = new_bead(shared_scope, 1);
 
   pthread_mutex_lock(&lock);
   station at = stations[index];
   stress_token token = shared;
-  unsigned replaced = replacements[index], shared_before = shares;
+  stress_bead bead = shared_bead;
+  unsigned replaced = replacements[index], shared_before = shares, swapped = swaps;
+  if (step->action == STRESS_ACTION_SWAP) shared_bead = fresh, swaps++;
   if (is_sharing) shared = made, shares++;
   if (step->action == STRESS_ACTION_REPLACE) stations[index] = opened, replacements[index]++;
   pthread_mutex_unlock(&lock);
@@ -48,6 +55,16 @@ static void take(const stress_step *step) {
   } else if (step->action == STRESS_ACTION_PING) {
     for (uint32_t i = 0; !status && i < step->number % 64; i++) status = try_out(token, i);
     CHECK(!status || (status == ROPEWAY_CLOSED && shares != shared_before));
+  } else if (step->action == STRESS_ACTION_BORROW) {
+    status = borrow(at.scope, bead);
+    bool was_closing = swaps != swapped || replacements[index] != replaced;
+    CHECK(!status || (status == ROPEWAY_CLOSED && was_closing));
+  } else if (step->action == STRESS_ACTION_SWAP) {
+    OK(stress_bead_close(bead));
+  } else if (step->action == STRESS_ACTION_RELEASE) {
+    release(lasting_scope, step);
+  } else if (step->action == STRESS_ACTION_LITTER) {
+    litter(step->flag ? shared_scope : lasting_scope, step);
   } else {
     status = perform(&at, step);
     if (status && !(is_from_closing(status) && replacements[index] != replaced)) {
@@ -72,6 +89,9 @@ void soak(uint64_t seed, uint32_t seconds) {
   station first = open_station(NULL);
   lasting = first.endpoint, root_peer = first.peer;
   OK(stress_peer_make(root_peer, &shared, NULL));
+  OK(ropeway_endpoint_scope(lasting, &lasting_scope, NULL));
+  OK(stress_shared_scope(&shared_scope, NULL));
+  shared_bead = new_bead(shared_scope, 1);
   for (size_t i = 0; i < COUNT(stations); i++) stations[i] = open_at(i);
 
   pthread_t threads[64];
@@ -85,7 +105,9 @@ void soak(uint64_t seed, uint32_t seconds) {
   for (size_t i = 0; i < COUNT(stations); i++) close_at(i, stations[i], true);
   drop_kept();
   OK(ropeway_scope_close(first.scope));
-  AWAIT(!handles_and_jobs(lasting) && !open_tokens && !hanging && !gauges(&control).tokens);
+  OK(stress_bead_close(shared_bead));
+  AWAIT(!handles_and_jobs(lasting) && !open_tokens && !hanging && !gauges(&control).tokens &&
+        !gauges(&control).objects);
   ropeway_error *error;
   if (stress_rig_conclude(control.rig, handles_and_jobs(lasting), open_tokens + hanging, &error)) {
     wrong(__FILE__, __LINE__, error->message);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ropeway::{Flow, Lent, Result, StateFlow};
 
+use crate::Bead;
 use crate::gauges::Gauges;
 use crate::specimen::{Encoded, Specimen};
 
@@ -48,9 +49,11 @@ pub trait Peer {
     fn level(&self) -> Result<StateFlow<u32>>;
     /// Adds one to the level, and gives the sum.
     fn raise_level(&self) -> Result<u32>;
+    /// Checks that `bead` has this number, and gives it back.
+    fn relay(&self, bead: Arc<Bead>, number: u32) -> Result<Arc<Bead>>;
 }
 
-/// What a step does with its station's peer.
+/// What a step does with its station's peer, or with beads in its station's scope.
 #[derive(Clone, Copy, Debug, PartialEq, ropeway::Value)]
 pub enum Action {
     /// Echoes `number` bytes.
@@ -68,10 +71,32 @@ pub enum Action {
     Collect,
     /// Takes one of its tokens, and stops collecting.
     Vanish,
+    /// Has it relay a bead.
+    Relay,
     /// Raises the level, and collects it until it is at least that high.
     Watch,
     /// From here on they are the host's alone. This one calls `make_later` by blocking.
     Block,
+    /// Makes a bead with `fate`, adds it to itself, and totals a row from the sum. It closes the
+    /// first if `flag` and the language can, and leaves the rest to the scope.
+    Build,
+    /// Calls a bead's `plus_later`. If `flag`, cancels that after `micros`.
+    Add,
+    /// Calls a bead's `hang`, and cancels that after `micros`.
+    Stall,
+    /// Collects a bead's `pour`, or only its first item if `is_abandoned`. It closes each if `flag`
+    /// and the language can.
+    Pour,
+    /// Calls the bead that all threads share, and passes it from its endpoint to the station's.
+    Borrow,
+    /// Replaces that bead, and releases the old one.
+    Swap,
+    /// Releases a bead's two proxies, and sees that it goes with the second. That is by `close` if
+    /// `flag`, or else by its scope. In Swift it must outlive its scope, and its endpoint if `flag`.
+    Release,
+    /// Makes beads in a scope that stays open, the shared one if `flag`, and forgets them if the
+    /// language can.
+    Litter,
     /// Pings the token that all threads share, `number` times.
     Ping,
     /// Replaces that token with one from the root scope, and closes the old one.

@@ -2,13 +2,14 @@
 //! knows whether there was one.
 
 use std::hint;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures::{FutureExt, TryStreamExt};
 use ropeway::{ErrorKind, Lent, Result};
 
 use crate::peer::token;
-use crate::{Action, Fate, Peer, Step, Token, check};
+use crate::{Action, Bead, Fate, Peer, Step, Token, check};
 
 /// Gives the value if `fate` asked for one.
 #[track_caller]
@@ -91,6 +92,10 @@ pub async fn exercise(peer: &dyn Peer, step: Step) -> Result<()> {
             let first = peer.tokens()?.stream().try_next().await?;
             check(first.is_some(), step);
             first.iter().try_for_each(|it| try_out(&**it, number))?;
+        }
+        Action::Relay => {
+            let bead = Arc::new(Bead::of(number));
+            check(Arc::ptr_eq(&peer.relay(bead.clone(), number)?, &bead), step);
         }
         Action::Watch => {
             let (mut levels, mut last) = (peer.level()?.stream(), None);

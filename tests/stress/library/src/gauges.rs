@@ -12,6 +12,7 @@ use cap::Cap;
 pub static HEAP: Cap<System> = Cap::new(System, usize::MAX);
 
 pub(crate) static TOKENS: AtomicI64 = AtomicI64::new(0);
+pub(crate) static OBJECTS: AtomicI64 = AtomicI64::new(0);
 pub(crate) static HANGING: AtomicI64 = AtomicI64::new(0);
 
 /// What the process holds at one moment.
@@ -27,6 +28,8 @@ pub struct Gauges {
     pub heap: i64,
     /// Rust's tokens whose hooks have not run.
     pub tokens: i64,
+    /// Rust's objects that have not been dropped.
+    pub objects: i64,
     /// The calls of Rust's `hang` that are running.
     pub hanging: i64,
 }
@@ -40,6 +43,7 @@ impl Gauges {
             resident: status("VmRSS:")? << 10,
             heap: HEAP.allocated() as i64,
             tokens: TOKENS.load(Ordering::SeqCst),
+            objects: OBJECTS.load(Ordering::SeqCst),
             hanging: HANGING.load(Ordering::SeqCst),
         })
     }

@@ -4,6 +4,7 @@
 //! process and gives the verdict, so that those are written once.
 
 mod api;
+mod beads;
 mod exercise;
 pub mod gauges;
 mod jvm;
@@ -15,10 +16,11 @@ pub mod specimen;
 use std::sync::Arc;
 
 pub use api::*;
+pub use beads::*;
 use ropeway::Endpoint;
 
 /// Binds "peer" and "rig".
-#[ropeway::library(services(Peer, Rig))]
+#[ropeway::library(services(Peer, Rig), exports(Bead, total))]
 pub fn open(endpoint: &Endpoint) -> ropeway::Result<()> {
     endpoint.bind::<dyn Peer>("peer", Arc::new(peer::RustPeer::new()))?;
     endpoint.bind::<dyn Rig>("rig", Arc::new(rig::RustRig))

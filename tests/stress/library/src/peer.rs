@@ -8,10 +8,10 @@ use futures::{StreamExt, stream};
 use ropeway::{Error, Flow, Lent, MutableStateFlow, Result, StateFlow};
 
 use crate::gauges::{HANGING, TOKENS};
-use crate::{Fate, Peer, Token, check};
+use crate::{Bead, Fate, Peer, Token, check};
 
 impl Fate {
-    fn meet(self) -> Result<()> {
+    pub(crate) fn meet(self) -> Result<()> {
         match self {
             Self::Succeed => Ok(()),
             Self::Fail => Err(Error::failed("failed as asked")),
@@ -43,7 +43,15 @@ impl Token for RustToken {
     }
 }
 
-struct Hanging;
+/// Keeps the gauge of calls that hang.
+pub struct Hanging(());
+
+impl Hanging {
+    pub fn new() -> Self {
+        HANGING.fetch_add(1, SeqCst);
+        Self(())
+    }
+}
 
 impl Drop for Hanging {
     fn drop(&mut self) {
@@ -97,8 +105,7 @@ impl Peer for RustPeer {
     }
 
     async fn hang(&self) -> Result<()> {
-        HANGING.fetch_add(1, SeqCst);
-        let _hanging = Hanging;
+        let _hanging = Hanging::new();
         future::pending().await
     }
 
@@ -128,5 +135,10 @@ impl Peer for RustPeer {
             raised
         });
         Ok(raised)
+    }
+
+    fn relay(&self, bead: Arc<Bead>, number: u32) -> Result<Arc<Bead>> {
+        check(bead.number() == number, (&bead, number));
+        Ok(bead)
     }
 }

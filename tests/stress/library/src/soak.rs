@@ -18,7 +18,7 @@ const MIB: i64 = 1 << 20;
 const SETTLED: Duration = Duration::from_secs(20);
 
 /// Each action, and how often it is dealt.
-const MIX: [(Action, usize); 14] = [
+const MIX: [(Action, usize); 23] = [
     (Action::Echo, 4),
     (Action::Lend, 12),
     (Action::Keep, 6),
@@ -27,8 +27,17 @@ const MIX: [(Action, usize); 14] = [
     (Action::Hang, 4),
     (Action::Collect, 6),
     (Action::Vanish, 2),
+    (Action::Relay, 4),
     (Action::Watch, 4),
     (Action::Block, 2),
+    (Action::Build, 6),
+    (Action::Add, 8),
+    (Action::Stall, 2),
+    (Action::Pour, 4),
+    (Action::Borrow, 4),
+    (Action::Swap, 2),
+    (Action::Release, 2),
+    (Action::Litter, 2),
     (Action::Ping, 6),
     (Action::Share, 4),
     (Action::Forget, 2),
@@ -116,16 +125,18 @@ impl Soak {
         let [resident, heap, host] = [0, 1, 2].map(|i| quarters(samples.iter().map(|it| it[i])));
         let (tokens, counts) = (gauges.tokens.abs() + host_tokens.abs(), self.counts());
         println!(
-            "seed {}: {} operations, {handles_and_jobs} handles and jobs left, {tokens} objects \
-             unclosed; resident {:.1} MiB after warm-up, {:.1} MiB at the end",
+            "seed {}: {} operations, {handles_and_jobs} handles and jobs left, {tokens} services \
+             unclosed, {} objects live; resident {:.1} MiB after warm-up, {:.1} MiB at the end",
             self.seed,
             counts.iter().sum::<u64>(),
+            gauges.objects,
             resident[1] as f64 / MIB as f64,
             resident[3] as f64 / MIB as f64,
         );
         ensure!(!counts.contains(&0), "a thread took no step");
         ensure!(handles_and_jobs == 0, "handles or jobs are left");
-        ensure!(tokens == 0 && gauges.hanging == 0, "objects or calls are left: {gauges:?}");
+        ensure!(tokens == 0 && gauges.hanging == 0, "services or calls are left: {gauges:?}");
+        ensure!(gauges.objects == 0, "objects are left: {gauges:?}");
         // A JIT compiler and a collector's own tables take their memory in large steps.
         let noise = if host[3] > 0 { 16 * MIB } else { 2 * MIB };
         for (name, quarters, noise) in [

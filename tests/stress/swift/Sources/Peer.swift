@@ -98,4 +98,9 @@ final class SwiftPeer: Peer {
       return state.value
     }
   }
+
+  func relay(bead: Bead, number: UInt32) -> Bead {
+    expect(bead.number == number, number)
+    return bead
+  }
 }

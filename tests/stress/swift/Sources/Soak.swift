@@ -27,6 +27,9 @@ final class Soak: Sendable {
   private let lasting: Endpoint
   private let rootPeer: any Peer
   private let shared: Shared<any Token>
+  private let sharedBead: Shared<Bead?>
+  /// It is still open when the objects are counted, as the shared endpoint is.
+  private let lastingScope: Scope
   private let stations: [Shared<Station>]
 
   init() throws {
@@ -34,6 +37,8 @@ final class Soak: Sendable {
     self.lasting = lasting
     rootPeer = try lasting.take(Peer.self, "peer")
     shared = Shared(try rootPeer.make())
+    sharedBead = Shared(try Bead(number: 1, fate: .succeed))
+    lastingScope = lasting.scope()
     stations = try (0..<4).map { Shared(try Station($0 < 2 ? lasting : nil)) }
   }
 
@@ -47,12 +52,15 @@ final class Soak: Sendable {
     for (index, station) in stations.enumerated() { try close(index, station.value, wait: true) }
     shared.value.close()
     rootPeer.close()
-    let left = { try self.lasting.snapshot().handles + self.lasting.snapshot().jobs }
+    sharedBead.change { _ in nil }
+    let snapshots = { try [self.lasting.snapshot(), StressLibrary.shared.snapshot()] }
+    let left = { try snapshots().map { $0.handles + $0.jobs }.reduce(0, +) }
     let ours = { openTokens.value + hanging.value }
     _ = try eventually {
-      try left() == 0 && ours() == 0 && rig.gauges().tokens + rig.gauges().hanging == 0
+      let now = try rig.gauges()
+      return try left() == 0 && ours() == 0 && [now.tokens, now.objects, now.hanging] == [0, 0, 0]
     }
-    if try left() > 0 { print(try lasting.snapshot()) }
+    if try left() > 0 { print(try snapshots()) }
     try rig.conclude(handlesAndJobs: UInt64(left()), hostTokens: ours())
   }
 
@@ -75,6 +83,12 @@ final class Soak: Sendable {
       let token = try rootPeer.make()
       shared.change { _ in token }.close()
     case .forget: try rootPeer.make().tryOut(step.number)
+    case .borrow: sharedBead.value.map(stations[index].value.borrow)
+    case .swap:
+      let bead = try Bead(number: 1, fate: .succeed)
+      sharedBead.change { _ in bead }
+    case .release: try release(in: lastingScope, step)
+    case .litter: try litter(in: lastingScope, step)
     case .replace:
       let station = try Station(index < 2 ? lasting : nil)
       try close(index, stations[index].change { _ in station }, wait: step.flag)
@@ -132,7 +146,7 @@ extension Station {
     case .watch: try race { try await self.watch() }
     case .block:
       try fate.check { try peer.makeLaterSync(token: SwiftToken(), fate: fate).tryOut(number) }
-    default: expect(false, step)
+    default: try performWithBeads(step)
     }
   }
 

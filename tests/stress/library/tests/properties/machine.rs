@@ -2,6 +2,7 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::test_runner::RngAlgorithm;
 
 use crate::model::Model;
 use crate::world::World;
@@ -54,6 +55,23 @@ pub enum Op {
     /// The root scope is not among them.
     CloseScope(usize),
     CloseEndpoint,
+    Bead(BeadOp),
+}
+
+/// A *bead* derives `Object`, where the "objects" above implement a service. Beads are numbered from
+/// [`OBJECTS`] up. A side gives up its reference to one that it passes or returns.
+#[derive(Clone, Debug)]
+pub enum BeadOp {
+    Make,
+    Clone(usize),
+    Drop(usize),
+    DropAll,
+    /// Passes a bead through a proxy. Its owner keeps that, runs the operations, and returns a bead.
+    Trade(usize, usize, usize, Vec<Op>),
+    /// Starts a call through a proxy that holds a bead, and returns it if it is let finish.
+    Start(usize, usize),
+    /// Starts to collect a flow that makes this many beads, each when it is asked for.
+    Collect(usize, usize),
 }
 
 /// Counts back from the newest, which is the most likely to be open.
@@ -74,6 +92,15 @@ fn operations(depth: u32) -> BoxedStrategy<Op> {
     } else {
         vec(operations(depth - 1), 0..3).boxed()
     };
+    let with_beads = prop_oneof![
+        6 => Just(BeadOp::Make),
+        2 => any().prop_map(BeadOp::Clone),
+        3 => any().prop_map(BeadOp::Drop),
+        4 => (any(), any(), any(), during.clone())
+            .prop_map(|(to, given, wanted, ops)| BeadOp::Trade(to, given, wanted, ops)),
+        3 => (any(), any()).prop_map(|(to, bead)| BeadOp::Start(to, bead)),
+        2 => (any(), 0..5usize).prop_map(|(from, count)| BeadOp::Collect(from, count)),
+    ];
     prop_oneof![
         20 => (0..NAMES, thing()).prop_map(|(name, thing)| Op::Bind(name, thing)),
         8 => (0..NAMES).prop_map(Op::Unbind),
@@ -90,23 +117,28 @@ fn operations(depth: u32) -> BoxedStrategy<Op> {
         12 => any().prop_map(Op::Drop),
         12 => any().prop_map(Op::CloseScope),
         1 => Just(Op::CloseEndpoint),
+        60 => with_beads.prop_map(Op::Bead),
     ]
     .boxed()
 }
 
 proptest! {
-    #![proptest_config(crate::config(2000))]
+    // Unoptimised, the default generator takes longer than the operations do.
+    #![proptest_config(ProptestConfig { rng_algorithm: RngAlgorithm::XorShift, ..crate::config(2000) })]
 
     #[test]
     fn l6_each_hook_runs_once_a_round_and_when_the_model_says(
-        steps in vec((0..SIDES, operations(2)), 1..80)
+        steps in vec((0..SIDES, operations(2)), 1..100)
     ) {
         let (world, mut model) = (World::new(), Model::new());
-        for (side, op) in steps.iter().chain([&(0, Op::CloseEndpoint)]) {
+        let drop_all = Op::Bead(BeadOp::DropAll);
+        let ending = [(0, Op::CloseEndpoint), (0, drop_all.clone()), (1, drop_all)];
+        for (side, op) in steps.iter().chain(&ending) {
             model.run(*side, op);
             world.run(*side, op);
             prop_assert_eq!(world.take_log(), model.take_log(), "after {:?} on side {}", op, side);
             prop_assert_eq!(world.counts(), model.counts(), "after {:?} on side {}", op, side);
+            prop_assert_eq!(world.beads(), model.beads(), "after {:?} on side {}", op, side);
         }
         prop_assert!(model.is_empty());
     }

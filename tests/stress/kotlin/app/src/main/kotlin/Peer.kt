@@ -8,6 +8,7 @@ import kotlinx.coroutines.flow.StateFlow
 import kotlinx.coroutines.flow.flow
 import kotlinx.coroutines.flow.updateAndGet
 import kotlinx.coroutines.yield
+import stress.Bead
 import stress.Fate
 import stress.Peer
 import stress.Token
@@ -95,4 +96,6 @@ object KotlinPeer : Peer {
     override fun level(): StateFlow<UInt> = level
 
     override fun raiseLevel(): UInt = level.updateAndGet { it + 1u }
+
+    override fun relay(bead: Bead, number: UInt) = bead.also { expect(it.number == number) { number } }
 }

@@ -8,6 +8,7 @@ import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.runBlocking
 import ropeway.RopewayException
 import stress.Action
+import stress.Bead
 import stress.Fate
 import stress.Peer
 import stress.Step
@@ -33,7 +34,7 @@ private inline fun <T> asFated(fate: Fate, body: () -> T): T? = try {
 }
 
 /** Runs [body] as a coroutine, which is cancelled after [micros] if they are given. */
-private fun race(micros: UInt?, body: suspend () -> Unit) = runBlocking {
+fun race(micros: UInt?, body: suspend () -> Unit) = runBlocking {
     val call = async(Dispatchers.Default, CoroutineStart.UNDISPATCHED) { body() }
     if (micros == null) return@runBlocking call.await()
     pause(micros)
@@ -45,6 +46,10 @@ class Soak {
     private val control = Station()
     private val rootPeer = lasting.take(Peer, "peer")
     private val shared = AtomicReference(rootPeer.make())
+    private val sharedBead = AtomicReference(Bead(1u, Fate.SUCCEED))
+
+    /** It is still open when the objects are counted, as the shared endpoint is. */
+    private val lastingScope = lasting.scope()
     private val stations = AtomicReferenceArray(Array(4, ::open))
 
     private fun open(index: Int) = if (index < 2) Station(lasting) else Station()
@@ -65,11 +70,12 @@ class Soak {
         stations[0].peer.keepScoped(KotlinToken())
         KotlinPeer.kept = null
         repeat(stations.length()) { close(it, stations[it], wait = true) }
-        listOf(shared.get(), rootPeer).forEach(AutoCloseable::close)
-        fun left() = with(lasting.snapshot()) { handles + jobs }
+        listOf(shared.get(), sharedBead.get(), rootPeer).forEach(AutoCloseable::close)
+        fun snapshots() = listOf(lasting.snapshot(), StressLibrary.shared.snapshot())
+        fun left() = snapshots().sumOf { it.handles + it.jobs }
         fun ours() = openTokens.get() + hanging.get()
-        eventually { left() == 0 && ours() == 0L && with(control.rig.gauges()) { tokens + hanging } == 0L }
-        if (left() > 0) println(lasting.snapshot())
+        eventually { left() == 0 && ours() == 0L && with(control.rig.gauges()) { tokens + objects + hanging } == 0L }
+        if (left() > 0) println(snapshots())
         control.rig.conclude(left().toULong(), ours())
     }
 
@@ -93,6 +99,18 @@ class Soak {
             Action.SHARE -> shared.getAndSet(rootPeer.make()).close()
 
             Action.FORGET -> rootPeer.make().tryOut(step.number)
+
+            Action.BORROW -> sharedBead.get().let { bead ->
+                val error = runCatching { station.borrow(bead) }.exceptionOrNull()
+                val wasClosing = sharedBead.get() !== bead || stations[index] !== station
+                expect(error == null || (error is RopewayException.Closed && wasClosing)) { error }
+            }
+
+            Action.SWAP -> sharedBead.getAndSet(Bead(1u, Fate.SUCCEED)).close()
+
+            Action.RELEASE -> release(lastingScope, step)
+
+            Action.LITTER -> litter(lastingScope, step)
 
             Action.REPLACE -> close(index, stations.getAndSet(index, open(index)), step.flag)
 
@@ -149,6 +167,6 @@ fun Station.perform(step: Step): Unit = with(step) {
 
         Action.BLOCK -> asFated(fate) { peer.makeLaterSync(KotlinToken(), fate) }?.tryOut(number)
 
-        else -> error("no station takes $step")
+        else -> performWithBeads(step)
     }
 }

@@ -1,11 +1,14 @@
 //! The operations, on a real pair of endpoints. One thread runs its runtime, until it is idle.
 
+mod beads;
+
 use std::mem;
 use std::sync::{Arc, Mutex, Weak};
 
+use beads::Bead;
 use futures::future::BoxFuture;
 use futures::stream::{self, BoxStream};
-use futures::{FutureExt, StreamExt};
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use ropeway::{Endpoint, Flow, Lent, Options, Result, Scope};
 use tokio::runtime::{Builder, Runtime};
 use tokio::sync::Notify;
@@ -26,6 +29,9 @@ pub trait Node {
         object: u32,
     ) -> Result<Arc<dyn Node>>;
     fn give_each(&self, objects: Vec<u32>) -> Result<Flow<Arc<dyn Node>>>;
+    fn trade(&self, given: Arc<Bead>, wanted: u32) -> Result<Option<Arc<Bead>>>;
+    async fn return_later(&self, gate: u32, bead: Arc<Bead>) -> Result<Arc<Bead>>;
+    fn make_each(&self, numbers: Vec<u32>) -> Result<Flow<Arc<Bead>>>;
 }
 
 struct Object {
@@ -83,14 +89,39 @@ impl Node for Object {
         Ok(Flow::new(move || stream::iter(nodes.clone())))
     }
 
+    fn trade(&self, given: Arc<Bead>, wanted: u32) -> Result<Option<Arc<Bead>>> {
+        let (world, side) = (self.world(), self.number % SIDES);
+        world.hold_bead(side, given);
+        self.keep(None)?;
+        Ok(world.take_bead(side, wanted as usize))
+    }
+
+    async fn return_later(&self, gate: u32, bead: Arc<Bead>) -> Result<Arc<Bead>> {
+        let gate = self.world().state().gates[gate as usize].clone();
+        gate.notified().await;
+        Ok(bead)
+    }
+
+    fn make_each(&self, numbers: Vec<u32>) -> Result<Flow<Arc<Bead>>> {
+        let world = self.world.clone();
+        let make = move |number| Arc::new(Bead { number: number as usize, world: world.clone() });
+        Ok(Flow::new(move || stream::iter(numbers.clone()).map(make.clone())))
+    }
+
     fn on_close(&self) {
         self.world.upgrade().inspect(|world| world.state().log.push(Entry::Hook(self.number)));
     }
 }
 
+/// What a job gives.
+enum Item {
+    Node(Arc<dyn Node>),
+    Bead(Arc<Bead>),
+}
+
 enum Job {
-    Call(usize, BoxFuture<'static, Result<Arc<dyn Node>>>),
-    Collection(BoxStream<'static, Result<Arc<dyn Node>>>),
+    Call(usize, BoxFuture<'static, Result<Item>>),
+    Collection(BoxStream<'static, Result<Item>>),
 }
 
 #[derive(Default)]
@@ -99,6 +130,9 @@ struct State {
     proxies: [Vec<Option<Arc<dyn Node>>>; SIDES],
     scopes: [Vec<Arc<Scope>>; SIDES],
     jobs: [Vec<Option<Job>>; SIDES],
+    /// These leave no gap.
+    beads: [Vec<Arc<Bead>>; SIDES],
+    beads_numbered: usize,
     gates: Vec<Arc<Notify>>,
     /// What the next call is to run.
     during: Vec<Op>,
@@ -173,13 +207,13 @@ impl World {
         });
     }
 
-    pub fn run(&self, side: usize, op: &Op) {
+    pub fn run(self: &Arc<Self>, side: usize, op: &Op) {
         let outcome = self.attempt(side, op);
         self.settle();
         self.state().log.push(Entry::Outcome(outcome.map(|it| it.map_err(|error| error.kind()))));
     }
 
-    fn attempt(&self, side: usize, op: &Op) -> Option<Result<()>> {
+    fn attempt(self: &Arc<Self>, side: usize, op: &Op) -> Option<Result<()>> {
         let (endpoint, hold) = (&self.endpoints[side], |node| self.hold(side, node));
         Some(match *op {
             Op::Bind(name, thing) => endpoint.bind(&name.to_string(), self.thing(side, thing)?),
@@ -208,20 +242,23 @@ impl World {
             }
             Op::Return(from, object) => self.proxy(side, from)?.give(object as u32).map(hold),
             Op::Start(to, thing, object) => {
-                self.start(side, self.proxy(side, to)?, self.thing(side, thing)?, object)
+                let (to, lent) = (self.proxy(side, to)?, vec![self.thing(side, thing)?]);
+                self.start(side, |gate| {
+                    async move { to.give_later(gate, lent, object as u32).await.map(Item::Node) }
+                        .boxed()
+                })
             }
             Op::Collect(from, ref objects) => {
                 let flow = self
                     .proxy(side, from)?
                     .give_each(objects.iter().map(|it| *it as u32).collect());
-                flow.map(|flow| {
-                    // The first poll starts it, and nothing can be ready then.
-                    let mut items = flow.stream();
-                    assert!(items.next().now_or_never().is_none());
-                    self.state().jobs[side].push(Some(Job::Collection(items)));
-                })
+                flow.map(|it| self.collect(side, it.stream().map_ok(Item::Node).boxed()))
             }
-            Op::Next(choice) => self.next(side, choice)?.map(|it| it.into_iter().for_each(hold)),
+            Op::Next(choice) => self.next(side, choice)?.map(|item| match item {
+                Some(Item::Node(node)) => hold(node),
+                Some(Item::Bead(bead)) => self.hold_bead(side, bead),
+                None => {}
+            }),
             Op::Cancel(choice) => self.take_job(side, choice).map(|_| Ok(()))?,
             Op::Close(proxy) => self.proxy(side, proxy).map(|it| ropeway::close(&it)).map(Ok)?,
             Op::Drop(choice) => {
@@ -234,23 +271,27 @@ impl World {
                 endpoint.close();
                 Ok(())
             }
+            Op::Bead(ref op) => self.attempt_with_beads(side, op)?,
         })
     }
 
     fn start(
         &self,
         side: usize,
-        to: Arc<dyn Node>,
-        lent: Arc<dyn Node>,
-        object: usize,
+        call: impl FnOnce(u32) -> BoxFuture<'static, Result<Item>>,
     ) -> Result<()> {
         let gate = self.state().gates.len();
         self.state().gates.push(Arc::default());
-        let mut call =
-            async move { to.give_later(gate as u32, vec![lent], object as u32).await }.boxed();
+        let mut call = call(gate as u32);
         (&mut call).now_or_never().transpose()?;
         self.state().jobs[side].push(Some(Job::Call(gate, call)));
         Ok(())
+    }
+
+    fn collect(&self, side: usize, mut items: BoxStream<'static, Result<Item>>) {
+        // The first poll starts it, and nothing can be ready then.
+        assert!(items.next().now_or_never().is_none());
+        self.state().jobs[side].push(Some(Job::Collection(items)));
     }
 
     fn take_job(&self, side: usize, choice: usize) -> Option<(usize, Job)> {
@@ -259,7 +300,7 @@ impl World {
         Some((index, jobs[index].take()?))
     }
 
-    fn next(&self, side: usize, choice: usize) -> Option<Result<Option<Arc<dyn Node>>>> {
+    fn next(&self, side: usize, choice: usize) -> Option<Result<Option<Item>>> {
         Some(match self.take_job(side, choice)? {
             (_, Job::Call(gate, call)) => {
                 self.state().gates[gate].notify_one();

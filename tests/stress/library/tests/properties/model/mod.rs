@@ -1,5 +1,7 @@
 //! What the contract says that each operation does: a count of crossings for each object, and lists.
 
+mod beads;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::mem;
 
@@ -16,6 +18,8 @@ type Outcome<T = ()> = Result<T, ErrorKind>;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Entry {
     Hook(usize),
+    /// A bead's `Drop`.
+    Dropped(usize),
     /// Ends each operation, also one inside a call. It has none if there was nothing to pick.
     Outcome(Option<Outcome>),
 }
@@ -63,7 +67,8 @@ struct Job {
 
 #[derive(Default)]
 pub struct Model {
-    crossings: [usize; OBJECTS],
+    /// For each object, and then for each bead, whose count includes what the sides have.
+    crossings: Vec<usize>,
     bindings: BTreeMap<usize, usize>,
     scopes: Vec<Scope>,
     handles: Vec<Handle>,
@@ -72,12 +77,14 @@ pub struct Model {
     their_proxies: [Vec<Option<usize>>; SIDES],
     their_scopes: [Vec<usize>; SIDES],
     their_jobs: [Vec<Option<usize>>; SIDES],
+    their_beads: [Vec<usize>; SIDES],
     log: Vec<Entry>,
 }
 
 impl Model {
     pub fn new() -> Self {
-        Self { scopes: vec![Scope { parent: ROOT, maker: None, is_open: true }], ..Self::default() }
+        let scopes = vec![Scope { parent: ROOT, maker: None, is_open: true }];
+        Self { crossings: vec![0; OBJECTS], scopes, ..Self::default() }
     }
 
     pub fn take_log(&mut self) -> Vec<Entry> {
@@ -89,8 +96,12 @@ impl Model {
         (handles, self.jobs.iter().filter(|it| it.is_running).count())
     }
 
+    pub fn beads(&self) -> &[Vec<usize>] {
+        &self.their_beads
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.crossings == [0; OBJECTS] && self.counts() == (0, 0)
+        self.crossings.iter().all(|it| *it == 0) && self.counts() == (0, 0)
     }
 
     fn cross(&mut self, object: usize) -> usize {
@@ -100,7 +111,8 @@ impl Model {
 
     fn release(&mut self, object: usize) {
         self.crossings[object] -= 1;
-        self.log.extend((self.crossings[object] == 0).then_some(Entry::Hook(object)));
+        let end = if object < OBJECTS { Entry::Hook(object) } else { Entry::Dropped(object) };
+        self.log.extend((self.crossings[object] == 0).then_some(end));
     }
 
     /// A new crossing of the object behind a proxy.
@@ -131,6 +143,10 @@ impl Model {
 
     /// Gives `side` a crossing that was taken, returned or emitted.
     fn receive(&mut self, side: usize, object: usize, scope: usize) -> Outcome {
+        if object >= OBJECTS {
+            self.their_beads[side].push(object);
+            return Ok(());
+        }
         let Scope { is_open, maker, .. } = self.scopes[scope];
         if is_open && object % SIDES != side {
             let handle = self.open(Some(object), scope, scope, maker != Some(side));
@@ -279,17 +295,8 @@ impl Model {
                 })
             }
             Op::Collect(from, ref choices) => {
-                let from = self.proxy(side, from)?;
-                self.behind(from).map(|callee| {
-                    self.release(callee);
-                    let scope = self.handles[from].scope;
-                    // The caller drops the flow, and keeps only its collection.
-                    let flow = self.open(None, scope, scope, true);
-                    self.close(flow);
-                    let unmade = choices.iter().map(|it| object_of(1 - side, *it)).collect();
-                    let job = self.start(side, Job { through: flow, unmade, ..Job::default() });
-                    self.produce(job, WINDOW);
-                })
+                let objects = choices.iter().map(|it| object_of(1 - side, *it)).collect();
+                self.collect(side, self.proxy(side, from)?, objects)
             }
             Op::Next(choice) => {
                 self.take_job(side, choice).map(|(index, job)| self.next(side, index, job))?
@@ -309,6 +316,7 @@ impl Model {
                 self.close_scope(ROOT);
                 Ok(())
             }
+            Op::Bead(ref op) => self.attempt_with_beads(side, op)?,
         })
     }
 
@@ -371,6 +379,17 @@ impl Model {
         self.their_jobs[side].push(Some(self.jobs.len()));
         self.jobs.push(Job { is_running: true, ..job });
         self.jobs.len() - 1
+    }
+
+    fn collect(&mut self, side: usize, from: usize, unmade: VecDeque<usize>) -> Outcome {
+        self.behind(from).map(|callee| self.release(callee))?;
+        let scope = self.handles[from].scope;
+        // The caller drops the flow, and keeps only its collection.
+        let flow = self.open(None, scope, scope, true);
+        self.close(flow);
+        let job = self.start(side, Job { through: flow, unmade, ..Job::default() });
+        self.produce(job, WINDOW);
+        Ok(())
     }
 
     /// Makes items until `most` wait.
