@@ -193,21 +193,20 @@ int main(int argc, char **argv) {
   }
   const char *text = argv[argc - 2], *path = argv[argc - 1];
   static const finder_problem_listener_methods problems = {.skipped = skipped};
-  ropeway_endpoint endpoint;
-  ropeway_scope scope;
-  finder_finder finder;
+  ropeway_scope shared, scope;
+  finder_finder finder, in_scope;
   finder_folder folder;
-  check(finder_open(NULL, &endpoint, &error));
-  /* All that is taken or returned in this scope closes with it. */
-  check(ropeway_endpoint_scope(endpoint, &scope, &error));
-  check(finder_finder_take(scope, "finder", &finder, &error));
-  check(finder_finder_report_problems(finder, finder_problem_listener_of(&problems, NULL), &error));
-  check(finder_finder_open(finder, ropeway_str(path), &folder, &error));
+  check(finder_shared_scope(&shared, &error));
+  check(finder_finder_new(shared, finder_problem_listener_of(&problems, NULL), &finder, &error));
+  /* What is opened through an alias joins its scope, and closes with it. */
+  check(ropeway_scope_child(shared, &scope, &error));
+  check(finder_finder_alias(finder, scope, &in_scope, &error));
+  check(finder_finder_open(in_scope, ropeway_str(path), &folder, &error));
 
   finder_plugin plugin;
   if (has_script) {
     ropeway_job job;
-    check(finder_finder_load_plugin(finder, ropeway_str(argv[argc - 3]), loaded, &plugin, &job,
+    check(finder_finder_load_plugin(in_scope, ropeway_str(argv[argc - 3]), loaded, &plugin, &job,
                                     &error));
     check(ropeway_job_wait(job, ROPEWAY_FOREVER));
   }
@@ -221,7 +220,10 @@ int main(int argc, char **argv) {
 
   check(ropeway_scope_close(scope));
   if (is_reloading) pthread_join(reloader, NULL);
-  fprintf(stderr, "c: scope closed; the escaping problem listener stays: %" PRIu64 " handle open\n",
+  ropeway_endpoint endpoint;
+  check(finder_shared_endpoint(&endpoint, &error));
+  fprintf(stderr,
+          "c: scope closed; the finder and its escaping listener stay: %" PRIu64 " handles open\n",
           open_handles(endpoint));
   check(ropeway_endpoint_close(endpoint));
   fprintf(stderr, "c: endpoint closed: %" PRIu64 " handles left open\n", open_handles(endpoint));

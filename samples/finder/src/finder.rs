@@ -2,26 +2,27 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use ropeway::Result;
+use crate::tree::Tree;
+use crate::{FinderError, Folder, Plugin, ProblemListener};
 
-use crate::folder::DiskFolder;
-use crate::plugin::FilePlugin;
-use crate::tree::{Problems, Tree};
-use crate::{Finder, FinderError, Folder, Plugin, ProblemListener};
-
-#[derive(Default)]
-pub struct DiskFinder {
-    problems: Arc<Problems>,
+/// Opens folders and scripts.
+#[derive(ropeway::Object)]
+pub struct Finder {
+    problems: Arc<dyn ProblemListener>,
 }
 
-#[ropeway::service]
-impl Finder for DiskFinder {
-    fn open(&self, path: &str) -> Result<Arc<dyn Folder>, FinderError> {
+#[ropeway::export]
+impl Finder {
+    /// `problems` hears of what cannot be read, in any folder or script that this opens.
+    pub fn new(#[escaping] problems: Arc<dyn ProblemListener>) -> Self {
+        Self { problems }
+    }
+
+    /// Opens a folder.
+    pub fn open(&self, path: &str) -> Result<Folder, FinderError> {
         let listed = Path::new(path).canonicalize().and_then(|root| root.read_dir().map(|_| root));
         match listed {
-            Ok(root) => {
-                Ok(Arc::new(DiskFolder::new(Tree { root, problems: self.problems.clone() })))
-            }
+            Ok(root) => Ok(Folder::new(Tree { root, problems: self.problems.clone() })),
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 Err(FinderError::NotFound { path: path.into() })
             }
@@ -31,12 +32,8 @@ impl Finder for DiskFinder {
         }
     }
 
-    async fn load_plugin(&self, path: &str) -> anyhow::Result<Arc<dyn Plugin>> {
-        Ok(Arc::new(FilePlugin::load(path.as_ref(), self.problems.clone()).await?))
-    }
-
-    fn report_problems(&self, listener: Arc<dyn ProblemListener>) -> Result<()> {
-        self.problems.send_to(listener);
-        Ok(())
+    /// Loads a script. A later edit that fails to load is reported as a problem.
+    pub async fn load_plugin(&self, path: &str) -> anyhow::Result<Plugin> {
+        Plugin::load(path.as_ref(), self.problems.clone()).await
     }
 }

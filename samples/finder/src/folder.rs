@@ -6,16 +6,18 @@ use ropeway::{Flow, Lent, MutableStateFlow, Result, StateFlow};
 use crate::status::Busy;
 use crate::tree::Tree;
 use crate::watch::Watch;
-use crate::{ChangeListener, Folder, Match, ProgressListener, Size, Status, search};
+use crate::{ChangeListener, Match, ProgressListener, Size, Status, search};
 
-pub struct DiskFolder {
+/// A folder and all below it, but for symbolic links, `.git`, and what its ignore files list.
+#[derive(ropeway::Object)]
+pub struct Folder {
     tree: Tree,
     status: MutableStateFlow<Status>,
     watches: Mutex<Vec<Watch>>,
 }
 
-impl DiskFolder {
-    pub fn new(tree: Tree) -> Self {
+impl Folder {
+    pub(crate) fn new(tree: Tree) -> Self {
         Self { tree, status: MutableStateFlow::new(Status::default()), watches: Mutex::default() }
     }
 
@@ -35,32 +37,37 @@ impl DiskFolder {
     }
 }
 
-#[ropeway::service]
-impl Folder for DiskFolder {
-    fn search(&self, text: &str) -> Result<Flow<Match>> {
-        Ok(search::flow(self.tree.clone(), self.status.clone(), text)?)
+#[ropeway::export]
+impl Folder {
+    /// The lines of text files that have `text`. Stopping the collection stops the walk.
+    pub fn search(&self, text: &str) -> anyhow::Result<Flow<Match>> {
+        search::flow(self.tree.clone(), self.status.clone(), text)
     }
 
+    /// Counts the files. `progress` is closed when this ends, however it ends.
     // To cancel it, Ropeway drops this future, and with it the stream and so the walk.
-    async fn measure(&self, progress: Lent<'_, dyn ProgressListener>) -> Result<Size> {
+    pub async fn measure(&self, progress: Lent<'_, dyn ProgressListener>) -> Result<Size> {
         let (mut size, mut lengths) = (Size::default(), self.lengths().stream());
-        progress.progressed(size)?;
+        progress.progressed(size);
         while let Some(length) = lengths.try_next().await? {
             size = Size { files: size.files + 1, bytes: size.bytes + length };
             if size.files % 100 == 0 {
-                progress.progressed(size)?;
+                progress.progressed(size);
             }
         }
         Ok(size)
     }
 
-    fn watch(&self, listener: Arc<dyn ChangeListener>) -> anyhow::Result<()> {
+    /// Tells `listener` of changed files, until the caller's scope closes or this folder is released.
+    pub fn watch(&self, #[scoped] listener: Arc<dyn ChangeListener>) -> anyhow::Result<()> {
         let watch = Watch::start(self.tree.clone(), Busy::watching(&self.status), listener)?;
         self.watches.lock().unwrap().push(watch);
         Ok(())
     }
 
-    fn status(&self) -> Result<StateFlow<Status>> {
-        Ok(self.status.flow())
+    /// What it is doing, as that changes.
+    #[ropeway(property)]
+    pub fn status(&self) -> StateFlow<Status> {
+        self.status.flow()
     }
 }

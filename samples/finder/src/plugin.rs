@@ -11,13 +11,15 @@ use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher};
 use ropeway::StateFlow;
 use ropeway_js::{Guest, GuestState, Script, ScriptGuest, Setup};
 
-use crate::tree::{Problems, Tree};
-use crate::{Plugin, Ranker};
+use crate::tree::Tree;
+use crate::{ProblemListener, Ranker};
 
 /// An editor saves in several steps, so a file is read once it has been left alone for this long.
 const QUIET: Duration = Duration::from_millis(100);
 
-pub struct FilePlugin {
+/// A script file, which is loaded again whenever it is saved.
+#[derive(ropeway::Object)]
+pub struct Plugin {
     guest: Arc<Guest>,
     /// Dropping it ends the thread.
     _watcher: Mutex<RecommendedWatcher>,
@@ -29,8 +31,8 @@ async fn load(guest: &Guest, path: PathBuf) -> Result<()> {
     Ok(guest.load(Script::File { name, bytes }, Vec::new()).await?)
 }
 
-impl FilePlugin {
-    pub async fn load(path: &Path, problems: Arc<Problems>) -> Result<Self> {
+impl Plugin {
+    pub(crate) async fn load(path: &Path, problems: Arc<dyn ProblemListener>) -> Result<Self> {
         let (path, (sender, saves)) = (path::absolute(path)?, mpsc::channel());
         let (folder, name) =
             (path.parent().unwrap_or(&path), path.file_name().map(ToOwned::to_owned));
@@ -58,12 +60,16 @@ impl FilePlugin {
     }
 }
 
-impl Plugin for FilePlugin {
-    fn ranker(&self) -> ropeway::Result<Arc<dyn Ranker>> {
+#[ropeway::export]
+impl Plugin {
+    /// The ranker of the version that is running. It closes when the next one has loaded.
+    pub fn ranker(&self) -> ropeway::Result<Arc<dyn Ranker>> {
         self.guest.take("ranker")
     }
 
-    fn state(&self) -> ropeway::Result<StateFlow<GuestState>> {
+    /// How many versions have loaded, and whether one is running.
+    #[ropeway(property)]
+    pub fn state(&self) -> ropeway::Result<StateFlow<GuestState>> {
         self.guest.state()
     }
 }

@@ -2,26 +2,16 @@
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use ignore::{DirEntry, WalkBuilder};
 
 use crate::ProblemListener;
 
-#[derive(Default)]
-pub struct Problems(Mutex<Option<Arc<dyn ProblemListener>>>);
-
-impl Problems {
-    pub fn send_to(&self, listener: Arc<dyn ProblemListener>) {
-        // Dropping the old listener closes it, which is better done once the lock is free.
-        let _old = self.0.lock().unwrap().replace(listener);
-    }
-}
-
 #[derive(Clone)]
 pub struct Tree {
     pub root: PathBuf,
-    pub problems: Arc<Problems>,
+    pub problems: Arc<dyn ProblemListener>,
 }
 
 impl Tree {
@@ -50,10 +40,6 @@ impl Tree {
     }
 
     pub fn report(&self, path: &Path, reason: impl Display) {
-        let listener = self.problems.0.lock().unwrap().clone();
-        if let Some(listener) = listener {
-            // A listener that fails is no reason to stop a search.
-            let _ = listener.skipped(self.relative(path), reason.to_string());
-        }
+        self.problems.skipped(self.relative(path), reason.to_string());
     }
 }

@@ -1,4 +1,4 @@
-//! The finder, called through a pair of endpoints as an app would call it.
+//! The finder, on real files.
 
 use std::fs;
 use std::sync::{Arc, mpsc};
@@ -7,17 +7,18 @@ use std::time::Duration;
 use anyhow::Result;
 use finder::{
     ChangeListener, Finder, FinderError, Folder, Match, ProblemListener, ProgressListener, Size,
+    Status,
 };
 use futures::executor::{block_on, block_on_stream};
-use ropeway::{Endpoint, ErrorKind, EventKind, Lent, Scope};
+use ropeway::Lent;
+use ropeway::testing::{Loopback, loopback};
 use tempfile::TempDir;
 
 struct App {
     disk: TempDir,
-    endpoint: Endpoint,
-    scope: Scope,
-    finder: Arc<dyn Finder>,
-    folder: Arc<dyn Folder>,
+    finder: Finder,
+    folder: Folder,
+    problems: mpsc::Receiver<String>,
 }
 
 fn open(files: &[(&str, &[u8])]) -> Result<App> {
@@ -27,12 +28,16 @@ fn open(files: &[(&str, &[u8])]) -> Result<App> {
         fs::create_dir_all(path.parent().unwrap())?;
         fs::write(path, content)?;
     }
-    let (library, endpoint) = Endpoint::pair();
-    finder::open(&library)?;
-    let scope = endpoint.scope();
-    let finder = scope.take::<dyn Finder>("finder")?;
+    let (listener, problems) = recorder();
+    let finder = Finder::new(listener);
     let folder = finder.open(disk.path().to_str().unwrap())?;
-    Ok(App { disk, endpoint, scope, finder, folder })
+    Ok(App { disk, finder, folder, problems })
+}
+
+/// Waits until the folder has no walk and no watch.
+fn await_rest(folder: &Folder) {
+    let mut statuses = block_on_stream(folder.status().stream());
+    assert!(statuses.any(|it| it == Ok(Status::default())));
 }
 
 /// Any of the listeners: it sends on what it hears.
@@ -44,30 +49,31 @@ fn recorder() -> (Arc<Recorder>, mpsc::Receiver<String>) {
 }
 
 impl Recorder {
-    fn record(&self, text: String) -> ropeway::Result<()> {
-        self.0.send(text).map_err(|_| ropeway::Error::failed("nobody listens"))
+    fn record(&self, text: String) {
+        let _ = self.0.send(text);
     }
 }
 
 impl ProblemListener for Recorder {
-    fn skipped(&self, path: String, reason: String) -> ropeway::Result<()> {
-        self.record(format!("{path}: {reason}"))
+    fn skipped(&self, path: String, reason: String) {
+        self.record(format!("{path}: {reason}"));
     }
 }
 
 impl ProgressListener for Recorder {
-    fn progressed(&self, so_far: Size) -> ropeway::Result<()> {
-        self.record(so_far.files.to_string())
+    fn progressed(&self, so_far: Size) {
+        self.record(so_far.files.to_string());
     }
 }
 
 impl ChangeListener for Recorder {
     fn changed(&self, path: String) -> ropeway::Result<()> {
-        self.record(path)
+        self.record(path);
+        Ok(())
     }
 
     fn on_close(&self) {
-        let _ = self.record("closed".into());
+        self.record("closed".into());
     }
 }
 
@@ -92,11 +98,9 @@ fn a_search_leaves_out_what_is_ignored_or_binary_and_reports_what_it_cannot_read
         ("binary", b"a.b\0"),
         ("latin", b"a.b \xe9"),
     ])?;
-    let (listener, problems) = recorder();
-    app.finder.report_problems(listener)?;
     let found: Vec<_> = block_on_stream(app.folder.search("a.b")?.stream()).collect();
     assert_eq!(found, [Ok(Match { path: "a/.hidden".into(), line: 2, text: "a.b\r".into() })]);
-    assert_eq!(Vec::from_iter(problems.try_iter()), ["latin: line 1 is not UTF-8"]);
+    assert_eq!(Vec::from_iter(app.problems.try_iter()), ["latin: line 1 is not UTF-8"]);
     Ok(())
 }
 
@@ -104,21 +108,13 @@ fn a_search_leaves_out_what_is_ignored_or_binary_and_reports_what_it_cannot_read
 fn stopping_a_search_stops_the_walk() -> Result<()> {
     // The last line is reported only if the search gets that far.
     let app = open(&[("long", &["x\n".repeat(1000).as_bytes(), b"x\xff"].concat())])?;
-    let (listener, problems) = recorder();
-    app.finder.report_problems(listener)?;
     let flow = app.folder.search("x")?;
-    let (sender, walk_ended) = mpsc::channel();
-    app.endpoint.on_event(move |event| {
-        if event.kind == EventKind::CallEnd && event.service == "Flow" {
-            let _ = sender.send(());
-        }
-    });
     assert_eq!(block_on_stream(flow.stream()).next().unwrap()?.line, 1);
-    walk_ended.recv_timeout(Duration::from_secs(30))?;
-    assert_eq!(problems.try_iter().count(), 0);
+    await_rest(&app.folder);
+    assert_eq!(app.problems.try_iter().count(), 0);
 
     assert_eq!(block_on_stream(flow.stream()).count(), 1000);
-    assert_eq!(problems.try_iter().count(), 1);
+    assert_eq!(app.problems.try_iter().count(), 1);
     Ok(())
 }
 
@@ -140,7 +136,9 @@ fn a_measure_reports_its_progress() -> Result<()> {
 fn a_watch_tells_of_changes_until_the_scope_closes() -> Result<()> {
     let app = open(&[("old/file", b"")])?;
     let (listener, changes) = recorder();
-    app.folder.watch(listener)?;
+    // As an app's listener is, this is a proxy in a scope.
+    let listener = loopback::<dyn ChangeListener>(listener);
+    app.folder.watch(listener.clone())?;
     let await_change =
         |wanted: &str| while changes.recv_timeout(Duration::from_secs(30)).unwrap() != wanted {};
 
@@ -149,16 +147,19 @@ fn a_watch_tells_of_changes_until_the_scope_closes() -> Result<()> {
     fs::create_dir(app.disk.path().join("new"))?;
     fs::write(app.disk.path().join("new/file"), "")?;
     await_change("new/file");
-    app.scope.close();
+
+    Loopback::scope(&listener).close();
+    fs::write(app.disk.path().join("late"), "")?;
+    await_rest(&app.folder);
+    drop(listener);
     await_change("closed");
-    assert_eq!(app.folder.search("x").unwrap_err().kind(), ErrorKind::Closed);
     Ok(())
 }
 
 #[test]
 fn the_status_counts_walks_and_watches() -> Result<()> {
     let app = open(&[("many", "a\n".repeat(1000).as_bytes())])?;
-    let status = app.folder.status()?;
+    let status = app.folder.status();
     let mut counts = block_on_stream(status.stream()).map(|it| it.map(|it| (it.walks, it.watches)));
     assert_eq!(counts.next().unwrap()?, (0, 0));
     let mut matches = block_on_stream(app.folder.search("a")?.stream());

@@ -20,7 +20,7 @@ const TOUR: [&str; 5] = [
     "search stopped early",
     "measure cancelled",
     "lent listener closed",
-    "scope closed",
+    "scope closed; the finder and its escaping listener stay: 2 handles open",
     ": 0 handles left open",
 ];
 

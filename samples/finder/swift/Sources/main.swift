@@ -20,7 +20,7 @@ final class QuietProgress: ProgressListener {
 }
 
 /// The ranker is JavaScript, and is called as any service is.
-func show(_ folder: any Folder, _ text: String, _ plugin: (any Plugin)?) async throws {
+func show(_ folder: Folder, _ text: String, _ plugin: Plugin?) async throws {
   let (matches, ranker) = try (folder.search(text: text), plugin?.ranker())
   defer { ranker?.close() }
   for try await match in try ranker?.rank(matches: matches) ?? matches {
@@ -29,7 +29,7 @@ func show(_ folder: any Folder, _ text: String, _ plugin: (any Plugin)?) async t
   fflush(nil)
 }
 
-func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
+func tour(_ scope: Scope, _ folder: Folder, _ text: String) async throws {
   let model = await SearchModel(folder, limit: 1)
   await model.search(text).value
   say("search stopped early, after \(await model.matches.count) match")
@@ -49,29 +49,38 @@ func tour(_ scope: Scope, _ folder: any Folder, _ text: String) async throws {
   try folder.watch { file in say("changed: \(file)") }
 }
 
-func watchUntilInputEnds(_ folder: any Folder, _ text: String, _ plugin: (any Plugin)?) {
+func showStatus(_ folder: Folder) async throws {
+  for try await status in folder.status {
+    say("walks: \(status.walks), watches: \(status.watches)")
+  }
+}
+
+func showEachVersion(_ folder: Folder, _ text: String, _ plugin: Plugin?) async throws {
+  guard let states = try plugin?.state else { return }
+  var shown: UInt64 = 1
+  for try await state in states where state.versions > shown {
+    shown = state.versions
+    do {
+      try await show(folder, text, plugin)
+      say("script version \(shown): shown")
+    } catch {
+      say("script version \(shown): \(error)")
+    }
+  }
+}
+
+func watchUntilInputEnds(_ folder: Folder, _ text: String, _ plugin: Plugin?) async {
   say("watching until Ctrl-D")
-  // The collections end with the folder's scope.
-  Task.detached {
-    for try await status in try folder.status {
-      say("walks: \(status.walks), watches: \(status.watches)")
+  // Both are cancelled when this returns.
+  async let _ = showStatus(folder)
+  async let _ = showEachVersion(folder, text, plugin)
+  await withCheckedContinuation { ended in
+    Thread.detachNewThread {
+      // `readLine` would hold a lock that `fflush` waits for.
+      _ = try? FileHandle.standardInput.readToEnd()
+      ended.resume()
     }
   }
-  Task.detached {
-    guard let states = try plugin?.state else { return }
-    var shown: UInt64 = 1
-    for try await state in states where state.versions > shown {
-      shown = state.versions
-      do {
-        try await show(folder, text, plugin)
-        say("script version \(shown): shown")
-      } catch {
-        say("script version \(shown): \(error)")
-      }
-    }
-  }
-  // `readLine` would hold a lock that `fflush` waits for.
-  _ = try? FileHandle.standardInput.readToEnd()
 }
 
 let words: [String] = CommandLine.arguments
@@ -85,22 +94,23 @@ let text: String = words[words.count - 2]
 let path: String = words[words.count - 1]
 
 do {
-  let endpoint = try FinderLibrary.open()
-  // All that is taken or returned in this scope closes with it.
-  try await endpoint.withScope { scope in
-    let finder = try scope.take(Finder.self, "finder")
-    try finder.reportProblems { file, reason in say("skipped \(file): \(reason)") }
-    let folder = try finder.open(path: path)
+  let endpoint = try FinderLibrary.shared
+  do {
+    let finder = Finder(problems: { file, reason in say("skipped \(file): \(reason)") })
+    // The calls, flows and listeners that go through an alias end with its scope.
+    try await endpoint.withScope { scope in
+      let inScope = scope.alias(finder)
+      let folder = try inScope.open(path: path)
 
-    var plugin: (any Plugin)?
-    if let script { plugin = try await finder.loadPlugin(path: script) }
-    try await show(folder, text, plugin)
-    try await tour(scope, folder, text)
-    if isWatching { watchUntilInputEnds(folder, text, plugin) }
+      var plugin: Plugin?
+      if let script { plugin = try await inScope.loadPlugin(path: script) }
+      try await show(folder, text, plugin)
+      try await tour(scope, folder, text)
+      if isWatching { await watchUntilInputEnds(folder, text, plugin) }
+    }
+    let kept = try withExtendedLifetime(finder) { try endpoint.snapshot().handles }
+    say("scope closed; the finder and its escaping listener stay: \(kept) handles open")
   }
-  let kept = try endpoint.snapshot().handles
-  say("scope closed; the escaping problem listener stays: \(kept) handle open")
-
   endpoint.close()
   say("endpoint closed: \(try endpoint.snapshot().handles) handles left open")
 } catch {

@@ -8,12 +8,12 @@ public final class SearchModel {
   /// Why it failed, if it did.
   public private(set) var problem: String?
 
-  private let folder: any Folder
+  private let folder: Folder
   private let limit: Int
   private var running: Task<Void, Never>?
 
   /// The screen has room for `limit` matches.
-  public init(_ folder: any Folder, limit: Int) {
+  public init(_ folder: Folder, limit: Int) {
     self.folder = folder
     self.limit = limit
   }

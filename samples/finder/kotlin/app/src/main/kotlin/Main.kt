@@ -26,28 +26,27 @@ suspend fun main(args: Array<String>) {
     if (rest.size != 2 && script == null) fail("usage: finder [--watch] [--script FILE] TEXT FOLDER")
     val (text, path) = args.takeLast(2)
 
-    FinderLibrary.open().use { endpoint ->
-        // All that is taken or returned in this scope closes with it.
+    val endpoint = FinderLibrary.shared
+    Finder(problems = { file, reason -> say("skipped $file: $reason") }).use { finder ->
+        // What is opened through an alias joins its scope, and closes with it.
         endpoint.scope().use { scope ->
-            val finder = scope.take(Finder, "finder")
-            finder.reportProblems { file, reason -> say("skipped $file: $reason") }
+            val inScope = scope.alias(finder)
             val folder =
                 try {
-                    finder.open(path)
+                    inScope.open(path)
                 } catch (error: FinderException) {
                     fail(error.message)
                 }
 
-            val plugin = script?.let { orFail { finder.loadPlugin(it) } }
+            val plugin = script?.let { orFail { inScope.loadPlugin(it) } }
             orFail { show(folder, text, plugin) }
             tour(scope, folder, text)
             if (isWatching) watchUntilInputEnds(folder, text, plugin)
         }
-        say("scope closed; the escaping problem listener stays: ${endpoint.snapshot().handles} handle open")
-
-        endpoint.close()
-        say("endpoint closed: ${endpoint.snapshot().handles} handles left open")
+        say("scope closed; the finder and its escaping listener stay: ${endpoint.snapshot().handles} handles open")
     }
+    endpoint.close()
+    say("endpoint closed: ${endpoint.snapshot().handles} handles left open")
 }
 
 /** The ranker is JavaScript, and is called as any service is. */
