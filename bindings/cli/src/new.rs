@@ -62,7 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-const DEPENDENCIES: [(&str, &str); 3] = [("anyhow", "1"), ("futures", "0.3"), ("thiserror", "2")];
+const DEPENDENCIES: [(&str, &str); 2] = [("futures", "0.3"), ("thiserror", "2")];
 
 fn in_checkout(checkout: &Path) -> Result<InlineTable> {
     let is_ropeway = |folder: &PathBuf| {

@@ -1,11 +1,11 @@
-//! A price service. Each trait is an interface in Kotlin, a protocol in Swift and a handle in C.
+//! A small library of prices, for apps in Kotlin, Swift and C.
 
 use std::sync::{Arc, Mutex};
 
 use futures::stream;
-use ropeway::{Endpoint, Flow, Lent, Result};
+use ropeway::{Flow, Lent, Result};
 
-/// A price. It crosses by copy.
+/// A price. Apps get a copy of it.
 #[derive(Clone, Debug, PartialEq, ropeway::Value)]
 pub struct Quote {
     pub symbol: String,
@@ -17,48 +17,38 @@ pub struct Quote {
 pub enum PriceError {
     #[error("no such symbol: {symbol}")]
     UnknownSymbol { symbol: String },
-    #[error(transparent)]
-    Bridge(#[from] ropeway::Error),
 }
 
-/// The app implements this one.
+/// The app implements this.
 #[ropeway::service]
 pub trait PriceListener {
     fn price_changed(&self, quote: Quote) -> Result<()>;
 }
 
-/// Rust implements this one.
-#[ropeway::service]
-pub trait PriceService {
-    /// Records a price, and tells the listeners.
-    fn publish(&self, quote: Quote) -> Result<()>;
-    /// Tells `listener` of each price so far. It is closed when this returns.
-    fn replay(&self, listener: Lent<'_, dyn PriceListener>) -> Result<()>;
-    /// Tells `listener` of new prices. It is closed with the caller's scope.
-    fn watch(&self, #[scoped] listener: Arc<dyn PriceListener>) -> Result<()>;
-    /// Tells `listener` of new prices, whatever becomes of the caller's scope.
-    fn audit(&self, #[escaping] listener: Arc<dyn PriceListener>) -> Result<()>;
-    /// The latest price of `symbol`.
-    async fn quote(&self, symbol: String) -> Result<Quote, PriceError>;
-    /// The prices of `symbol` so far.
-    fn history(&self, symbol: String) -> Result<Flow<Quote>>;
-}
-
-#[derive(Default)]
-struct Prices {
+/// Keeps prices. Apps get a reference to it.
+#[derive(Default, ropeway::Object)]
+pub struct Market {
+    name: String,
     quotes: Mutex<Vec<Quote>>,
     listeners: Mutex<Vec<Arc<dyn PriceListener>>>,
 }
 
-impl Prices {
-    fn quotes(&self) -> Vec<Quote> {
-        self.quotes.lock().unwrap().clone()
+#[ropeway::export]
+impl Market {
+    pub fn new(name: String) -> Self {
+        Self {
+            name,
+            ..Self::default()
+        }
     }
-}
 
-#[ropeway::service]
-impl PriceService for Prices {
-    fn publish(&self, quote: Quote) -> Result<()> {
+    #[ropeway(property)]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Records a price, and tells the listeners.
+    pub fn publish(&self, quote: Quote) {
         self.quotes.lock().unwrap().push(quote.clone());
         // A listener may call us in turn, so it runs with no lock held.
         let listeners = self.listeners.lock().unwrap().clone();
@@ -69,49 +59,59 @@ impl PriceService for Prices {
                 listeners.retain(|it| !Arc::ptr_eq(it, &listener));
             }
         }
-        Ok(())
     }
 
-    fn replay(&self, listener: Lent<'_, dyn PriceListener>) -> Result<()> {
-        for quote in self.quotes() {
-            listener.price_changed(quote)?;
-        }
-        Ok(())
-    }
-
-    fn watch(&self, listener: Arc<dyn PriceListener>) -> Result<()> {
-        self.listeners.lock().unwrap().push(listener);
-        Ok(())
-    }
-
-    fn audit(&self, listener: Arc<dyn PriceListener>) -> Result<()> {
-        self.listeners.lock().unwrap().push(listener);
-        Ok(())
-    }
-
-    async fn quote(&self, symbol: String) -> Result<Quote, PriceError> {
+    /// The latest price of `symbol`.
+    pub async fn quote(&self, symbol: String) -> Result<Quote, PriceError> {
         let latest = self.quotes().into_iter().rfind(|it| it.symbol == symbol);
         latest.ok_or(PriceError::UnknownSymbol { symbol })
     }
 
-    fn history(&self, symbol: String) -> Result<Flow<Quote>> {
+    /// The prices of `symbol` so far.
+    pub fn history(&self, symbol: &str) -> Flow<Quote> {
         let mut quotes = self.quotes();
         quotes.retain(|it| it.symbol == symbol);
-        Ok(Flow::new(move || stream::iter(quotes.clone())))
+        Flow::new(move || stream::iter(quotes.clone()))
+    }
+
+    /// Tells `listener` of each price so far. It is closed when this returns.
+    pub fn replay(&self, listener: Lent<'_, dyn PriceListener>) -> Result<()> {
+        let mut quotes = self.quotes().into_iter();
+        quotes.try_for_each(|quote| listener.price_changed(quote))
+    }
+
+    /// Tells `listener` of new prices, until the caller's scope closes.
+    pub fn watch(&self, #[scoped] listener: Arc<dyn PriceListener>) {
+        self.listeners.lock().unwrap().push(listener);
+    }
+
+    /// Tells `listener` of new prices, even after the caller's scope has closed.
+    pub fn audit(&self, #[escaping] listener: Arc<dyn PriceListener>) {
+        self.listeners.lock().unwrap().push(listener);
     }
 }
 
-/// Runs each time that an app opens the library.
-#[ropeway::library(services(PriceService))]
-fn open(endpoint: &Endpoint) -> anyhow::Result<()> {
-    endpoint.bind::<dyn PriceService>("prices", Arc::new(Prices::default()))?;
-    Ok(())
+// Apps do not see this block, since it is not exported.
+impl Market {
+    fn quotes(&self) -> Vec<Quote> {
+        self.quotes.lock().unwrap().clone()
+    }
 }
+
+#[ropeway::export]
+pub fn version() -> String {
+    env!("CARGO_PKG_VERSION").into()
+}
+
+// Apps get what is listed here, and each type that it uses.
+#[ropeway::library(exports(Market, version))]
+fn open() {}
 
 #[cfg(test)]
 mod tests {
     use futures::TryStreamExt;
     use futures::executor::block_on;
+    use ropeway::testing::loopback;
 
     use super::*;
 
@@ -130,31 +130,23 @@ mod tests {
         Quote { symbol, cents }
     }
 
-    /// A pair of endpoints has Rust stand in for the app, under the same rules.
     #[test]
-    fn each_listener_lives_as_long_as_its_parameter_says() -> anyhow::Result<()> {
-        let (library, app) = Endpoint::pair();
-        open(&library)?;
-        let prices = app.take::<dyn PriceService>("prices")?;
-        let [lent, scoped, escaping] = [(); 3].map(|()| Arc::new(Recorder::default()));
+    fn a_listener_hears_of_prices_until_it_is_closed() -> Result<()> {
+        let market = Market::new("NYSE".into());
+        let recorder = Arc::new(Recorder::default());
+        // This puts it across a bridge, as an app's listener is.
+        let listener = loopback::<dyn PriceListener>(recorder.clone());
 
-        let screen = app.scope();
-        let on_screen = screen.take::<dyn PriceService>("prices")?;
-        on_screen.watch(scoped.clone())?;
-        on_screen.audit(escaping.clone())?;
-        prices.publish(acme(100))?;
-        on_screen.replay(Lent::new(&(lent.clone() as _)))?;
-        screen.close();
-        prices.publish(acme(101))?;
+        market.watch(listener.clone());
+        market.publish(acme(100));
+        ropeway::close(&listener);
+        market.publish(acme(101));
 
-        assert_eq!(*lent.0.lock().unwrap(), [100]);
-        assert_eq!(*scoped.0.lock().unwrap(), [100]);
-        assert_eq!(*escaping.0.lock().unwrap(), [100, 101]);
-        assert_eq!(block_on(prices.quote("ACME".into()))?, acme(101));
-        let history = prices.history("ACME".into())?.stream();
-        let history: Vec<Quote> = block_on(history.try_collect())?;
+        assert_eq!(*recorder.0.lock().unwrap(), [100]);
+        assert!(market.listeners.lock().unwrap().is_empty());
+        assert_eq!(block_on(market.quote("ACME".into())).unwrap(), acme(101));
+        let history: Vec<Quote> = block_on(market.history("ACME").stream().try_collect())?;
         assert_eq!(history, [acme(100), acme(101)]);
-        app.close();
         Ok(())
     }
 }

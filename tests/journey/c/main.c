@@ -28,9 +28,9 @@ static void quoted(void *user_data, const prices_quote *quote, const ropeway_err
   }
 }
 
-static void ask(prices_price_service prices, const char *symbol) {
+static void ask(prices_market market, const char *symbol) {
   ropeway_job job;
-  must(prices_price_service_quote(prices, ropeway_str(symbol), quoted, NULL, &job, NULL));
+  must(prices_market_quote(market, ropeway_str(symbol), quoted, NULL, &job, NULL));
   must(ropeway_job_wait(job, ROPEWAY_FOREVER));
 }
 
@@ -60,37 +60,42 @@ static void keep_books(void) {
 }
 
 int main(void) {
-  ropeway_endpoint endpoint;
-  ropeway_scope screen, app;
-  prices_price_service prices;
-  must(prices_open(NULL, &endpoint, NULL));
-  must(ropeway_endpoint_scope(endpoint, &screen, NULL));
-  must(prices_price_service_take(screen, "prices", &prices, NULL));
+  ropeway_scope app;
+  prices_market market;
+  ropeway_string name, version;
+  must(prices_shared_scope(&app, NULL));
+  must(prices_market_new(app, ropeway_str("NYSE"), &market, NULL));
+  must(prices_market_name(market, &name, NULL));
+  must(prices_version(app, &version, NULL));
+  printf("%s, version %s\n", name.data, version.data);
+  ropeway_string_free(&name);
+  ropeway_string_free(&version);
 
-  prices_quote quote = {.symbol = ropeway_str("ACME"), .cents = 100};
-  must(prices_price_service_watch(prices, prices_price_listener_of(&shower, "watched"), NULL));
-  must(prices_price_service_audit(prices, prices_price_listener_of(&shower, "audited"), NULL));
-  must(prices_price_service_publish(prices, &quote, NULL));
-  must(prices_price_service_replay(prices, prices_price_listener_of(&shower, "replayed"), NULL));
-  ask(prices, "ACME");
+  ropeway_scope screen;
+  prices_market on_screen;
+  must(ropeway_scope_child(app, &screen, NULL));
+  must(prices_market_alias(market, screen, &on_screen, NULL));
+  must(prices_market_watch(on_screen, prices_price_listener_of(&shower, "watched"), NULL));
+  must(prices_market_audit(on_screen, prices_price_listener_of(&shower, "audited"), NULL));
+  must(prices_market_publish(market, &(prices_quote){ropeway_str("ACME"), 100}, NULL));
+  must(ropeway_scope_close(screen));
+  must(prices_market_publish(market, &(prices_quote){ropeway_str("ACME"), 101}, NULL));
+  must(prices_market_replay(market, prices_price_listener_of(&shower, "replayed"), NULL));
+
+  ask(market, "ACME");
+  ask(market, "NOPE");
 
   prices_flow_of_quote history;
   prices_flow_of_quote_reader reader;
   prices_quote past;
-  must(prices_price_service_history(prices, ropeway_str("ACME"), &history, NULL));
+  must(prices_market_history(market, ropeway_str("ACME"), &history, NULL));
   must(prices_flow_of_quote_read(history, &reader, NULL));
   while (prices_flow_of_quote_next(reader, ROPEWAY_FOREVER, &past, NULL) == ROPEWAY_OK) {
     printf("history %" PRId64 "\n", past.cents);
     prices_quote_free(&past);
   }
-  ask(prices, "NOPE");
 
-  ropeway_scope_close(screen);
-  quote.cents = 101;
-  must(ropeway_endpoint_scope(endpoint, &app, NULL));
-  must(prices_price_service_take(app, "prices", &prices, NULL));
-  must(prices_price_service_publish(prices, &quote, NULL));
   keep_books();
-  ropeway_endpoint_close(endpoint);
+  must(ropeway_scope_close(app));
   return 0;
 }

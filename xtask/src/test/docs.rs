@@ -23,7 +23,7 @@ pub fn test(workspace: &Workspace) -> Result<()> {
     pages.push(workspace.root.join("README.md"));
     for (language, ending) in LANGUAGES {
         let mut sources = String::new();
-        for folder in ["tests", "samples"] {
+        for folder in ["tests", "samples", "bindings/cli/template"] {
             let skipped = ["generated", "target", ".build"];
             for file in files(&workspace.root.join(folder), &[ending], &skipped)? {
                 sources += &squeeze(&fs::read_to_string(file)?);

@@ -1,22 +1,23 @@
 import PricesKit
 
-let endpoint = try PricesLibrary.open()
-let screen = endpoint.scope()
-let prices = try screen.take(PriceService.self, "prices")
+let market = Market(name: "NYSE")
+print("\(market.name), version \(version())")
 
-try prices.watch { print("watched \($0.cents)") }
-try prices.audit { print("audited \($0.cents)") }
-try prices.publish(quote: Quote(symbol: "ACME", cents: 100))
-try prices.replay { print("replayed \($0.cents)") }
-print("quoted \(try await prices.quote(symbol: "ACME").cents)")
-for try await quote in try prices.history(symbol: "ACME") { print("history \(quote.cents)") }
+let screen = try PricesLibrary.shared.scope()
+let onScreen = screen.alias(market)
+onScreen.watch { print("watched \($0.cents)") }
+onScreen.audit { print("audited \($0.cents)") }
+market.publish(quote: Quote(symbol: "ACME", cents: 100))  // Both listeners hear this.
+screen.close()
+market.publish(quote: Quote(symbol: "ACME", cents: 101))  // Only the escaping one hears this.
+try market.replay { print("replayed \($0.cents)") }
+
+print("quoted \(try await market.quote(symbol: "ACME").cents)")
 do {
-  _ = try await prices.quote(symbol: "NOPE")
+  _ = try await market.quote(symbol: "NOPE")
 } catch PriceError.unknownSymbol(let symbol) {
   print("unknown \(symbol)")
 }
+for try await quote in market.history(symbol: "ACME") { print("history \(quote.cents)") }
 
-screen.close()
-try endpoint.take(PriceService.self, "prices").publish(quote: Quote(symbol: "ACME", cents: 101))
 try await keepBooks()
-endpoint.close()

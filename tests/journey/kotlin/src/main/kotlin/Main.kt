@@ -1,28 +1,30 @@
 import kotlinx.coroutines.runBlocking
+import prices.Market
 import prices.PriceException
-import prices.PriceService
 import prices.PricesLibrary
 import prices.Quote
+import prices.version
 
 fun main(): Unit = runBlocking {
-    val endpoint = PricesLibrary.open()
-    val screen = endpoint.scope()
-    val prices = screen.take(PriceService, "prices")
+    val market = Market("NYSE")
+    println("${market.name}, version ${version()}")
 
-    prices.watch { println("watched ${it.cents}") }
-    prices.audit { println("audited ${it.cents}") }
-    prices.publish(Quote("ACME", 100))
-    prices.replay { println("replayed ${it.cents}") }
-    println("quoted ${prices.quote("ACME").cents}")
-    prices.history("ACME").collect { println("history ${it.cents}") }
+    val screen = PricesLibrary.shared.scope()
+    val onScreen = screen.alias(market)
+    onScreen.watch { println("watched ${it.cents}") }
+    onScreen.audit { println("audited ${it.cents}") }
+    market.publish(Quote("ACME", 100)) // Both listeners hear this.
+    screen.close()
+    market.publish(Quote("ACME", 101)) // Only the escaping one hears this.
+    market.replay { println("replayed ${it.cents}") }
+
+    println("quoted ${market.quote("ACME").cents}")
     try {
-        prices.quote("NOPE")
+        market.quote("NOPE")
     } catch (error: PriceException.UnknownSymbol) {
         println("unknown ${error.symbol}")
     }
+    market.history("ACME").collect { println("history ${it.cents}") }
 
-    screen.close()
-    endpoint.take(PriceService, "prices").publish(Quote("ACME", 101))
     keepBooks()
-    endpoint.close()
 }
