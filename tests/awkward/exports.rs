@@ -79,10 +79,13 @@ pub fn write_members(
     )?;
     roots.push(format!("take_lax{group}"));
 
-    // In C, a function and a type of one name clash, and generation says so.
+    // In C, a function clashes with a type of its name and with `open`, and generation says so.
     let is_type =
         |word: &str| types.iter().any(|it| it.eq_ignore_ascii_case(&word.replace('_', "")));
-    for (at, word) in words.iter().enumerate().filter(|(_, word)| !is_type(word) && **word != "_1")
+    for (at, word) in words
+        .iter()
+        .enumerate()
+        .filter(|(_, word)| !is_type(word) && !["_1", "open"].contains(word))
     {
         let part = format!("Part{group}x{at}");
         writeln!(api, "#[ropeway::export(part = {part}, name = \"{word}\")] {DOC}")?;

@@ -181,9 +181,7 @@ fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
         emit!(code, "val {local} = {}", source.read(&param.ty));
     }
     let function = source.function(if method.asynchronous { "launch" } else { "answer" });
-    let arguments =
-        if method.property { String::new() } else { format!("({})", locals.join(", ")) };
-    let body = format!("{{ service.{}{arguments} }}", member(&method.name));
+    let body = format!("{{ service.{} }}", super::types::call(method, &locals));
     let background = if method.background { "background = true, " } else { "" };
     let write: String =
         method.returns.iter().map(|ty| format!(" {{ {} }}", source.write(ty, "it"))).collect();

@@ -99,14 +99,13 @@ fn default_body(
         .then(|| source.outside("kotlinx.coroutines.currentCoroutineContext") + "()");
     let or = method.falls_back.then(|| format!("fallback = {}", fallback(source, method)));
     let given = Vec::from_iter(["this".into()].into_iter().chain(context).chain(or)).join(", ");
-    let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name))).join(", ");
-    let arguments = if method.property { arguments } else { format!("({arguments})") };
+    let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name)));
     code.indented(|code| {
         emit!(
             code,
-            "{}_Adapter.inherit({given}) {{ _it -> _it.{}{arguments} }}",
+            "{}_Adapter.inherit({given}) {{ _it -> _it.{} }}",
             service.name,
-            member(&method.name)
+            super::types::call(method, &arguments)
         )
     });
 }

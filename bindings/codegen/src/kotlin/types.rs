@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, Enum, Record, Type};
+use ropeway_schema::{Api, Enum, Method, Record, Type};
 
 use crate::Options;
 use crate::names::{camel, is_among, pascal, type_names};
@@ -199,5 +199,18 @@ fn stem(ty: &Type) -> &'static str {
         Type::Duration => "Duration",
         Type::Time => "Instant",
         _ => "String",
+    }
+}
+
+/// A call of a service's method, after its receiver.
+pub fn call(method: &Method, arguments: &[String]) -> String {
+    let name = member(&method.name);
+    match (&method.params[..], arguments) {
+        _ if method.property => name,
+        // With an unsigned argument, Kotlin cannot choose between this and `Any.equals`.
+        ([param], [argument]) if name == "equals" => {
+            format!("{name}({} = {argument})", member(&param.name))
+        }
+        _ => format!("{name}({})", arguments.join(", ")),
     }
 }
