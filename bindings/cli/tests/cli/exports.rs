@@ -143,7 +143,8 @@ fn the_api_file_has_exports_and_knows_which_changes_break_nobody() {
 
     // Each of an app's calls would need a `try`.
     it.write(&format!("{LIB}[package.metadata.ropeway]\nswift-throws = \"always\""), SDK);
-    assert_has(&it.run("api check").unwrap_err(), "swift-throws");
+    let complaint = it.run("api check").unwrap_err();
+    assert_has(&complaint, "the function `version` was `u32 infallible`, and is now `u32`");
 }
 
 #[test]
