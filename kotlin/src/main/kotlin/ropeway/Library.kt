@@ -57,9 +57,7 @@ constructor(
     /** What a function is called on. */
     @InternalRopewayApi
     fun at(scope: Scope?): Handle = with(scope ?: shared.root) {
-        if (endpoint.library !==
-            this@Library
-        ) {
+        if (endpoint.library !== this@Library) {
             throw RopewayException.Invalid("the scope is not one of the library `$name`")
         }
         Handle(endpoint, id, origin = id, identity = 0, tracked = false)

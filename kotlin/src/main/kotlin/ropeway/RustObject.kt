@@ -61,25 +61,11 @@ class ObjectType<T : RustObject>(
 @InternalRopewayApi
 fun <T : RustObject> Frame.writeObject(type: ObjectType<T>, value: T) {
     val handle = value._handle
-    if (endpoint.library !==
-        type.library
-    ) {
+    if (endpoint.library !== type.library) {
         throw RopewayException.Invalid("`${type.name}` is an object of another library")
     }
-    writeInt(
-        departures.add(
-            type.number,
-            handle,
-            null,
-            home = if (handle.endpoint ===
-                endpoint
-            ) {
-                0
-            } else {
-                handle.endpoint.id
-            },
-        ),
-    )
+    val home = if (handle.endpoint === endpoint) 0 else handle.endpoint.id
+    writeInt(departures.add(type.number, handle, null, home = home))
 }
 
 @InternalRopewayApi
