@@ -2,6 +2,6 @@
 
 fn main() {
     println!("cargo::rustc-cfg=modelled");
-    println!("cargo::rustc-check-cfg=cfg(feature, values(\"tracing\"))");
+    println!("cargo::rustc-check-cfg=cfg(feature, values(any()))");
     println!("cargo::rerun-if-changed=build.rs");
 }

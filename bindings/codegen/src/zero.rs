@@ -12,17 +12,19 @@ pub struct Zeros<'a> {
     depths: BTreeMap<&'a str, usize>,
 }
 
-/// The struct or enum that a zero of this type has to hold.
-fn need(ty: &Type) -> Option<&str> {
+/// The structs and enums that a zero of this type has to hold.
+fn need(ty: &Type) -> Vec<&str> {
     match ty {
-        Type::Value(name) => Some(name),
-        Type::Boxed(inner) | Type::Flow(FlowKind::State, inner, _) => need(inner),
-        _ => None,
+        Type::Value(name) => vec![name],
+        Type::Boxed(_) | Type::Pair(..) | Type::Flow(FlowKind::State, ..) => {
+            ty.parts().into_iter().flat_map(need).collect()
+        }
+        _ => Vec::new(),
     }
 }
 
 fn needs(record: &Record) -> impl Iterator<Item = &str> {
-    record.fields.iter().filter_map(|it| need(&it.ty))
+    record.fields.iter().flat_map(|it| need(&it.ty))
 }
 
 impl<'a> Zeros<'a> {
@@ -55,7 +57,7 @@ impl<'a> Zeros<'a> {
         while let Some(name) = pending.pop() {
             if !seen.contains(&name) {
                 seen.push(name);
-                pending.extend(self.api.fields_of(name).into_iter().filter_map(|it| need(&it.ty)));
+                pending.extend(self.api.fields_of(name).into_iter().flat_map(|it| need(&it.ty)));
             }
         }
         seen.contains(&to)
@@ -73,15 +75,10 @@ mod tests {
     fn enums(items: &[(&str, &[&str])]) -> Api {
         let variant = |name: &&str| {
             let ty = Type::Boxed(Type::Value((*name).into()).into());
-            let field = Field { name: "value".into(), doc: String::new(), ty, default: None };
+            let (doc, deprecated) = (String::new(), None);
+            let field = Field { name: "value".into(), doc, deprecated, ty, default: None };
             let fields = Vec::from_iter((*name != "End").then_some(field));
-            Record {
-                name: (*name).into(),
-                doc: String::new(),
-                positional: true,
-                fields,
-                flat: false,
-            }
+            Record { name: (*name).into(), positional: true, fields, ..Record::default() }
         };
         let enums = items.iter().map(|(name, variants)| Enum {
             name: (*name).into(),

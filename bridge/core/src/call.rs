@@ -166,6 +166,20 @@ impl<'a> Call<'a> {
         {
             return self.run_on(&entry, payload, departures, reply);
         }
+        if self.is_for_main() {
+            return self.post(payload, departures, reply);
+        }
+        self.run_here(payload, departures, reply)
+    }
+
+    /// Calls the target itself, on this thread.
+    #[inline(always)]
+    pub(crate) fn run_here(
+        &self,
+        payload: Payload<'_>,
+        departures: Option<&mut Vec<Departure>>,
+        reply: &mut Frame,
+    ) -> Result<()> {
         let _inside = (!self.is_leased).then(|| self.link.home.enter());
         #[cfg(feature = "tracing")]
         let _span = self.method.span().entered();

@@ -8,8 +8,9 @@ use crate::{Error, Reader, Registry, Result, Shape, Value, Writer};
 
 /// Maps a Rust type that you do not own onto one that can cross.
 ///
-/// Implement it for a marker type, and name that in `#[ropeway(with = ...)]` on a field, a
-/// parameter, or a method for its result. `Option<Marker>` and `Vec<Marker>` convert their items.
+/// Implement it for a marker type. With `#[ropeway::foreign]` on the impl, the type is converted
+/// wherever it stands. Without, name the marker in `#[ropeway(with = ...)]` on a field, a parameter,
+/// or a method for its result; `Option<Marker>` and `Vec<Marker>` convert their items.
 pub trait Convert: 'static {
     /// The type in Rust.
     type Rust: Send + 'static;

@@ -179,6 +179,13 @@ impl<'a> Reader<'a> {
         Ok(*head)
     }
 
+    /// Reads a struct that has no fields.
+    #[inline]
+    pub fn blank(&mut self) -> Result<()> {
+        let [byte] = self.array()?;
+        if byte == 0 { Ok(()) } else { Err(Error::invalid("a struct with no fields is not zero")) }
+    }
+
     /// Reads an enum's tag.
     #[inline]
     pub fn tag(&mut self) -> Result<usize> {

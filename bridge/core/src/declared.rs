@@ -9,8 +9,8 @@ use ropeway_schema::{Enum, Field, Record, Type, Way};
 
 use crate::{Error, ErrorKind, Failure, Reader, Registry, Result, Value, Writer};
 
-/// Implemented by `#[derive(ropeway::Error)]`.
-pub trait Declared: Display + Sized + Send + 'static {
+/// Implemented by `#[derive(ropeway::Error)]` and `#[ropeway::foreign(error)]`.
+pub trait Declared<Origin = ()>: Display + Sized + Send + 'static {
     /// What hosts call it.
     const NAME: &'static str;
     /// Whether it derives `Value` too.
@@ -35,14 +35,14 @@ pub trait Declared: Display + Sized + Send + 'static {
     fn read(reader: &mut Reader<'_>) -> Result<Self>;
 }
 
-fn causes(error: &impl Declared) -> Vec<String> {
+fn causes<O>(error: &impl Declared<O>) -> Vec<String> {
     // A chain of sources may have no end.
     let chain = iter::successors(error.cause(), |&it| it.source()).take(1024);
     chain.map(ToString::to_string).collect()
 }
 
 /// What hosts get for an error that cannot cross with its type. It keeps all of its text.
-fn untyped<E: Declared>(error: &E, held: Option<Error>) -> Error {
+fn untyped<E: Declared<O>, O>(error: &E, held: Option<Error>) -> Error {
     let text = error.to_string();
     match held {
         Some(held) if text.is_empty() || text == held.message() => held,
@@ -55,9 +55,9 @@ fn untyped<E: Declared>(error: &E, held: Option<Error>) -> Error {
 }
 
 #[diagnostic::do_not_recommend]
-impl<E: Declared> Failure for E {
+impl<E: Declared<O>, O> Failure<O> for E {
     fn describe(registry: &mut Registry) -> Option<String> {
-        registry.error::<E>(true).then(|| E::NAME.into())
+        registry.error::<E, O>(true).then(|| E::NAME.into())
     }
 
     fn encode(self, writer: &mut Writer<'_>) -> Result<()> {
@@ -65,12 +65,12 @@ impl<E: Declared> Failure for E {
             return Err(untyped(&self, held));
         }
         // One that holds a hidden variant of another can still be told by its text.
-        let outcome = (Codec::OF.encode)(&self, writer);
+        let outcome = (Codec::of().encode)(&self, writer);
         outcome.map_err(|it| if it.type_name().is_some() { untyped(&self, None) } else { it })
     }
 
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        (Codec::OF.decode)(reader).map_err(|error| flattened(&error).unwrap_or(error))
+        (Codec::of().decode)(reader).map_err(|error| flattened(&error).unwrap_or(error))
     }
 }
 
@@ -85,27 +85,32 @@ pub struct Codec<E> {
     pub decode: fn(&mut Reader<'_>) -> Result<E>,
 }
 
-impl<E: Declared> Codec<E> {
+impl<E> Codec<E> {
     /// That of `E`.
-    pub const OF: Self = Self {
-        describe: |registry| {
-            registry.error::<E>(false);
-            Type::Value(E::NAME.into())
-        },
-        encode: |error, writer| {
-            if let Some((variant, _)) = error.hidden() {
-                let (path, text) = (format!("{}::{variant}", E::NAME), error.to_string());
-                let why = if E::DERIVES_VALUE { "marked `skip`" } else { "hidden from hosts" };
-                let refusal =
-                    Error::invalid(format!("`{path}` is {why}, and cannot cross in a value"));
-                return Err(refusal.with_origin(Some(path), vec![text]));
-            }
-            writer.bytes(error.to_string().as_bytes())?;
-            writer.nested(|writer| error.write(writer))
-        },
-        // The text is for hosts. Rust has the error's own `Display`.
-        decode: |reader| reader.bytes().and_then(|_| reader.nested(E::read)),
-    };
+    pub const fn of<O>() -> Self
+    where
+        E: Declared<O>,
+    {
+        Self {
+            describe: |registry| {
+                registry.error::<E, O>(false);
+                Type::Value(E::NAME.into())
+            },
+            encode: |error, writer| {
+                if let Some((variant, _)) = error.hidden() {
+                    let (path, text) = (format!("{}::{variant}", E::NAME), error.to_string());
+                    let why = if E::DERIVES_VALUE { "marked `skip`" } else { "hidden from hosts" };
+                    let refusal =
+                        Error::invalid(format!("`{path}` is {why}, and cannot cross in a value"));
+                    return Err(refusal.with_origin(Some(path), vec![text]));
+                }
+                writer.bytes(error.to_string().as_bytes())?;
+                writer.nested(|writer| error.write(writer))
+            },
+            // The text is for hosts. Rust has the error's own `Display`.
+            decode: |reader| reader.bytes().and_then(|_| reader.nested(E::read)),
+        }
+    }
 }
 
 /// A variant that crosses as its text and its causes.
@@ -116,7 +121,6 @@ impl Flat {
     pub fn describe(
         registry: &mut Registry,
         (name, path): (&str, &str),
-        doc: String,
         can_be_rebuilt: bool,
     ) -> Record {
         if !can_be_rebuilt {
@@ -125,6 +129,7 @@ impl Flat {
         let field = |name: &str, doc: &str, ty, default| Field {
             name: name.into(),
             doc: doc.into(),
+            deprecated: None,
             ty,
             default,
         };
@@ -133,18 +138,18 @@ impl Flat {
             field("message", "The error's text.", Type::String, None),
             field("causes", "The texts of its causes, outermost first.", texts, none),
         ];
-        Record { name: name.into(), doc, positional: false, fields, flat: true }
+        Record { name: name.into(), fields, flat: true, ..Record::default() }
     }
 
     /// Writes `error`.
-    pub fn write(error: &impl Declared, writer: &mut Writer<'_>) -> Result<()> {
+    pub fn write<O>(error: &impl Declared<O>, writer: &mut Writer<'_>) -> Result<()> {
         Value::encode(&error.to_string(), writer)?;
         Value::encode(&causes(error), writer)
     }
 
     /// Reads what a host sends, and has `rebuild` make the variant `path` around an untyped error,
     /// if it can hold one.
-    pub fn read<E: Declared>(
+    pub fn read<E: Display>(
         reader: &mut Reader<'_>,
         path: &str,
         rebuild: impl Fn(Error) -> Option<E>,
@@ -177,10 +182,10 @@ fn flattened(error: &Error) -> Option<Error> {
     label = "not a Ropeway value",
     note = "put `#[ropeway(flat)]` on the variant, or on the whole error, to send its text and \
             causes in place of its fields",
-    note = "or derive `ropeway::Value` or `ropeway::Error` for a type of your own, or convert it \
-            with `#[ropeway(with = ...)]`"
+    note = "or derive `ropeway::Value` or `ropeway::Error` for a type of your own, or declare one \
+            of another crate with `#[ropeway::foreign]`"
 )]
-pub trait ErrorField: Sized {
+pub trait ErrorField<Origin = ()>: Sized {
     /// Whether hosts see the variant.
     const DECLARED: bool = false;
     /// Whether that may surprise its author. Every service's error holds a `ropeway::Error`.
@@ -206,7 +211,7 @@ pub trait ErrorField: Sized {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Value> ErrorField for T {
+impl<T: Value<O>, O> ErrorField<O> for T {
     const DECLARED: bool = true;
 
     fn held(&self) -> Option<Error> {
@@ -218,11 +223,11 @@ impl<T: Value> ErrorField for T {
     }
 
     fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-        Value::encode(self, writer)
+        Value::<O>::encode(self, writer)
     }
 
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        Value::decode(reader)
+        Value::<O>::decode(reader)
     }
 }
 

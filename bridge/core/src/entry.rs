@@ -35,6 +35,8 @@ pub(crate) enum Role {
     /// As a scoped or escaping argument.
     Kept,
     Lent,
+    /// To the default bodies of its own service.
+    Heir,
     /// As an object, to a host that alone releases those. It is in no scope.
     Unscoped,
 }

@@ -1,5 +1,5 @@
 use std::error::Error as StdError;
-use std::{fmt, iter};
+use std::{fmt, iter, mem};
 
 /// The result of a service method.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -14,6 +14,8 @@ struct Details {
     type_name: Option<String>,
     message: String,
     cause: Option<Error>,
+    /// Whether the message names the field or parameter that is invalid.
+    is_placed: bool,
 }
 
 /// What went wrong. The numbers are those that cross to the hosts.
@@ -56,7 +58,8 @@ impl Error {
     #[doc(hidden)]
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, type_name: None, message: message.into(), cause: None }))
+        let message = message.into();
+        Self(Box::new(Details { kind, type_name: None, message, cause: None, is_placed: false }))
     }
 
     #[doc(hidden)]
@@ -79,6 +82,16 @@ impl Error {
             error.0.cause = cause;
             Some(error)
         });
+        self
+    }
+
+    /// Says where an invalid value stands, unless it has been said of a place further in.
+    #[doc(hidden)]
+    #[cold]
+    pub fn at(mut self, place: &str) -> Self {
+        if self.0.kind == ErrorKind::Invalid && !mem::replace(&mut self.0.is_placed, true) {
+            self.0.message += &format!(" (in {place})");
+        }
         self
     }
 

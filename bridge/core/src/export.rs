@@ -1,15 +1,13 @@
 //! What `#[ropeway::export]` and the derives declare: blocks of functions, and their owners.
 
 use std::any::Any;
-use std::borrow::{Borrow, Cow};
+use std::borrow::Cow;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use ropeway_schema::{Method, Type};
 
-use crate::{
-    Answer, Error, Frame, Link, MethodInfo, Reader, Registry, Result, ServiceInfo, Shape, Value,
-};
+use crate::{Answer, Error, Frame, Link, MethodInfo, Reader, Registry, Result, ServiceInfo, Value};
 
 /// What a call runs.
 #[derive(Clone, Copy)]
@@ -103,7 +101,7 @@ pub struct Function {
     note = "derive `ropeway::Object` for a type that crosses by reference, or `ropeway::Value` for \
             one that is copied"
 )]
-pub trait Export {
+pub trait Export<Origin = ()> {
     /// Adds it, and all that it reaches.
     #[doc(hidden)]
     fn add(registry: &mut Registry);
@@ -116,7 +114,7 @@ pub trait Export {
     note = "derive `ropeway::Object` for a type that crosses by reference, or `ropeway::Value` for \
             one that is copied"
 )]
-pub trait Owner: Sized + 'static {
+pub trait Owner<Origin = ()>: Sized + 'static {
     /// What its functions are known by.
     const INFO: &'static ServiceInfo;
     /// Whether its methods are called on a handle. A value's get it as their first argument.
@@ -147,11 +145,11 @@ impl<'a, T: 'static> This<'a, T> {
 
     /// [`Owner::this`], for a value.
     #[inline]
-    pub fn value(arguments: &mut Reader<'_>) -> Result<Self>
+    pub fn value<O>(arguments: &mut Reader<'_>) -> Result<Self>
     where
-        T: Value,
+        T: Value<O>,
     {
-        Value::decode(arguments).map(Self::Value)
+        T::decode(arguments).map(Self::Value)
     }
 
     /// For a future to hold.
@@ -192,48 +190,4 @@ impl<T> Deref for This<'_, T> {
             Self::Value(value) => value,
         }
     }
-}
-
-/// A `T` of which a parameter may be `&T`.
-#[diagnostic::on_unimplemented(
-    message = "`&{Self}` cannot cross the bridge",
-    label = "not an object or a value",
-    note = "derive `ropeway::Object` for a type that crosses by reference, or `ropeway::Value` for \
-            one that is copied",
-    note = "for a type of another crate, take it by value with `#[ropeway(with = ...)]`; or leave \
-            the function out with `#[ropeway(skip)]`"
-)]
-pub trait Borrowed {
-    /// What crosses in its place.
-    type Owned: Value + Borrow<Self>;
-
-    /// That of what crosses. These items are here so that the macro names one trait alone.
-    const SHAPE: Shape = <Self::Owned as Value>::SHAPE;
-
-    /// As [`Value::describe`].
-    fn describe(registry: &mut Registry) -> Type {
-        <Self::Owned as Value>::describe(registry)
-    }
-
-    /// As [`Value::decode`].
-    #[inline]
-    fn decode(reader: &mut Reader<'_>) -> Result<Self::Owned> {
-        <Self::Owned as Value>::decode(reader)
-    }
-
-    /// As [`Borrow::borrow`].
-    #[inline]
-    fn borrow(owned: &Self::Owned) -> &Self {
-        Borrow::borrow(owned)
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Value> Borrowed for T {
-    type Owned = T;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Value> Borrowed for [T] {
-    type Owned = Vec<T>;
 }

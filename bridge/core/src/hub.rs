@@ -7,6 +7,7 @@ use slotmap::Key;
 
 use crate::binding::Bindings;
 use crate::entry::{Moment, Role};
+use crate::main_queue::MainQueue;
 use crate::sync::MutexGuard;
 use crate::table::{Member, Other, Table};
 use crate::{
@@ -21,6 +22,7 @@ pub struct Hub {
     pub number: u64,
     pub(crate) table: Apart<Lock<Table>>,
     pub(crate) bindings: Bindings,
+    pub(crate) main: Apart<MainQueue>,
     /// Its listeners, and what is still going on in its scopes.
     pub commons: Arc<Commons>,
     /// The home of the crossings that belong to no scope: those bound, and those on their way.
@@ -93,6 +95,7 @@ impl Hub {
             number: OPENED.fetch_add(1, Ordering::Relaxed),
             table: Apart(Lock::new(table)),
             bindings: Bindings::default(),
+            main: Apart(MainQueue::default()),
             nowhere: Activity::unlisted(&commons, Id::null(), None),
             bygone,
             commons,
@@ -168,6 +171,7 @@ impl Hub {
         let is_job =
             |it: &mut Member| matches!(it, Member::Other(it) if matches!(**it, Other::Job(..)));
         members.extract_if(.., is_job).for_each(|job| self.retire(job));
+        self.main.purge(self);
         members.into_iter().for_each(|member| self.retire(member));
         if id == self.root {
             self.bindings.close();
@@ -188,6 +192,12 @@ impl Hub {
             self.commons.events.emit(EventKind::Leak, service, source);
         }
         self.close(id);
+    }
+
+    /// Closes the handles of a weak target whose owner has gone.
+    pub fn revoke(&self, identity: u64) {
+        let handles = self.table.lock().weak_handles(identity);
+        handles.into_iter().for_each(|id| self.close(id));
     }
 
     #[inline(always)]
@@ -226,14 +236,23 @@ impl Hub {
 
     /// Opens a handle for `object` in `scope`, as `take` and `alias` do.
     pub fn adopt(&self, object: Object, scope: Id, holder: Side) -> Result<Arrival> {
+        self.adopt_as(Role::Result, object, scope, holder)
+    }
+
+    pub(crate) fn adopt_as(
+        &self,
+        role: Role,
+        object: Object,
+        scope: Id,
+        holder: Side,
+    ) -> Result<Arrival> {
         let mut table = self.table.lock();
         // Swift's `alias` of an object cannot fail.
         if !self.is_unscoped(&object, holder) {
             let action = format_args!("cannot take `{}`", object.0.service.name);
             self.check_room(&table, Some(scope), 1, action)?;
         }
-        let place =
-            Place { holder, origin: Origin::Scope(scope), source: None, role: Role::Result };
+        let place = Place { holder, origin: Origin::Scope(scope), source: None, role };
         Ok(self.open_handle(&mut table, object, place, None))
     }
 

@@ -7,6 +7,7 @@ use std::{mem, ptr};
 
 use crate::call::lent;
 use crate::job::Job;
+use crate::main_queue::Rest;
 use crate::{
     Answer, Arguments, Arrival, Body, Call, Consumer, Departure, Entry, Error, EventKind, Frame,
     HOT_FLOW, Link, Origin, Payload, Producer, Reader, Result,
@@ -115,6 +116,11 @@ impl Call<'_> {
         };
         #[cfg(feature = "tracing")]
         let _span = launch.span.clone().entered();
+        if self.is_for_main() {
+            // A job that cannot be queued ends as cancelled, like the others of its scope.
+            _ = self.enqueue(&payload, Rest::Started(launch.producer().into(), arrivals.clone()));
+            return Ok(());
+        }
         if is_job {
             launch.producer = Some(launch.producer());
         }
@@ -132,5 +138,27 @@ impl Call<'_> {
         outcome?;
         let lost = |error| if home.is_closed() { Error::cancelled() } else { error };
         hub.deliver(reply, || self.route()).map_err(lost)
+    }
+
+    /// Has the target start a job that has waited for the main thread.
+    pub(crate) fn resume(&self, job: Producer, payload: Payload<'_>, arrivals: Vec<Arrival>) {
+        let (_inside, mut admitted, mut reply) =
+            (self.link.home.enter(), Frame::default(), Frame::default());
+        admitted.arrivals = arrivals;
+        let mut launch = Launch {
+            call: self,
+            arrivals: &admitted.arrivals,
+            window: None,
+            held: Vec::new(),
+            consumer: &mut None,
+            producer: Some(job),
+            #[cfg(feature = "tracing")]
+            span: tracing::Span::none(),
+        };
+        self.link.hub.commons.events.emit_call(EventKind::CallStart, self.method);
+        let arguments = &mut Arguments { payload, admitted: &admitted };
+        if let Poll::Ready(outcome) = self.entry.target.start(&mut launch, arguments, &mut reply) {
+            launch.producer().finish(outcome.map(|()| reply));
+        }
     }
 }

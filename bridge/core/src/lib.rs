@@ -13,6 +13,7 @@
 mod activity;
 mod binding;
 mod blocking;
+mod borrowed;
 mod call;
 mod catalog;
 mod convert;
@@ -31,6 +32,7 @@ mod job;
 mod launch;
 mod lease;
 mod local;
+mod main_queue;
 mod object;
 mod options;
 mod patience;
@@ -49,6 +51,7 @@ mod value;
 
 pub use activity::{Activity, Commons, Inside};
 pub use blocking::{make_way, park_on, step_aside};
+pub use borrowed::{Borrowed, Copied};
 pub use call::{Arguments, Call};
 pub use catalog::Catalog;
 pub use convert::{Convert, With};
@@ -58,7 +61,7 @@ pub use endpoint::{Endpoint, Scope};
 pub use entry::{Entry, Object};
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Event, EventKind};
-pub use export::{Block, Body, Borrowed, Code, Export, Function, Owner, This};
+pub use export::{Block, Body, Code, Export, Function, Owner, This};
 pub use flow::{
     Emitter, Flow, MutableSharedFlow, MutableStateFlow, Overflow, SharedFlow, StateFlow,
 };
@@ -73,7 +76,7 @@ pub use object::{
     ParamInfo, SUBSCRIBE, ServiceInfo, Side, Target, Ticket,
 };
 pub use options::{Bounds, Options};
-pub use proxy::{Proxy, close, same};
+pub use proxy::{Proxy, close, is_closed, same};
 pub use registry::Registry;
 pub use reply::{Failure, Outcome, Reply, Success, unexpected};
 pub use runtime::catch;

@@ -76,6 +76,8 @@ pub struct MethodInfo {
     pub name: &'static str,
     /// Whether it must not run on its caller's thread.
     pub background: bool,
+    /// Whether a host runs it on its main thread.
+    pub main: bool,
     /// Its parameters after `self`.
     pub params: &'static [ParamInfo],
     /// Its selector in the library that last looked it up, which is nearly always the only one.
@@ -104,6 +106,7 @@ impl MethodInfo {
             body: Body::Required,
             name,
             background: false,
+            main: false,
             params: &[],
             selector_hint: AtomicU32::new(0),
         }
@@ -193,6 +196,16 @@ pub trait Target: Any + Send + Sync {
     /// Whether it has its own version of a method that has a default body.
     fn overrides(&self, _call: &Call<'_>) -> Result<bool> {
         Ok(true)
+    }
+
+    /// For a host's object: has the host call [`crate::Hub::drain_main`] from its main thread.
+    fn wake_main(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether [`crate::Hub::revoke`] may name it. It runs under a lock.
+    fn is_weak(&self) -> bool {
+        false
     }
 
     /// The scope that collects this object's escaping arguments.

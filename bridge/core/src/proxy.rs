@@ -76,7 +76,7 @@ impl Proxy {
 
     /// Calls a synchronous method with the arguments that `write` encodes.
     #[inline]
-    pub(crate) fn call<R: Reply>(
+    pub(crate) fn call<R: Reply<O>, O: 'static>(
         &self,
         method: &'static MethodInfo,
         write: impl FnOnce(&mut Writer<'_>) -> Result<()>,
@@ -92,11 +92,11 @@ impl Proxy {
     }
 
     /// Starts an async method. Dropping the future cancels it.
-    pub(crate) fn start<R: Reply, W: FnOnce(&mut Writer<'_>) -> Result<()>>(
+    pub(crate) fn start<R: Reply<O>, O: 'static, W: FnOnce(&mut Writer<'_>) -> Result<()>>(
         &self,
         method: &'static MethodInfo,
         write: W,
-    ) -> impl Future<Output = R> + Send + use<'_, R, W> {
+    ) -> impl Future<Output = R> + Send + use<'_, R, O, W> {
         let (link, mut job, mut reply) = (self.endpoint.link(), None, Frame::default());
         let started = self.send(method, write, |call, payload, departures| {
             call.start(payload, departures, Start::Call, &mut job, &mut reply)
@@ -153,6 +153,12 @@ pub fn close<S: Service + ?Sized>(service: &Arc<S>) {
     if let Some(proxy) = Proxy::of(&**service) {
         proxy.release();
     }
+}
+
+/// Whether a proxy has been closed: by hand, with its scope, or with the owner of a weak listener.
+/// A list of listeners can then drop it. A local object is never closed.
+pub fn is_closed<S: Service + ?Sized>(service: &Arc<S>) -> bool {
+    Proxy::of(&**service).is_some_and(|it| !it.endpoint.link().hub.is_open(it.handle.ticket.id))
 }
 
 /// Whether two services are one object. Each crossing makes a new proxy, so `Arc::ptr_eq` cannot

@@ -97,17 +97,19 @@ impl Registry {
 
     /// Adds the error `E`, which a call fails with or else a value holds. It says whether hosts see
     /// any of its variants.
-    pub(crate) fn error<E: Declared>(&mut self, is_thrown: bool) -> bool {
+    pub(crate) fn error<E: Declared<O>, O>(&mut self, is_thrown: bool) -> bool {
         if E::DERIVES_VALUE {
             *self.twofold.entry(E::NAME).or_default() |= is_thrown;
         }
         self.sent.extend((!is_thrown).then_some(E::NAME));
         let described = self.named::<E, _>(E::NAME, |registry| {
             // An error that holds itself is met again before its variants are known.
-            registry.error_texts.insert(E::NAME, |reader| match <E as Failure>::decode(reader) {
-                Ok(error) => Ok(error.to_string()),
-                Err(flat) if flat.type_name().is_some() => Ok(flat.to_string()),
-                Err(error) => Err(error),
+            registry.error_texts.insert(E::NAME, |reader| {
+                match <E as Failure<O>>::decode(reader) {
+                    Ok(error) => Ok(error.to_string()),
+                    Err(flat) if flat.type_name().is_some() => Ok(flat.to_string()),
+                    Err(error) => Err(error),
+                }
             });
             E::describe(registry)
         });
@@ -137,6 +139,15 @@ impl Registry {
                  to keep it hidden"
             )
         }));
+    }
+
+    /// Notes that hosts do not get the discriminants that the enum `name` declares.
+    pub fn drop_discriminants(&mut self, name: &str) {
+        self.api.warnings.push(format!(
+            "hosts do not see the discriminants of `{name}`. Only an enum with no fields that \
+             derives `Value` alone, and fits in 64 bits, has them there: export a method that gives \
+             the number"
+        ));
     }
 
     /// Runs `describe`, and keeps its refusals from whatever holds what it describes.

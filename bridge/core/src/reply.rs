@@ -12,11 +12,11 @@ use crate::{
     label = "not a value, an object or a `Result` of one",
     note = "derive `ropeway::Value` for a type of your own that is copied, or `ropeway::Object` \
             for one that crosses by reference",
-    note = "convert a type of another crate with `#[ropeway(with = ...)]`, or leave the function \
+    note = "declare a type of another crate with `#[ropeway::foreign]`, or leave the function \
             out with `#[ropeway(skip)]`",
     note = "the error of a `Result` or a `Flow` derives `ropeway::Error`, or is `anyhow::Error`"
 )]
-pub trait Outcome: Sized {
+pub trait Outcome<Origins: 'static>: Sized {
     /// The shape of the success type.
     const SHAPE: Shape;
     /// Whether it is a `Result`.
@@ -36,7 +36,7 @@ pub trait Outcome: Sized {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Success> Outcome for T {
+impl<T: Success<O>, O: 'static> Outcome<(O,)> for T {
     const SHAPE: Shape = T::SHAPE;
     const IS_FALLIBLE: bool = false;
 
@@ -50,7 +50,7 @@ impl<T: Success> Outcome for T {
     }
 }
 
-impl<T: Success, E: Failure> Outcome for Result<T, E> {
+impl<T: Success<O>, E: Failure<P>, O: 'static, P: 'static> Outcome<(O, P)> for Result<T, E> {
     const SHAPE: Shape = T::SHAPE;
     const IS_FALLIBLE: bool = true;
 
@@ -61,14 +61,18 @@ impl<T: Success, E: Failure> Outcome for Result<T, E> {
     #[inline(always)]
     fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
         match self {
-            Ok(value) => Outcome::write(value, link, frame),
+            Ok(value) => Outcome::<(O,)>::write(value, link, frame),
             Err(error) => write_error(error, link, frame),
         }
     }
 }
 
 #[cold]
-pub(crate) fn write_error(error: impl Failure, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
+pub(crate) fn write_error<O>(
+    error: impl Failure<O>,
+    link: &Link<'_>,
+    frame: &mut Frame,
+) -> Result<()> {
     Writer::fill(link, frame, |writer| {
         writer.mark_as_error();
         error.encode(writer)
@@ -84,7 +88,7 @@ pub(crate) fn write_error(error: impl Failure, link: &Link<'_>, frame: &mut Fram
     label = "write `ropeway::Result<{Self}>`",
     note = "or put `#[ropeway(or = ...)]` on the method, with the value to give if it fails"
 )]
-pub trait Reply: Sized {
+pub trait Reply<Origins: 'static>: Sized {
     /// As [`Outcome::SHAPE`].
     const SHAPE: Shape;
 
@@ -124,21 +128,21 @@ pub trait Reply: Sized {
     }
 }
 
-impl<T: Received, E: Raised> Reply for Result<T, E> {
+impl<T: Received<O>, E: Raised<P>, O: 'static, P: 'static> Reply<(O, P)> for Result<T, E> {
     const SHAPE: Shape = T::SHAPE;
 
     fn describe(registry: &mut Registry) -> (Option<Type>, Option<String>) {
-        <Self as Outcome>::describe(registry)
+        <Self as Outcome<(O, P)>>::describe(registry)
     }
 
     #[inline(always)]
     fn write(self, link: &Link<'_>, frame: &mut Frame) -> Result<()> {
-        Outcome::write(self, link, frame)
+        Outcome::<(O, P)>::write(self, link, frame)
     }
 
     #[inline]
     fn answer(call: impl Future<Output = Self> + Send + 'static) -> Answer {
-        Answer::new(call)
+        Outcome::<(O, P)>::answer(call)
     }
 
     fn from_error(error: Error) -> Self {
@@ -161,10 +165,10 @@ impl<T: Received, E: Raised> Reply for Result<T, E> {
             `#[error(transparent)] Bridge(#[from] ropeway::Error)`",
     note = "or use `anyhow::Error` or `ropeway::Error`, which hosts get untyped"
 )]
-pub trait Raised: Failure + From<Error> {}
+pub trait Raised<Origin>: Failure<Origin> + From<Error> {}
 
 #[diagnostic::do_not_recommend]
-impl<E: Failure + From<Error>> Raised for E {}
+impl<E: Failure<O> + From<Error>, O> Raised<O> for E {}
 
 /// What a call gives on success: a value, an object, or `()`.
 #[diagnostic::on_unimplemented(
@@ -172,10 +176,10 @@ impl<E: Failure + From<Error>> Raised for E {}
     label = "not a value or an object",
     note = "derive `ropeway::Value` for a type of your own that is copied, or `ropeway::Object` \
             for one that crosses by reference",
-    note = "convert a type of another crate with `#[ropeway(with = ...)]`, or leave the function \
+    note = "declare a type of another crate with `#[ropeway::foreign]`, or leave the function \
             out with `#[ropeway(skip)]`"
 )]
-pub trait Success: Sized {
+pub trait Success<Origin = ()>: Sized {
     /// See [`Shape`].
     const SHAPE: Shape;
 
@@ -191,15 +195,15 @@ pub trait Success: Sized {
     message = "a service's method cannot return `{Self}`",
     label = "not a value",
     note = "return an object as `Arc<{Self}>`, or derive `ropeway::Value` for a type that is copied",
-    note = "convert a type of another crate with `#[ropeway(with = ...)]`"
+    note = "declare a type of another crate with `#[ropeway::foreign]`"
 )]
-pub trait Received: Success {
+pub trait Received<Origin = ()>: Success<Origin> {
     /// Reads it.
     fn decode(reader: &mut Reader<'_>) -> Result<Self>;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Value> Success for T {
+impl<T: Value<O>, O> Success<O> for T {
     const SHAPE: Shape = T::SHAPE;
 
     fn describe(registry: &mut Registry) -> Option<Type> {
@@ -213,10 +217,10 @@ impl<T: Value> Success for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Value> Received for T {
+impl<T: Value<O>, O> Received<O> for T {
     #[inline]
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        Value::decode(reader)
+        <T as Value<O>>::decode(reader)
     }
 }
 
@@ -246,10 +250,11 @@ impl Received for () {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot cross the bridge as an error",
     label = "not a Ropeway error",
-    note = "derive `ropeway::Error` for a type of your own, or use `anyhow::Error` or \
-            `ropeway::Error`, which hosts get untyped"
+    note = "derive `ropeway::Error` for a type of your own, or declare one of another crate with \
+            `#[ropeway::foreign(error)]`",
+    note = "or use `anyhow::Error` or `ropeway::Error`, which hosts get untyped"
 )]
-pub trait Failure: Sized + Send + 'static {
+pub trait Failure<Origin = ()>: Sized + Send + 'static {
     /// The name of the declared error, if this is one.
     #[doc(hidden)]
     fn describe(_registry: &mut Registry) -> Option<String> {

@@ -155,7 +155,7 @@ impl Hub {
         scope: Id,
     ) -> Result<Object> {
         let service = object.0.service;
-        let handle = self.adopt(object, scope, Side::Library)?.handle;
+        let handle = self.adopt_as(Role::Heir, object, scope, Side::Library)?.handle;
         let handle = handle.ok_or_else(|| Error::invalid("Rust runs its own default bodies"))?;
         let proxy = Proxy::new(link, Handle { tracked: true, ..handle });
         Ok(Object::new(link, service, Direct(Arc::new(proxy))))

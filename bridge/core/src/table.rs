@@ -3,10 +3,11 @@
 //! Nothing here drops an object or cancels a job: they are handed back, so that the caller can
 //! unlock first.
 
+use std::collections::BTreeSet;
 use std::mem;
 use std::sync::Arc;
 
-use slotmap::SlotMap;
+use slotmap::{KeyData, SlotMap};
 
 use crate::entry::Role;
 use crate::job::Job;
@@ -42,6 +43,8 @@ pub(crate) struct Table {
     /// First, so that it is dropped before the handles.
     leases: Leases,
     members: SlotMap<Id, Member>,
+    /// The handles of weak targets, each after its target's identity.
+    weak: BTreeSet<(u64, Id)>,
     handles: usize,
     jobs: usize,
 }
@@ -112,7 +115,12 @@ impl Table {
     #[inline]
     pub(crate) fn add_handle(&mut self, scope: Id, entry: Arc<Entry>) -> Id {
         self.handles += 1;
+        let is_weak = entry.owner.is_host() && entry.target.is_weak();
+        let identity = is_weak.then(|| entry.target.identity());
         let id = self.members.insert(Member::Handle(entry));
+        if let Some(identity) = identity {
+            self.weak.insert((identity, id));
+        }
         self.enlist(scope, id)
     }
 
@@ -152,6 +160,9 @@ impl Table {
             Member::Handle(entry) => {
                 self.handles -= 1;
                 self.leases.revoke(id, entry);
+                if !self.weak.is_empty() {
+                    self.weak.remove(&(entry.target.identity(), id));
+                }
             }
             Member::Other(other) => match &**other {
                 Other::Scope(scope) => scope.activity.mark_closed(),
@@ -171,6 +182,12 @@ impl Table {
             }
         }
         removed
+    }
+
+    pub(crate) fn weak_handles(&self, identity: u64) -> Vec<Id> {
+        // The least key that is ever given out.
+        let from = self.weak.range((identity, KeyData::from_ffi(0).into())..);
+        from.take_while(|(it, _)| *it == identity).map(|(_, id)| *id).collect()
     }
 
     /// The handles that are in no scope.

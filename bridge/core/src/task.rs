@@ -1,8 +1,11 @@
 //! Runs a Rust implementer's future or stream as the producer of a job.
 
 use std::future;
+use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
+
+use futures::FutureExt;
 
 use crate::{Call, Frame, Launch, Link, Outcome, Producer, Result};
 
@@ -18,22 +21,25 @@ trait Answering: Send {
     ) -> Poll<Result<()>>;
 }
 
-impl<F: Future<Output: Outcome> + Send> Answering for F {
+/// An outcome, in a type that says which impl it has.
+struct Answered<R, O>(R, PhantomData<O>);
+
+impl<F: Future<Output = Answered<R, O>> + Send, R: Outcome<O>, O: 'static> Answering for F {
     fn poll_into(
         self: Pin<&mut Self>,
         link: &Link<'_>,
         reply: &mut Frame,
         context: &mut Context<'_>,
     ) -> Poll<Result<()>> {
-        self.poll(context).map(|outcome| outcome.write(link, reply))
+        self.poll(context).map(|outcome| outcome.0.write(link, reply))
     }
 }
 
 impl Answer {
     /// Wraps the call of an async method.
     #[inline]
-    pub(crate) fn new<R: Outcome>(call: impl Future<Output = R> + Send + 'static) -> Self {
-        Self(Box::pin(call))
+    pub(crate) fn new<O: 'static>(call: impl Future<Output: Outcome<O>> + Send + 'static) -> Self {
+        Self(Box::pin(call.map(|outcome| Answered::<_, O>(outcome, PhantomData))))
     }
 
     /// Polls once on the caller's thread, unless the method runs in the background, and then on the

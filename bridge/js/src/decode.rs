@@ -60,6 +60,9 @@ impl<'js> Cx<'js> {
             Type::Service(_) | Type::Object(_) | Type::Flow(..) => {
                 self.arrive(ty, reader.arrival()?.1)
             }
+            Type::Isize | Type::Usize | Type::Uuid | Type::Url | Type::Pair(..) => {
+                Err(ropeway_core::Error::invalid(format!("a script cannot get a {ty:?}")))
+            }
         }
     }
 

@@ -2,16 +2,19 @@
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{Attribute, DataEnum, DeriveInput, Fields, Ident, Member, Type};
+use syn::{Attribute, Data, DataEnum, DeriveInput, Fields, Ident, Member, Type};
 
 use crate::options::Options;
-use crate::syntax::{Errors, doc};
+use crate::owner::Origin;
+use crate::syntax::{Errors, notes};
 
 /// A struct, or one variant of an enum.
 pub struct Record<'a> {
     /// `Self`, or `Self::Variant`.
     pub path: TokenStream,
     pub name: String,
+    /// What an error calls it: `Struct`, or `Enum::Variant`.
+    pub title: String,
     /// Whether hosts do not see this variant.
     pub skip: bool,
     /// Whether it is marked `flat`.
@@ -39,6 +42,13 @@ pub fn check(item: &DeriveInput, allowed: &[&str], errors: &mut Errors) -> Optio
     Options::parse(&item.attrs, allowed, errors)
 }
 
+/// Whether it is a mirror of an enum that may have more variants than it lists.
+pub fn is_open(item: &DeriveInput, origin: Origin) -> bool {
+    origin == Origin::Foreign
+        && matches!(item.data, Data::Enum(_))
+        && item.attrs.iter().any(|it| it.path().is_ident("non_exhaustive"))
+}
+
 impl<'a> Record<'a> {
     pub fn new(
         path: TokenStream,
@@ -55,6 +65,7 @@ impl<'a> Record<'a> {
         });
         Self {
             path,
+            title: name.clone(),
             name,
             skip: false,
             flat: false,
@@ -65,7 +76,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn of_enum(
-        item: &'a DeriveInput,
+        (item, name): (&'a DeriveInput, &str),
         data: &'a DataEnum,
         allowed: &[&str],
         errors: &mut Errors,
@@ -86,7 +97,8 @@ impl<'a> Record<'a> {
                     "hosts see a variant that is `flat`, and not one that is `skip`: keep one",
                 );
             }
-            Self { skip: options.skip, flat: options.flat.is_some(), ..record }
+            let title = format!("{name}::{}", record.name);
+            Self { title, skip: options.skip, flat: options.flat.is_some(), ..record }
         });
         let variants: Vec<_> = variants.collect();
         if variants.iter().all(|it| it.skip) {
@@ -100,6 +112,22 @@ impl<'a> Record<'a> {
         self.fields.iter().filter(|field| !field.options.skip)
     }
 
+    /// What hosts call a field that is shown.
+    fn name_of(&self, field @ Field { syntax, options, .. }: &Field<'_>) -> String {
+        let position = self.shown().take_while(|it| it.member != field.member).count();
+        match &syntax.ident {
+            Some(ident) => options.name(ident),
+            None if self.shown().count() == 1 => options.name_or("value".into()),
+            None => options.name_or(format!("value{position}")),
+        }
+    }
+
+    /// `outcome?`, with an error that names `field`.
+    pub fn placed(&self, field: &Field<'_>, outcome: TokenStream) -> TokenStream {
+        let place = format!("`{}.{}`", self.title, self.name_of(field));
+        quote!(::ropeway::__private::at(#outcome, #place)?)
+    }
+
     /// A pattern that binds each field that is shown, as `__field0` and so on.
     pub fn pattern(&self) -> TokenStream {
         let path = &self.path;
@@ -109,9 +137,10 @@ impl<'a> Record<'a> {
 
     /// Statements that write the bound fields, which are references.
     pub fn encode(&self) -> TokenStream {
-        let statements = self.shown().map(|Field { binding, ty, options, .. }| {
+        let statements = self.shown().map(|field @ Field { binding, ty, options, .. }| {
             let encode = options.codec(ty, quote!(encode));
-            quote!(#encode(#binding, __writer)?;)
+            let encode = self.placed(field, quote!(#encode(#binding, __writer)));
+            quote!(#encode;)
         });
         statements.collect()
     }
@@ -129,7 +158,8 @@ impl<'a> Record<'a> {
             if options.skip {
                 quote!(#member: #default)
             } else {
-                quote!(#member: #decode(__reader)?)
+                let decode = self.placed(field, quote!(#decode(__reader)));
+                quote!(#member: #decode)
             }
         });
         quote!(#path { #(#fields),* })
@@ -145,22 +175,18 @@ impl<'a> Record<'a> {
 
     /// The same, given an expression for the type of each field.
     pub fn describe_with(&self, describe: impl Fn(&Field<'_>) -> TokenStream) -> TokenStream {
-        let fields = self.shown().enumerate().map(|(i, field @ Field { syntax, options, .. })| {
-            let name = match &syntax.ident {
-                Some(ident) => options.name(ident),
-                None if self.shown().count() == 1 => options.name_or("value".into()),
-                None => options.name_or(format!("value{i}")),
-            };
-            let (doc, ty, default) = (doc(&syntax.attrs), describe(field), options.describe_default(&name, field.ty));
-            quote!(::ropeway::__private::schema::Field { name: #name.into(), doc: #doc, ty: #ty, default: #default })
+        let fields = self.shown().map(|field @ Field { syntax, options, .. }| {
+            let name = self.name_of(field);
+            let (notes, ty, default) = (notes(&syntax.attrs), describe(field), options.describe_default(&name, field.ty));
+            quote!(::ropeway::__private::schema::Field { name: #name.into(), #notes, ty: #ty, default: #default })
         });
-        let (name, doc, positional) = (&self.name, doc(self.attributes), self.positional);
+        let (name, notes, positional) = (&self.name, notes(self.attributes), self.positional);
         quote!(::ropeway::__private::schema::Record {
             name: #name.into(),
-            doc: #doc,
+            #notes,
             positional: #positional,
             fields: ::std::vec![#(#fields),*],
-            flat: false,
+            ..::core::default::Default::default()
         })
     }
 }

@@ -1,4 +1,4 @@
-//! `#[derive(Error)]`.
+//! `#[derive(Error)]`, and the mirror of an error.
 //!
 //! A variant whose only field is a `ropeway::Error` or an `anyhow::Error` is Rust's alone. Only
 //! the trait system can tell which those are, so the tags of the rest are summed at compile time.
@@ -10,15 +10,18 @@ use syn::{Data, DeriveInput, Type};
 
 use crate::data::{self, Record};
 use crate::options::Options;
-use crate::syntax::{Errors, doc};
-use crate::{owner, value};
+use crate::owner::{self, Origin};
+use crate::syntax::{Errors, notes};
+use crate::{discriminant, value};
 
-pub fn expand(item: &DeriveInput) -> TokenStream {
+pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
     let mut errors = Errors::default();
     let options = data::check(item, &["name", "flat"], &mut errors);
     let (ident, name) = (&item.ident, options.name(&item.ident));
     let records = match &item.data {
-        Data::Enum(data) => Record::of_enum(item, data, &["name", "skip", "flat"], &mut errors),
+        Data::Enum(data) => {
+            Record::of_enum((item, &name), data, &["name", "skip", "flat"], &mut errors)
+        }
         Data::Struct(data) => {
             vec![Record::new(quote!(Self), name.clone(), &item.attrs, &data.fields, &mut errors)]
         }
@@ -27,7 +30,7 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
             Vec::new()
         }
     };
-    let mut bodies = bodies(item, &options, &records);
+    let mut bodies = bodies((item, origin), &options, &records);
     if errors.count() > 0 {
         bodies.fill(quote!(loop {}));
     }
@@ -37,17 +40,26 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
     let (params, arguments, _) = item.generics.split_for_impl();
     let bounds = is_generic
         .then(|| quote!(where Self: ::core::fmt::Display + ::core::marker::Send + 'static));
-    let as_value = (!is_generic).then(|| as_value(item, &name));
+    let as_value = (!is_generic).then(|| match origin {
+        Origin::Own => as_value(item, &name),
+        Origin::Foreign => value_impls(
+            &quote!(#ident),
+            origin,
+            &name,
+            quote!(::ropeway::__private::Codec::<Self>::of::<#origin>()),
+        ),
+    });
     quote! {
         #errors
 
+        #[allow(deprecated)]
         const _: () = {
             use ::ropeway::__private as __rw;
             #[allow(unused_imports)]
             use __rw::{Absent as _, Unprobed as _};
 
             #[automatically_derived]
-            impl #params __rw::Declared for #ident #arguments #bounds {
+            impl #params __rw::Declared<#origin> for #ident #arguments #bounds {
                 const NAME: &'static ::core::primitive::str = #name;
                 const DERIVES_VALUE: ::core::primitive::bool = Self::__ROPEWAY_VALUE;
 
@@ -89,13 +101,7 @@ fn as_value(item: &DeriveInput, name: &str) -> TokenStream {
     let (ident, spare) = (&item.ident, value::spare(item));
     let (ty, module) = (quote!(#spare<#ident>), format_ident!("{spare}_"));
     let codec = quote!(Self::__ROPEWAY_ERROR.expect("a spare type has no values"));
-    let bodies = [
-        quote!((#codec.describe)(__registry)),
-        quote!((#codec.encode)(self, __writer)),
-        quote!((#codec.decode)(__reader)),
-    ];
-    let (value, owner) =
-        (value::value(quote!(impl ::ropeway::Value for #ty), bodies), owner::of_value(&ty, name));
+    let impls = value_impls(&ty, Origin::Own, name, codec);
     quote! {
         #[allow(non_snake_case)]
         mod #module {
@@ -105,6 +111,7 @@ fn as_value(item: &DeriveInput, name: &str) -> TokenStream {
         #[allow(unused_imports)]
         use #module::*;
 
+        #[allow(deprecated)]
         const _: () = {
             use ::ropeway::__private as __rw;
             #[allow(unused_imports)]
@@ -113,13 +120,26 @@ fn as_value(item: &DeriveInput, name: &str) -> TokenStream {
             #[automatically_derived]
             impl #ident {
                 #[doc(hidden)]
-                pub const __ROPEWAY_ERROR: ::core::option::Option<__rw::Codec<Self>> = ::core::option::Option::Some(__rw::Codec::OF);
+                pub const __ROPEWAY_ERROR: ::core::option::Option<__rw::Codec<Self>> = ::core::option::Option::Some(__rw::Codec::of::<()>());
             }
 
-            #value
-            #owner
+            #impls
         };
     }
+}
+
+/// The impls that make `ty` a value, given an expression for its `Codec`.
+fn value_impls(ty: &TokenStream, origin: Origin, name: &str, codec: TokenStream) -> TokenStream {
+    let bodies = [
+        quote!((#codec.describe)(__registry)),
+        quote!((#codec.encode)(self, __writer)),
+        quote!((#codec.decode)(__reader)),
+    ];
+    let head = quote!(impl ::ropeway::Value<#origin> for #ty);
+    value::value(head, value::compound(), bodies)
+        .into_iter()
+        .chain(owner::of_value(ty, origin, name))
+        .collect()
 }
 
 /// How a variant crosses.
@@ -137,12 +157,14 @@ enum Form<'a> {
 struct Variant<'a> {
     record: &'a Record<'a>,
     form: Form<'a>,
-    /// `Error::Variant`.
-    title: String,
 }
 
 /// Those of `Declared`'s functions, in their order.
-fn bodies(item: &DeriveInput, options: &Options, records: &[Record<'_>]) -> [TokenStream; 6] {
+fn bodies(
+    (item, origin): (&DeriveInput, Origin),
+    options: &Options,
+    records: &[Record<'_>],
+) -> [TokenStream; 6] {
     let (name, is_struct) = (options.name(&item.ident), matches!(item.data, Data::Struct(_)));
     let variants = records.iter().map(|record| {
         let only = if let [field] = &record.fields[..] { Some(field) } else { None };
@@ -154,14 +176,24 @@ fn bodies(item: &DeriveInput, options: &Options, records: &[Record<'_>]) -> [Tok
             Some(field) if is_bare(&field.options) => Form::Sole(field.ty),
             _ => Form::Whole,
         };
-        let title = if is_struct { name.clone() } else { format!("{name}::{}", record.name) };
-        Variant { record, form, title }
+        Variant { record, form }
     });
     let variants = Vec::from_iter(variants);
     let each = |part: fn(&Variant<'_>) -> TokenStream| Vec::from_iter(variants.iter().map(part));
     let (declared, describe, hidden) = (each(declared), each(describe), each(hidden));
     let (patterns, write, read) = (each(|it| it.record.pattern()), each(write), each(read));
-    let (doc, positions) = (doc(&item.attrs), Vec::from_iter(0..variants.len()));
+    let (notes, positions) = (notes(&item.attrs), Vec::from_iter(0..variants.len()));
+    let warning = discriminant::dropped(item, &name);
+    // A variant that a mirror lacks crosses as a skipped one does.
+    let unlisted = |outcome: TokenStream| {
+        data::is_open(item, origin).then(|| quote!(#[allow(unreachable_patterns)] _ => #outcome,))
+    };
+    let refusal = data::is_open(item, origin)
+        .then(|| quote!(__registry.hide(::core::concat!(#name, "::_"), false);));
+    let (hide_unlisted, write_unlisted) = (
+        unlisted(quote!(::core::option::Option::Some(("_", ::core::option::Option::None)))),
+        unlisted(quote!(::ropeway::Result::Ok(()))),
+    );
     let declared = quote!(let __declared = [#(#declared),*];);
     let (write_tag, tag) = match is_struct {
         true => (quote!(), quote!(0)),
@@ -171,15 +203,16 @@ fn bodies(item: &DeriveInput, options: &Options, records: &[Record<'_>]) -> [Tok
         ),
     };
     [
-        quote!(__rw::schema::Enum {
+        quote!(#warning #refusal __rw::schema::Enum {
             name: #name.into(),
-            doc: #doc,
+            #notes,
             variants: [#(#describe),*].into_iter().flatten().collect(),
             is_struct: #is_struct,
             has_text: true,
+            ..::core::default::Default::default()
         }),
         owner::add_blocks(&item.ident, options),
-        quote!(match self { #(#patterns => #hidden,)* }),
+        quote!(match self { #(#patterns => #hidden,)* #hide_unlisted }),
         quote!((__rw::Probe::<Self>::SOURCE)(self)),
         quote!(#declared match self {
             #(#patterns => __rw::apart(|| {
@@ -188,6 +221,7 @@ fn bodies(item: &DeriveInput, options: &Options, records: &[Record<'_>]) -> [Tok
                 #write
                 ::ropeway::Result::Ok(())
             }),)*
+            #write_unlisted
         }),
         quote!(#declared let __tag = #tag; match __rw::position_of_tag(&__declared, __tag) {
             #(::core::option::Option::Some(#positions) => __rw::apart(|| #read),)*
@@ -197,7 +231,7 @@ fn bodies(item: &DeriveInput, options: &Options, records: &[Record<'_>]) -> [Tok
 }
 
 fn error_field(ty: &Type, item: TokenStream) -> TokenStream {
-    quote_spanned!(ty.span()=> <#ty as ::ropeway::__private::ErrorField>::#item)
+    quote_spanned!(ty.span()=> <#ty as ::ropeway::__private::ErrorField<_>>::#item)
 }
 
 /// An expression for whether hosts see the variant.
@@ -211,7 +245,8 @@ fn declared(variant: &Variant<'_>) -> TokenStream {
 }
 
 /// An expression for the variant's record, which is `None` if hosts do not see it.
-fn describe(variant @ Variant { record, title, .. }: &Variant<'_>) -> TokenStream {
+fn describe(variant @ Variant { record, .. }: &Variant<'_>) -> TokenStream {
+    let title = &record.title;
     let (described, is_loss) = match variant.form {
         Form::Skipped => (quote!(::core::option::Option::None), quote!(false)),
         Form::Whole => {
@@ -224,10 +259,10 @@ fn describe(variant @ Variant { record, title, .. }: &Variant<'_>) -> TokenStrea
             (quote!(#describe(__registry).map(|__type| #record)), error_field(ty, quote!(IS_LOSS)))
         }
         Form::Flat(_) => {
-            let (name, doc, rebuild) = (&record.name, doc(record.attributes), rebuild(record));
+            let (name, notes, rebuild) = (&record.name, notes(record.attributes), rebuild(record));
             let can_be_rebuilt = quote!((#rebuild)(::ropeway::Error::failed("")).is_some());
             (
-                quote!(::core::option::Option::Some(__rw::Flat::describe(__registry, (#name, #title), #doc, #can_be_rebuilt))),
+                quote!(::core::option::Option::Some(__rw::schema::Record { #notes, ..__rw::Flat::describe(__registry, (#name, #title), #can_be_rebuilt) })),
                 quote!(false),
             )
         }
@@ -248,7 +283,7 @@ fn rebuild(record @ Record { path, .. }: &Record<'_>) -> TokenStream {
     quote!(|__error: ::ropeway::Error| -> ::core::option::Option<Self> { #made })
 }
 
-fn hidden(Variant { record, form, .. }: &Variant<'_>) -> TokenStream {
+fn hidden(Variant { record, form }: &Variant<'_>) -> TokenStream {
     let name = &record.name;
     let held = match form {
         Form::Skipped => {
@@ -267,13 +302,17 @@ fn write(variant: &Variant<'_>) -> TokenStream {
         Form::Whole => variant.record.encode(),
         Form::Sole(ty) => {
             let encode = error_field(ty, quote!(encode));
-            quote!(#encode(__field0, __writer)?;)
+            let encode = variant
+                .record
+                .placed(&variant.record.fields[0], quote!(#encode(__field0, __writer)));
+            quote!(#encode;)
         }
         Form::Flat(_) => quote!(__rw::Flat::write(self, __writer)?;),
     }
 }
 
-fn read(Variant { record, form, title }: &Variant<'_>) -> TokenStream {
+fn read(Variant { record, form }: &Variant<'_>) -> TokenStream {
+    let title = &record.title;
     let value = match form {
         Form::Skipped => {
             return quote!(::ropeway::Result::Err(__rw::Reader::unknown_tag(#title, __tag)));

@@ -69,7 +69,8 @@ fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> Toke
     let (owner, mut entries) = (&*item.self_ty, Vec::new());
     for member in &mut item.items {
         let ImplItem::Fn(member) = member else { continue };
-        let (attributes, signature) = without_self(&member.attrs, &member.sig, owner);
+        let (mut attributes, signature) = without_self(&member.attrs, &member.sig, owner);
+        attributes.extend(item.attrs.iter().filter(|it| it.path().is_ident("deprecated")).cloned());
         strip(&mut member.attrs, &mut member.sig);
         let before = errors.count();
         let own = Options::parse(&attributes, &OF_FUNCTION[..7], errors);
@@ -97,6 +98,7 @@ fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> Toke
             // A second of these is an error that can say nothing but the name.
             quote! {
                 #[automatically_derived]
+                #[allow(deprecated)]
                 impl #owner {
                     #[doc(hidden)]
                     pub const __NAME_EACH_FURTHER_BLOCK_WITH_PART: ::core::option::Option<fn() -> &'static ::ropeway::__private::Block> =
@@ -167,7 +169,7 @@ pub fn function(
     fields: TokenStream,
 ) -> TokenStream {
     let of_owner =
-        |item: TokenStream| quote_spanned!(owner.span()=> <#owner as __rw::Owner>::#item);
+        |item: TokenStream| quote_spanned!(owner.span()=> <#owner as __rw::Owner<_>>::#item);
     let (mut checks, described, params) =
         (method.checks(), method.describe(inherited), method.param_infos());
     let mut describe = quote!(__rw::schema::Method { #fields ..#described });
@@ -203,7 +205,8 @@ pub fn function(
             )
         }
     };
-    let info = method.info(quote!(service: #service, index: 0, body: #body, params: #params));
+    let info =
+        method.info(quote!(service: #service, index: 0, main: false, body: #body, params: #params));
     quote!({
         #checks
         static __FUNCTION: __rw::Function = __rw::Function { info: #info, describe: |__registry| #describe };
@@ -241,7 +244,7 @@ fn listed(
     let block = block(Some(&format!("::{}", name.unraw())), functions);
     let owner = match owner {
         Some(owner) => {
-            let of_owner = quote_spanned!(owner.span()=> <#owner as __rw::Owner>);
+            let of_owner = quote_spanned!(owner.span()=> <#owner as __rw::Owner<_>>);
             quote!({
                 use ::ropeway::__private as __rw;
                 #of_owner::describe(__registry);
@@ -256,6 +259,7 @@ fn listed(
         #visibility enum #name {}
 
         #[automatically_derived]
+        #[allow(deprecated)]
         impl ::ropeway::__private::Export for #name {
             fn add(__registry: &mut ::ropeway::__private::Registry) {
                 let __owner = #owner;

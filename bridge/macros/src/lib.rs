@@ -6,8 +6,10 @@
 #![forbid(unsafe_code)]
 
 mod data;
+mod discriminant;
 mod error;
 mod export;
+mod foreign;
 mod library;
 mod method;
 mod object;
@@ -17,6 +19,7 @@ mod service;
 mod syntax;
 mod value;
 
+use owner::Origin;
 use proc_macro::TokenStream;
 use syn::punctuated::Punctuated;
 use syn::{Ident, Token, parse_macro_input};
@@ -41,6 +44,12 @@ pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
     export::expand(options.into(), parse_macro_input!(item)).into()
 }
 
+/// See `ropeway::foreign`.
+#[proc_macro_attribute]
+pub fn foreign(options: TokenStream, item: TokenStream) -> TokenStream {
+    foreign::expand(options.into(), parse_macro_input!(item)).into()
+}
+
 /// See `ropeway::Object`.
 #[proc_macro_derive(Object, attributes(ropeway))]
 pub fn object(item: TokenStream) -> TokenStream {
@@ -56,11 +65,11 @@ pub fn library(options: TokenStream, item: TokenStream) -> TokenStream {
 /// See `ropeway::Value`.
 #[proc_macro_derive(Value, attributes(ropeway))]
 pub fn value(item: TokenStream) -> TokenStream {
-    value::expand(&parse_macro_input!(item)).into()
+    value::expand(&parse_macro_input!(item), Origin::Own).into()
 }
 
 /// See `ropeway::Error`.
 #[proc_macro_derive(Error, attributes(ropeway))]
 pub fn error(item: TokenStream) -> TokenStream {
-    error::expand(&parse_macro_input!(item)).into()
+    error::expand(&parse_macro_input!(item), Origin::Own).into()
 }

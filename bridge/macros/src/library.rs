@@ -43,6 +43,7 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
     let argument = signature.inputs.first().map(|_| quote_spanned!(span=> __endpoint));
     let open = quote_spanned!(span=> |__endpoint| ::ropeway::__private::Opened::outcome(#ident(#argument)));
     Ok(quote! {
+        #[allow(deprecated)]
         const _: () = {
             static __LIBRARY: ::ropeway::__private::Library = ::ropeway::__private::Library::new(
                 ::core::env!("CARGO_CRATE_NAME"),
@@ -78,7 +79,7 @@ fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>)> 
             true => {
                 quote_spanned!(path.span()=> ::ropeway::__private::Registry::service::<dyn #path>)
             }
-            false => quote_spanned!(path.span()=> <#path as ::ropeway::__private::Export>::add),
+            false => quote_spanned!(path.span()=> <#path as ::ropeway::__private::Export<_>>::add),
         }));
         Ok(())
     });

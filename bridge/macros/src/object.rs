@@ -5,8 +5,8 @@ use quote::quote;
 use syn::DeriveInput;
 
 use crate::options::Options;
-use crate::owner;
-use crate::syntax::{Errors, doc};
+use crate::owner::{self, Origin};
+use crate::syntax::{Errors, notes};
 
 pub fn expand(item: &DeriveInput) -> TokenStream {
     let mut errors = Errors::default();
@@ -26,10 +26,10 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
         });
         return quote!(#errors #service);
     }
-    let (name, doc, add_blocks) =
-        (options.name(ident), doc(&item.attrs), owner::add_blocks(ident, &options));
+    let (name, notes, add_blocks) =
+        (options.name(ident), notes(&item.attrs), owner::add_blocks(ident, &options));
     let owner = owner::impls(
-        &quote!(#ident),
+        (&quote!(#ident), Origin::Own),
         true,
         quote!(&__OBJECT),
         quote!(<Self as __rw::Borrowed>::describe(__registry)),
@@ -56,7 +56,7 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
 
                 fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Service {
                     #add_blocks
-                    __rw::schema::Service { name: #name.into(), doc: #doc, ..::core::default::Default::default() }
+                    __rw::schema::Service { name: #name.into(), #notes, ..::core::default::Default::default() }
                 }
 
                 fn as_any(__this: &Self) -> &dyn ::core::any::Any {
@@ -79,7 +79,7 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
 
                 #[inline]
                 fn encode(self, __writer: &mut __rw::Writer<'_>) -> ::ropeway::Result<()> {
-                    ::ropeway::Value::encode_owned(::std::sync::Arc::new(self), __writer)
+                    ::ropeway::Value::<()>::encode_owned(::std::sync::Arc::new(self), __writer)
                 }
             }
 

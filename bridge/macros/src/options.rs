@@ -23,6 +23,7 @@ pub struct Options {
     pub or: Option<Expr>,
     pub flat: Option<Path>,
     pub auto_release: bool,
+    pub main: bool,
     pub part: Option<Ident>,
     /// `display`, `eq`, `hash` and `ord`.
     pub traits: Vec<Ident>,
@@ -72,6 +73,7 @@ impl Options {
             "or" => self.or = Some(meta.value()?.parse()?),
             "flat" => self.flat = Some(meta.path.clone()),
             "auto_release" => self.auto_release = true,
+            "main" => self.main = true,
             "part" => self.part = Some(meta.value()?.parse()?),
             "display" | "eq" | "hash" | "ord" if self.traits.iter().any(|it| it == key) => {}
             "display" | "eq" | "hash" | "ord" => self.traits.extend(meta.path.get_ident().cloned()),
@@ -152,7 +154,7 @@ impl Options {
             Some(with) => {
                 quote_spanned!(with.span()=> <::ropeway::__private::With<#with> as ::ropeway::Value>::#item)
             }
-            None => quote_spanned!(ty.span()=> <#ty as ::ropeway::Value>::#item),
+            None => quote_spanned!(ty.span()=> <#ty as ::ropeway::Value<_>>::#item),
         }
     }
 }

@@ -1,13 +1,30 @@
 //! What the derives share: a type that crosses may have exported blocks, and pass on Rust's traits.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::{Ident, Signature, Type, parse_quote, parse_quote_spanned};
 
 use crate::export::{block, function};
 use crate::method::Method;
 use crate::options::Options;
 use crate::syntax::Errors;
+
+/// Whose type it is. As tokens it is the parameter of `Value` and its like.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Own,
+    /// Another crate's, inside the block that `#[foreign]` writes.
+    Foreign,
+}
+
+impl ToTokens for Origin {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(match self {
+            Self::Own => quote!(()),
+            Self::Foreign => quote!(::std::boxed::Box<__Here>),
+        });
+    }
+}
 
 /// Statements that add the type's unnamed block, if it has one, and its traits.
 pub fn add_blocks(ident: &Ident, options: &Options) -> TokenStream {
@@ -54,25 +71,25 @@ fn of_trait(ident: &Ident, option: &Ident) -> TokenStream {
 }
 
 /// The impls of a type that is copied, but for `Value` itself.
-pub fn of_value(ty: &TokenStream, name: &str) -> TokenStream {
+pub fn of_value(ty: &TokenStream, origin: Origin, name: &str) -> TokenStream {
     let owner = impls(
-        ty,
+        (ty, origin),
         false,
         quote!(&::ropeway::__private::ServiceInfo::built_in(#name)),
-        quote!(<Self as ::ropeway::Value>::describe(__registry)),
-        quote!(::ropeway::__private::This::value(__reader)),
+        quote!(<Self as ::ropeway::Value<#origin>>::describe(__registry)),
+        quote!(::ropeway::__private::This::value::<#origin>(__reader)),
     );
     quote! {
         #owner
 
         #[automatically_derived]
-        impl ::ropeway::__private::NotOptional for #ty {}
+        impl ::ropeway::__private::NotOptional<#origin> for #ty {}
     }
 }
 
 /// `Owner` and `Export`, given the expressions for the former's items.
 pub fn impls(
-    ty: &TokenStream,
+    (ty, origin): (&TokenStream, Origin),
     is_object: bool,
     info: TokenStream,
     describe: TokenStream,
@@ -80,7 +97,7 @@ pub fn impls(
 ) -> TokenStream {
     quote! {
         #[automatically_derived]
-        impl ::ropeway::__private::Owner for #ty {
+        impl ::ropeway::__private::Owner<#origin> for #ty {
             const INFO: &'static ::ropeway::__private::ServiceInfo = #info;
             const IS_OBJECT: ::core::primitive::bool = #is_object;
 
@@ -98,9 +115,9 @@ pub fn impls(
         }
 
         #[automatically_derived]
-        impl ::ropeway::__private::Export for #ty {
+        impl ::ropeway::__private::Export<#origin> for #ty {
             fn add(__registry: &mut ::ropeway::__private::Registry) {
-                <Self as ::ropeway::__private::Owner>::describe(__registry);
+                <Self as ::ropeway::__private::Owner<#origin>>::describe(__registry);
             }
         }
     }

@@ -1,10 +1,10 @@
-//! What all the macros need to read: doc comments, and a list of errors.
+//! What all the macros need to read: doc comments, deprecations, and a list of errors.
 
 use std::fmt::Display;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Attribute, Meta};
+use syn::{Attribute, Expr, Meta};
 
 /// Gathers errors, so that the user sees them all at once.
 #[derive(Default)]
@@ -42,10 +42,38 @@ pub fn refuse(at: impl ToTokens, condition: TokenStream, message: &str) -> Token
 }
 
 /// An expression for the doc comment. Its lines stay expressions, since one may be a macro call.
-pub fn doc(attributes: &[Attribute]) -> TokenStream {
+fn doc(attributes: &[Attribute]) -> TokenStream {
     let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {
         Meta::NameValue(pair) if pair.path.is_ident("doc") => Some(&pair.value),
         _ => None,
     });
     quote!(::ropeway::__private::doc(&[#(#lines),*]))
+}
+
+/// An expression for the note of a `#[deprecated]`, if there is one.
+fn deprecated(attributes: &[Attribute]) -> TokenStream {
+    let Some(attribute) = attributes.iter().find(|it| it.path().is_ident("deprecated")) else {
+        return quote!(::core::option::Option::None);
+    };
+    let mut note = quote!("");
+    match &attribute.meta {
+        Meta::NameValue(pair) => note = pair.value.to_token_stream(),
+        // The compiler reports what is wrong with it.
+        _ => {
+            _ = attribute.parse_nested_meta(|meta| {
+                let value: Expr = meta.value()?.parse()?;
+                if meta.path.is_ident("note") {
+                    note = value.to_token_stream();
+                }
+                Ok(())
+            })
+        }
+    }
+    quote!(::core::option::Option::Some(::std::string::String::from(#note)))
+}
+
+/// The schema's fields `doc` and `deprecated`, for an item with these attributes.
+pub fn notes(attributes: &[Attribute]) -> TokenStream {
+    let (doc, deprecated) = (doc(attributes), deprecated(attributes));
+    quote!(doc: #doc, deprecated: #deprecated)
 }

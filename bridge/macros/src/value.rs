@@ -1,4 +1,4 @@
-//! `#[derive(Value)]`.
+//! `#[derive(Value)]`, and the mirror of a value.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -7,10 +7,11 @@ use quote::{format_ident, quote};
 use syn::{Data, DeriveInput, Ident};
 
 use crate::data::{self, Record};
-use crate::owner;
-use crate::syntax::{Errors, doc};
+use crate::discriminant;
+use crate::owner::{self, Origin};
+use crate::syntax::{Errors, notes};
 
-pub fn expand(item: &DeriveInput) -> TokenStream {
+pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
     let mut errors = Errors::default();
     let allowed = ["name", "uniffi", "display", "eq", "hash", "ord"];
     let options = data::check(item, &allowed, &mut errors);
@@ -19,16 +20,11 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
         Data::Struct(data) => {
             let record =
                 Record::new(quote!(Self), name.clone(), &item.attrs, &data.fields, &mut errors);
-            if record.shown().next().is_none() {
-                errors.add(
-                    ident,
-                    "a struct with no fields carries nothing: add a field, or use an enum",
-                );
-            }
             of_struct(&name, &record)
         }
         Data::Enum(data) => {
-            of_enum(&name, item, &Record::of_enum(item, data, &["name", "skip"], &mut errors))
+            let variants = Record::of_enum((item, &name), data, &["name", "skip"], &mut errors);
+            of_enum(&name, (item, origin), &variants)
         }
         Data::Union(data) => {
             errors.add(data.union_token, "a union cannot cross: use an enum");
@@ -59,13 +55,20 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
         (errors.into_compile_error(), item.generics.split_for_impl());
     if !item.generics.params.is_empty() {
         let head = quote!(impl #params ::ropeway::Value for #ident #arguments where Self: ::core::marker::Send + 'static);
-        let value = value(head, bodies);
+        let value = value(head, compound(), bodies);
         return quote!(#errors #value);
     }
     let (value, owner) = (
-        value(quote!(impl ::ropeway::Value for #ident), bodies),
-        owner::of_value(&quote!(#ident), &name),
+        value(quote!(impl ::ropeway::Value<#origin> for #ident), compound(), bodies),
+        owner::of_value(&quote!(#ident), origin, &name),
     );
+    let absent = quote!(
+        #[allow(unused_imports)]
+        use ::ropeway::__private::Absent as _;
+    );
+    if origin == Origin::Foreign {
+        return quote!(#errors #absent #value #owner);
+    }
     let spare = spare(item);
     quote! {
         #errors
@@ -73,9 +76,9 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
         #[allow(dead_code, non_camel_case_types)]
         struct #spare<T>(T);
 
+        #[allow(deprecated)]
         const _: () = {
-            #[allow(unused_imports)]
-            use ::ropeway::__private::Absent as _;
+            #absent
 
             #[automatically_derived]
             impl #ident {
@@ -101,10 +104,19 @@ pub fn spare(item: &DeriveInput) -> Ident {
     format_ident!("__Ropeway{}{hash:08x}", item.ident)
 }
 
+/// The shape of a struct or enum.
+pub fn compound() -> TokenStream {
+    quote!(::ropeway::__private::Shape::Compound)
+}
+
 /// An impl of `Value` after its `head`, given the bodies of `describe`, `encode` and `decode`.
-pub fn value(head: TokenStream, [describe, encode, decode]: [TokenStream; 3]) -> TokenStream {
+pub fn value(
+    head: TokenStream,
+    shape: TokenStream,
+    [describe, encode, decode]: [TokenStream; 3],
+) -> TokenStream {
     quote!(#[automatically_derived] #head {
-        const SHAPE: ::ropeway::__private::Shape = ::ropeway::__private::Shape::Compound;
+        const SHAPE: ::ropeway::__private::Shape = #shape;
 
         fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::ropeway::__private::schema::Type {
             #describe
@@ -126,7 +138,10 @@ type Bodies = (TokenStream, TokenStream, TokenStream);
 
 fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
     let (describe, pattern) = (record.describe(), record.pattern());
-    let (encode, decode) = (record.encode(), record.decode());
+    let (mut encode, mut decode) = (record.encode(), record.decode());
+    if record.shown().next().is_none() {
+        (encode, decode) = (quote!(__writer.raw(&[0]);), quote!({ __reader.blank()?; #decode }));
+    }
     (
         quote!(__registry.record::<Self>(#name, |__registry| #describe)),
         quote!({ let #pattern = self; #encode ::ropeway::Result::Ok(()) }),
@@ -134,25 +149,52 @@ fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
     )
 }
 
-fn of_enum(name: &str, item: &DeriveInput, variants: &[Record<'_>]) -> Bodies {
-    let doc = doc(&item.attrs);
+/// The schema's fields for the variants, and for their numbers.
+fn describe_variants(
+    name: &str,
+    (item, origin): (&DeriveInput, Origin),
+    variants: &[Record<'_>],
+) -> TokenStream {
+    let is_plain = variants.iter().all(|it| it.skip || it.shown().next().is_none());
+    let shown = variants.iter().filter(|it| !it.skip).map(Record::describe);
+    let Some((repr, numbers)) = discriminant::shown(item).filter(|_| is_plain) else {
+        let warning = discriminant::dropped(item, name);
+        return quote!(variants: { #warning ::std::vec![#(#shown),*] });
+    };
+    let numbers = variants.iter().zip(numbers).filter(|(it, _)| !it.skip).map(|it| it.1);
+    let can_be_cast = variants.iter().all(|it| it.fields.is_empty());
+    let check =
+        (origin == Origin::Foreign && can_be_cast).then(|| discriminant::check_mirror(item));
+    quote! {
+        repr: { #check ::core::option::Option::Some(#repr) },
+        variants: ::std::vec![#(::ropeway::__private::schema::Record {
+            discriminant: ::core::option::Option::Some(#numbers),
+            ..#shown
+        }),*]
+    }
+}
+
+fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Record<'_>]) -> Bodies {
+    let (notes, describe) = (notes(&item.attrs), describe_variants(name, (item, origin), variants));
     let (skipped, variants): (Vec<_>, Vec<_>) = variants.iter().partition(|it| it.skip);
-    let hidden = Vec::from_iter(skipped.iter().map(|it| format!("{name}::{}", it.name)));
+    let mut hidden = Vec::from_iter(skipped.iter().map(|it| it.title.clone()));
+    let unlisted = data::is_open(item, origin).then(|| {
+        hidden.push(format!("{name}::_"));
+        let message = format!("a `{name}` has a variant that its mirror lacks, and cannot cross");
+        quote!(#[allow(unreachable_patterns)] _ => ::ropeway::Result::Err(::ropeway::Error::invalid(#message)),)
+    });
     let skipped = skipped.iter().map(|Record { path, name: variant, .. }| {
         let message = format!("`{name}::{variant}` is marked `skip`, and cannot cross");
         quote!(#path { .. } => ::ropeway::Result::Err(::ropeway::Error::invalid(#message)),)
     });
     let tags: Vec<_> = (0..variants.len()).collect();
-    let describe = variants.iter().map(|it| it.describe());
     let patterns = variants.iter().map(|it| it.pattern());
     let encode = variants.iter().map(|it| it.encode());
     let decode = variants.iter().map(|it| it.decode());
     (
-        quote!(__registry.variants::<Self>(#name, |__registry| ::ropeway::__private::schema::Enum {
-            name: #name.into(),
-            doc: #doc,
-            variants: { #(__registry.hide(#hidden, false);)* ::std::vec![#(#describe),*] },
-            ..::core::default::Default::default()
+        quote!(__registry.variants::<Self>(#name, |__registry| {
+            #(__registry.hide(#hidden, false);)*
+            ::ropeway::__private::schema::Enum { name: #name.into(), #notes, #describe, ..::core::default::Default::default() }
         })),
         quote!(match self {
             #(#patterns => ::ropeway::__private::apart(|| {
@@ -161,6 +203,7 @@ fn of_enum(name: &str, item: &DeriveInput, variants: &[Record<'_>]) -> Bodies {
                 ::ropeway::Result::Ok(())
             }),)*
             #(#skipped)*
+            #unlisted
         }),
         quote!(match __reader.tag()? {
             #(#tags => ::ropeway::__private::apart(|| ::ropeway::Result::Ok(#decode)),)*

@@ -64,7 +64,7 @@ pub mod testing;
 pub use ropeway_core::{
     Convert, Emitter, Endpoint, Error, ErrorKind, Event, EventKind, Flow, Lent, MutableSharedFlow,
     MutableStateFlow, Options, Overflow, Result, Scope, Service, SharedFlow, Snapshot, StateFlow,
-    Value, close, same,
+    Value, close, is_closed, same,
 };
 // Nothing in Rust calls this crate. Naming it puts its symbols in the user's library.
 use ropeway_exports as _;
@@ -151,6 +151,50 @@ pub use ropeway_macros::Value;
 /// # assert_eq!(Counter::new(7).next(), 7);
 /// ```
 pub use ropeway_macros::export;
+/// Declares a type of another crate, once. It can then be written in any signature, at any depth.
+///
+/// A *mirror* repeats the shape of a struct or enum that is in scope under the same name. It takes
+/// the options of [`Value`](derive@Value), or with `#[ropeway::foreign(error)]` those of
+/// [`Error`](derive@Error). It declares no new type, and does not compile if it differs from the real
+/// one. Mark it `#[non_exhaustive]` if that is: a variant that it lacks is then an error when sent.
+///
+/// A type whose fields are private needs a *conversion*: an impl of [`Convert`] with this attribute.
+///
+/// ```
+/// use std::net::IpAddr;
+/// use std::num::FpCategory;
+///
+/// #[ropeway::foreign]
+/// enum FpCategory {
+///     Nan,
+///     Infinite,
+///     Zero,
+///     Subnormal,
+///     Normal,
+/// }
+///
+/// struct AddressText;
+///
+/// #[ropeway::foreign]
+/// impl ropeway::Convert for AddressText {
+///     type Rust = IpAddr;
+///     type Value = String;
+///
+///     fn to_value(address: &IpAddr) -> anyhow::Result<String> {
+///         Ok(address.to_string())
+///     }
+///
+///     fn from_value(text: String) -> anyhow::Result<IpAddr> {
+///         Ok(text.parse()?)
+///     }
+/// }
+///
+/// #[ropeway::export]
+/// pub fn classify(delays: Vec<(IpAddr, f64)>) -> Vec<(IpAddr, FpCategory)> {
+///     delays.into_iter().map(|(address, delay)| (address, delay.classify())).collect()
+/// }
+/// ```
+pub use ropeway_macros::foreign;
 /// Lists the roots of a library's API, which is all that they reach. A library has one.
 ///
 /// `exports(...)` lists objects, values, functions and parts, and `services(...)` lists traits.

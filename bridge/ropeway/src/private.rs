@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 
 pub use async_trait::async_trait;
 pub use ropeway_core::{
-    Answer, Block, Body, Borrowed, Code, Codec, Declared, ErrorField, Export, Failure, Flat, Frame,
-    Function, Kind, Link, MethodInfo, NotOptional, Outcome, Owner, ParamInfo, Part, Proxy, Reader,
-    Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer, own_part,
+    Answer, Block, Body, Borrowed, Code, Codec, Copied, Declared, ErrorField, Export, Failure,
+    Flat, Frame, Function, Kind, Link, MethodInfo, NotOptional, Outcome, Owner, ParamInfo, Part,
+    Proxy, Reader, Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer, own_part,
 };
 pub use ropeway_schema as schema;
 pub use ropeway_waist::{Library, Waist};
@@ -33,6 +33,12 @@ pub fn doc(lines: &[&str]) -> String {
 #[track_caller]
 pub const fn refuse(condition: bool, message: &str) {
     assert!(!condition, "{}", message);
+}
+
+/// `outcome`, with an error that says where the value stands.
+#[inline]
+pub fn at<T>(outcome: Result<T>, place: &str) -> Result<T> {
+    outcome.map_err(|error| error.at(place))
 }
 
 /// What the function of `#[library]` returns.

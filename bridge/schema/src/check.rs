@@ -1,6 +1,6 @@
 //! The checks that need the whole API, which no single macro sees.
 
-use crate::{Api, Mark, Type};
+use crate::{Api, Mark, Method, Service, Type};
 
 impl Api {
     /// What is wrong with this API, one sentence for each problem.
@@ -19,6 +19,20 @@ impl Api {
                     ));
                 }
             }
+        }
+        self.referenced().for_each(|it| self.check_members(it, &mut problems));
+        for function in self.functions.iter().filter(|it| it.method.sets.is_some()) {
+            problems.push(format!(
+                "`{}` cannot be a setter, since a value is a copy: return the changed value",
+                function.path()
+            ));
+        }
+        if self.mentioned().any(nests_options) {
+            problems.push(
+                "a type that is converted to an `Option` stands in another `Option`, and the hosts \
+                 have one null: convert it to an enum"
+                    .into(),
+            );
         }
         for pair in self.functions.windows(2).filter(|it| it[0].path() == it[1].path()) {
             problems.push(format!("two functions are called `{}`: rename one", pair[0].path()));
@@ -57,4 +71,45 @@ impl Api {
         }
         problems
     }
+
+    fn check_members(&self, service: &Service, problems: &mut Vec<String>) {
+        let Service { name, methods, main, .. } = service;
+        for parent in self.lineage(service).iter().filter(|it| it.main != *main) {
+            problems.push(format!(
+                "`{name}` extends `{}`, and only one of them is `main`: mark both, or neither",
+                parent.name
+            ));
+        }
+        for method in methods {
+            let has_result = method.returns.is_some() || method.error.is_some();
+            if *main && !method.asynchronous && has_result {
+                problems.push(format!(
+                    "`{name}.{}` is queued for the main thread, so its caller cannot get a result or \
+                     a declared error: make it an `async fn`",
+                    method.name
+                ));
+            }
+            let Some(property) = &method.sets else { continue };
+            let is_getter = |it: &Method| {
+                let ty = method.params.first().map(|it| &it.ty);
+                it.property && it.name == *property && it.returns.as_ref() == ty
+            };
+            if method.returns.is_some() || !methods.iter().any(is_getter) {
+                problems.push(format!(
+                    "`{name}.{}` is a setter, so it must give nothing, and take what the property \
+                     `{property}` of `{name}` gives",
+                    method.name
+                ));
+            }
+        }
+    }
+}
+
+fn nests_options(ty: &Type) -> bool {
+    fn is_option(ty: &Type) -> bool {
+        matches!(ty, Type::Optional(_)) || matches!(ty, Type::Boxed(inner) if is_option(inner))
+    }
+
+    matches!(ty, Type::Optional(inner) if is_option(inner))
+        || ty.parts().into_iter().any(nests_options)
 }

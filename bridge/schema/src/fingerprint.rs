@@ -3,7 +3,7 @@
 use crate::{Api, Enum, Method, Record, Service};
 
 impl Api {
-    /// One `Name:digest` for each item. Doc comments and defaults do not count.
+    /// One `Name:digest` for each item. Doc comments, deprecations and defaults do not count.
     pub fn fingerprints(&self) -> Vec<String> {
         let services = self.referenced().map(|it| (it.name.clone(), service(it)));
         let functions = self.functions.iter().map(|it| (it.path(), method(&it.method)));
@@ -28,7 +28,8 @@ impl Api {
 }
 
 fn service(service: &Service) -> String {
-    format!("{:?}", service.parents) + &service.methods.iter().map(method).collect::<String>()
+    let methods: String = service.methods.iter().map(method).collect();
+    format!("{:?}{methods}", (&service.parents, service.main))
 }
 
 fn method(it: &Method) -> String {
@@ -39,7 +40,7 @@ fn method(it: &Method) -> String {
 
 fn record(record: &Record) -> String {
     let fields: Vec<_> = record.fields.iter().map(|it| (&it.name, &it.ty)).collect();
-    format!("{:?}", (&record.name, record.flat, fields))
+    format!("{:?}", (&record.name, record.flat, record.discriminant, fields))
 }
 
 fn variants(item: &Enum) -> String {

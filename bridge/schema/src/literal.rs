@@ -11,13 +11,13 @@ pub enum Literal<'a> {
     Integer(i128),
     /// Either float.
     Float(f64),
-    /// A string.
+    /// A string or a URL.
     String(String),
-    /// Bytes.
+    /// Bytes, or those of a UUID.
     Bytes(Vec<u8>),
     /// A duration or a time: seconds and nanoseconds.
     Seconds(i128, u32),
-    /// An option's content, a list's or set's items, or a map's keys and values in turn.
+    /// An option's content, a list's, set's or pair's items, or a map's keys and values in turn.
     Items(Vec<Literal<'a>>),
     /// A struct, or a variant of an enum, with its fields.
     Fields(Option<&'a Enum>, &'a Record, Vec<Literal<'a>>),
@@ -38,14 +38,18 @@ impl Api {
             Type::I8 => Literal::Integer(signed(bytes, 1)?),
             Type::I16 => Literal::Integer(signed(bytes, 2)?),
             Type::I32 => Literal::Integer(signed(bytes, 4)?),
-            Type::I64 => Literal::Integer(signed(bytes, 8)?),
+            Type::I64 | Type::Isize | Type::Usize => Literal::Integer(signed(bytes, 8)?),
             Type::U8 => Literal::Integer(unsigned(bytes, 1)?),
             Type::U16 => Literal::Integer(unsigned(bytes, 2)?),
             Type::U32 => Literal::Integer(unsigned(bytes, 4)?),
             Type::U64 => Literal::Integer(unsigned(bytes, 8)?),
             Type::F32 => Literal::Float(f32::from_bits(unsigned(bytes, 4)? as u32).into()),
             Type::F64 => Literal::Float(f64::from_bits(unsigned(bytes, 8)? as u64)),
-            Type::String => Literal::String(String::from_utf8(counted(bytes)?).ok()?),
+            Type::String | Type::Url => Literal::String(String::from_utf8(counted(bytes)?).ok()?),
+            Type::Uuid => Literal::Bytes(bytes.split_off(..16)?.into()),
+            Type::Pair(first, second) => {
+                Literal::Items(vec![self.read(first, bytes)?, self.read(second, bytes)?])
+            }
             Type::Bytes => Literal::Bytes(counted(bytes)?),
             Type::Duration => Literal::Seconds(unsigned(bytes, 8)?, unsigned(bytes, 4)? as u32),
             Type::Time => Literal::Seconds(signed(bytes, 8)?, unsigned(bytes, 4)? as u32),
@@ -70,6 +74,9 @@ impl Api {
                     Some(item) => item.variants.get(unsigned(bytes, 4)? as usize)?,
                     None => self.record(name)?,
                 };
+                if self.is_blank(name) {
+                    unsigned(bytes, 1)?;
+                }
                 let fields = record.fields.iter().map(|field| self.read(&field.ty, bytes));
                 Literal::Fields(item, record, fields.collect::<Option<_>>()?)
             }

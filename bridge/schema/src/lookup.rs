@@ -44,6 +44,11 @@ impl Api {
         self.enums.iter().chain(&self.errors).any(|it| it.name == name && it.has_text)
     }
 
+    /// Whether `name` is a `Value` struct with no fields, which is encoded as one zero byte.
+    pub fn is_blank(&self, name: &str) -> bool {
+        self.records.iter().any(|it| it.name == name && it.fields.is_empty())
+    }
+
     /// `service` and all that it extends, each once, and each after those that it extends.
     pub fn lineage<'a>(&'a self, service: &'a Service) -> Vec<&'a Service> {
         let parents = service.parents.iter().filter_map(|name| self.service(name));

@@ -42,12 +42,16 @@ pub struct Service {
     pub name: String,
     /// The doc comment.
     pub doc: String,
+    /// The note of its `#[deprecated]`, which may be empty.
+    pub deprecated: Option<String>,
     /// The names of the services that it extends.
     pub parents: Vec<String>,
     /// The methods that it declares itself.
     pub methods: Vec<Method>,
     /// Whether a service's proxies are released when they are unreachable, as an object's are.
     pub auto_release: bool,
+    /// Whether a host's implementation is called on the app's main thread. So are its parents.
+    pub main: bool,
 }
 
 /// A free function, a constructor, a static function, or a value's method.
@@ -66,12 +70,16 @@ pub struct Method {
     pub name: String,
     /// The doc comment.
     pub doc: String,
+    /// The note of its `#[deprecated]`, which may be empty.
+    pub deprecated: Option<String>,
     /// Whether it is an `async fn`.
     pub asynchronous: bool,
     /// Whether it must not run on its caller's thread.
     pub background: bool,
     /// Whether hosts see it as a property.
     pub property: bool,
+    /// The property of the same service or object that it sets. It takes the value and gives nothing.
+    pub sets: Option<String>,
     /// The suffix of its variant that takes a callback, if it has one.
     pub callback: Option<String>,
     /// The suffix of its variant that blocks, if it has one.
@@ -140,12 +148,17 @@ pub struct Record {
     pub name: String,
     /// The doc comment.
     pub doc: String,
+    /// The note of its `#[deprecated]`, which may be empty.
+    pub deprecated: Option<String>,
     /// Whether Rust leaves the fields unnamed. They are then `value`, or `value0`, `value1`, ...
     pub positional: bool,
-    /// The fields, in the order in which they are encoded.
+    /// The fields, in the order in which they are encoded. A `Value` struct with none is encoded as
+    /// one zero byte, so that every element of a list takes room.
     pub fields: Vec<Field>,
     /// Whether it is an error's, and has the fields `message` and `causes` in place of its own.
     pub flat: bool,
+    /// A variant's own number, if its enum has a [`Enum::repr`]. It is not what is encoded.
+    pub discriminant: Option<i128>,
 }
 
 /// A field of a struct or variant.
@@ -155,6 +168,8 @@ pub struct Field {
     pub name: String,
     /// The doc comment.
     pub doc: String,
+    /// The note of its `#[deprecated]`, which may be empty.
+    pub deprecated: Option<String>,
     /// The type.
     pub ty: Type,
     /// Its default, encoded. [`Api::literal`] reads it.
@@ -168,6 +183,8 @@ pub struct Enum {
     pub name: String,
     /// The doc comment.
     pub doc: String,
+    /// The note of its `#[deprecated]`, which may be empty.
+    pub deprecated: Option<String>,
     /// The variants. A variant's position is its tag.
     pub variants: Vec<Record>,
     /// Whether it is an error that is a struct. That is its one variant, and no tag is encoded.
@@ -175,6 +192,9 @@ pub struct Enum {
     /// Whether its `Display` text is encoded before it, as every error's is. An enum has one if it
     /// derives both `Value` and `Error`, and no call fails with it.
     pub has_text: bool,
+    /// The type of its discriminants, if it is plain and declares any, or has an integer `repr`.
+    /// With no `repr` it is `Isize`.
+    pub repr: Option<Type>,
 }
 
 /// The type of a field, parameter, result or item.
@@ -190,18 +210,28 @@ pub enum Type {
     U16,
     U32,
     U64,
+    /// Encoded as an `I64`.
+    Isize,
+    /// Encoded as an `I64`, and Rust refuses one that is negative.
+    Usize,
     F32,
     F64,
     String,
     Bytes,
     Duration,
     Time,
+    /// Encoded as its 16 bytes, in the order in which it is written.
+    Uuid,
+    /// Encoded as a `String`.
+    Url,
     Optional(Box<Type>),
     /// Encoded as its content. Swift and C need to know where a recursive type is indirect.
     Boxed(Box<Type>),
     List(Box<Type>),
     Set(Box<Type>),
     Map(Box<Type>, Box<Type>),
+    /// Encoded as the one and then the other.
+    Pair(Box<Type>, Box<Type>),
     /// A record, an enum or an error, by name.
     Value(String),
     Service(String),
@@ -237,7 +267,7 @@ impl Type {
             | Type::List(inner)
             | Type::Set(inner)
             | Type::Flow(_, inner, _) => vec![inner],
-            Type::Map(key, value) => vec![key, value],
+            Type::Map(first, second) | Type::Pair(first, second) => vec![first, second],
             _ => Vec::new(),
         }
     }

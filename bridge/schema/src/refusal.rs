@@ -42,6 +42,9 @@ impl Api {
         match (ty, way) {
             (Type::Duration, Way::In) => Some("a duration may be negative or out of range".into()),
             (Type::Time, Way::In) => Some("a date may be out of range".into()),
+            (Type::Usize, Way::In) => Some("a size may be negative".into()),
+            (Type::Usize, Way::Out) => Some("a size may be too large for an `Int`".into()),
+            (Type::Url, _) => Some("Rust and Swift do not accept quite the same URLs".into()),
             (Type::Set(key) | Type::Map(key, _), _) if self.may_merge(key, way) => {
                 let receiver = if way == Way::In { "Rust" } else { "Swift" };
                 Some(format!("{receiver} may take two keys of a set or dictionary for equal"))
@@ -64,6 +67,7 @@ impl Api {
     fn may_merge(&self, key: &Type, way: Way) -> bool {
         self.reaches(key, |ty| match ty {
             Type::String | Type::Duration | Type::Time => way == Way::Out,
+            Type::Url => true,
             Type::Value(name) => !self.fields_of(name).is_empty(),
             other => other.is_reference(),
         })

@@ -1,5 +1,5 @@
 //! A notes SDK in plain Rust. `client` is the docs' example, and the other modules have what the
-//! tests of rules S1 to S5 and E7 need.
+//! tests of rules S1 to S7, E7 and V8 to V10 need.
 
 #![forbid(unsafe_code)]
 #![expect(missing_docs, reason = "names that say it all have no doc")]
@@ -7,8 +7,12 @@
 pub mod advisor;
 mod client;
 pub mod errors;
+pub mod habits;
 pub mod opening;
+pub mod places;
+pub mod screen;
 pub mod token;
+pub mod types;
 pub mod values;
 
 pub use client::*;
@@ -21,10 +25,18 @@ pub use client::*;
     advisor::consult_closed,
     advisor::rust_advisor,
     errors::Faults,
+    habits::Player,
+    habits::rust_dial,
+    habits::turn,
     opening::Opening,
+    places::Atlas,
+    screen::Ticker,
+    screen::relay_progress,
+    screen::work,
     token::Journal,
     token::Session,
     token::Token,
+    types::courier,
     values::Label,
     values::Priority,
     values::Refusable,

@@ -66,6 +66,13 @@ impl<'a> Filler<'a, '_> {
         match ty {
             Type::Bool => "false".into(),
             Type::I8 | Type::I16 | Type::I32 | Type::I64 => "0".into(),
+            Type::Isize | Type::Usize => "0".into(),
+            Type::Uuid => self.source.type_name(ty, &[]) + "(0, 0)",
+            Type::Url => self.source.type_name(ty, &[]) + "(\"https://example.com/\")",
+            Type::Pair(first, second) => {
+                let pair = self.source.outside("kotlin.Pair");
+                format!("{pair}({}, {})", self.zero(first), self.zero(second))
+            }
             Type::U8 | Type::U16 | Type::U32 | Type::U64 => "0u".into(),
             Type::F32 => "0f".into(),
             Type::F64 => "0.0".into(),

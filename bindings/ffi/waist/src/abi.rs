@@ -2,7 +2,7 @@
 //! from this file, and the Kotlin runtime repeats them in `Waist.kt`.
 
 /// Changes whenever a library and a host runtime could no longer understand each other.
-pub const WAIST_VERSION: u32 = 3;
+pub const WAIST_VERSION: u32 = 4;
 
 /// What `<library>_ropeway_entry` returns.
 #[repr(C)]
@@ -111,6 +111,11 @@ pub const OP_FALL_BACK: u32 = 27;
 pub const OP_INHERIT: u32 = 28;
 /// Says that the host can no longer name the endpoint.
 pub const OP_FORGET: u32 = 29;
+/// Makes some of the calls that wait for the main thread, on this one. If that is pending there are
+/// more, and the host sends this again in a later turn of that thread.
+pub const OP_DRAIN: u32 = 30;
+/// Closes every handle of the host's object whose identity is `a`, if it crossed as a weak one.
+pub const OP_REVOKE: u32 = 31;
 
 /// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;
@@ -120,6 +125,10 @@ pub const HOST_START: u32 = 1;
 pub const HOST_SIGNAL: u32 = 2;
 /// Ends the crossing `a`. A close hook's failure goes to the slot `b`.
 pub const HOST_RELEASE: u32 = 3;
+/// Has the host send `OP_DRAIN` from its main thread, to the endpoint of the crossing `a`. It comes
+/// no more until that has been answered with a status that is not pending. A failure goes to the
+/// slot `b`.
+pub const HOST_MAIN: u32 = 4;
 
 /// The token's job is cancelled.
 pub const SIGNAL_CANCELLED: u64 = 1;
@@ -164,3 +173,5 @@ pub const REFERENCE_TRACKED: u16 = 2;
 pub const REFERENCE_SCOPED: u16 = 4;
 /// The host's object may leave out methods that have default bodies, and is to be asked.
 pub const REFERENCE_PARTIAL: u16 = 8;
+/// The host's object stands for one that it holds weakly, and `OP_REVOKE` may name it.
+pub const REFERENCE_WEAK: u16 = 16;

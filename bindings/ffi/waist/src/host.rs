@@ -121,6 +121,11 @@ impl HostObject {
         Self { host, crossing, identity, flags, sharers: OnceBox::new() }
     }
 
+    /// Through a loopback the host compares these with Rust's, which it counts apart from its own.
+    pub(crate) fn identity_of(number: u64) -> u64 {
+        number | 1 << 63
+    }
+
     /// Has `send` send the selector and the frame of a call.
     #[inline(always)]
     fn prepare(
@@ -176,8 +181,16 @@ fn unreached(Call { link, method, .. }: &Call<'_>, arrivals: &[Arrival]) -> Erro
 
 impl Target for HostObject {
     fn identity(&self) -> u64 {
-        // Through a loopback the host compares these with Rust's, which it counts apart from its own.
-        self.identity | 1 << 63
+        Self::identity_of(self.identity)
+    }
+
+    fn wake_main(&self) -> Result<()> {
+        insist(|| self.host.ask(HOST_MAIN, 0, self.crossing, &[], Slot::new(&mut Frame::default())))
+            .unwrap_or_else(|| Err(Error::failed("the host could not wake its main thread")))
+    }
+
+    fn is_weak(&self) -> bool {
+        self.flags & REFERENCE_WEAK != 0
     }
 
     fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {

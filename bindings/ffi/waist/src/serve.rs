@@ -91,6 +91,9 @@ impl Request<'_> {
                 reply.frame.payload.extend(value.into_iter().flatten());
             }
             OP_FORGET => session.forget(),
+            OP_DRAIN if hub.drain_main() => reply.pending(),
+            OP_DRAIN => {}
+            OP_REVOKE => hub.revoke(HostObject::identity_of(a)),
             OP_IS_OPEN => return reply.write(|writer| hub.is_open(session.id(a)).encode(writer)),
             OP_POLL => match jobs.poll(a, selector == SELECTOR_HOT_FLOW, token)? {
                 Poll::Ready(step) => return reply.step(session, step),

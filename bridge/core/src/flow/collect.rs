@@ -14,7 +14,7 @@ use crate::runtime::run;
 use crate::{Error, Failure, Frame, Link, MethodInfo, Proxy, Reader, Result, Step, Value};
 
 /// Ends `items`, and drops its producer, at the first error. `present` gives each its last form.
-pub(super) fn until_error<T: Value, F: 'static, R>(
+pub(super) fn until_error<T: 'static, F: 'static, R>(
     items: Items<T, F>,
     present: impl Fn(Result<T, F>) -> R + Send + 'static,
 ) -> BoxStream<'static, R> {
@@ -30,7 +30,7 @@ pub(super) fn until_error<T: Value, F: 'static, R>(
 }
 
 /// The error that a collection has ended with, if any.
-fn failure<F: Failure + From<Error>>(link: Link<'_>, end: Result<Frame>) -> Option<F> {
+fn failure<F: Failure<P> + From<Error>, P>(link: Link<'_>, end: Result<Frame>) -> Option<F> {
     let read = |it: &Frame| Reader::new(Some(&link), &it.payload, &it.arrivals).whole(F::decode);
     match end {
         Ok(frame) => frame.is_error.then(|| read(&frame).unwrap_or_else(F::from)),
@@ -39,7 +39,7 @@ fn failure<F: Failure + From<Error>>(link: Link<'_>, end: Result<Frame>) -> Opti
 }
 
 /// Collects a flow that the other side produces.
-pub(super) fn remote<T: Value, F: Failure + From<Error>>(
+pub(super) fn remote<T: Value<O>, F: Failure<P> + From<Error>, O, P>(
     proxy: &Proxy,
     method: &'static MethodInfo,
     window: Option<u32>,
@@ -67,7 +67,7 @@ pub(super) fn remote<T: Value, F: Failure + From<Error>>(
 }
 
 /// Collects a blocking flow on its own side, where nothing is encoded.
-pub(super) fn blocking<T: Value, E: Failure>(
+pub(super) fn blocking<T: Send + 'static, E: Send + 'static>(
     body: Blocking<T, E>,
     window: u32,
 ) -> Items<T, Stop<E>> {

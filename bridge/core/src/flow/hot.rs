@@ -8,8 +8,8 @@ use futures::{StreamExt, TryStreamExt};
 use ropeway_schema::{FlowKind, Type};
 
 use super::channel::{Channel, Overflow, Sender};
-use super::collect;
 use super::produce::{Crosses, export, import, pump};
+use super::{Collect, collect};
 use crate::{
     CURRENT, Error, HOT_FLOW, Lock, NotOptional, Producer, Proxy, Reader, Registry, Result,
     SUBSCRIBE, ServiceInfo, Shape, Value, Writer,
@@ -18,7 +18,7 @@ use crate::{
 /// Makes a [`SharedFlow`]. When it and its clones are dropped, collectors finish.
 pub struct MutableSharedFlow<T>(Arc<Sender<T>>);
 
-impl<T: Value + Clone + Sync> MutableSharedFlow<T> {
+impl<T: Send + Clone + Sync + 'static> MutableSharedFlow<T> {
     /// A new collector first gets the last `replay` items. Each collector has a buffer of
     /// `replay + extra_buffer` items, and at least one.
     pub fn new(replay: usize, extra_buffer: usize, overflow: Overflow) -> Self {
@@ -51,17 +51,30 @@ pub struct SharedFlow<T>(Source<T>);
 
 enum Source<T> {
     Local(Arc<Channel<T>>),
-    Remote(Arc<Proxy>),
+    Remote(Arc<Proxy>, Calls<T>),
 }
 
-impl<T: Value + Clone + Sync> SharedFlow<T> {
+/// The calls of a flow's proxy, for the origin that it was decoded with.
+type Calls<T> = (fn(&Proxy) -> Result<Vec<T>>, Collect<T, Error>);
+
+impl<T> SharedFlow<T> {
+    fn remote<O: 'static>(proxy: Arc<Proxy>) -> Self
+    where
+        T: Value<O>,
+    {
+        let current = |proxy: &Proxy| proxy.call::<_, (O, ())>(&CURRENT, |_| Ok(()));
+        Self(Source::Remote(proxy, (current, collect::remote::<_, _, O, ()>)))
+    }
+}
+
+impl<T: Send + Clone + Sync + 'static> SharedFlow<T> {
     /// The items that a new collector would get first.
     pub fn replay_cache(&self) -> Result<Vec<T>> {
         match &self.0 {
             Source::Local(channel) => {
                 Ok(channel.cache().into_iter().map(Arc::unwrap_or_clone).collect())
             }
-            Source::Remote(proxy) => proxy.call(&CURRENT, |_| Ok(())),
+            Source::Remote(proxy, (current, _)) => current(proxy),
         }
     }
 
@@ -71,7 +84,7 @@ impl<T: Value + Clone + Sync> SharedFlow<T> {
             Source::Local(channel) => {
                 channel.subscribe().map(|item| Ok(Arc::unwrap_or_clone(item))).boxed()
             }
-            Source::Remote(proxy) => collect::remote(proxy, &SUBSCRIBE, None),
+            Source::Remote(proxy, (_, collect)) => collect(proxy, &SUBSCRIBE, None),
         };
         collect::until_error(items, |item| item)
     }
@@ -80,7 +93,7 @@ impl<T: Value + Clone + Sync> SharedFlow<T> {
 /// Makes a [`StateFlow`]. When it and its clones are dropped, collectors finish.
 pub struct MutableStateFlow<T>(Arc<Sender<T>>);
 
-impl<T: Value + Clone + PartialEq + Sync> MutableStateFlow<T> {
+impl<T: Send + Clone + PartialEq + Sync + 'static> MutableStateFlow<T> {
     /// Starts with `value`.
     pub fn new(value: T) -> Self {
         let flow = Self(Arc::new(Sender::new(1, 0, Overflow::DropOldest)));
@@ -127,7 +140,7 @@ pub struct StateFlow<T> {
     last: Arc<Lock<Arc<T>>>,
 }
 
-impl<T: Value + Clone + PartialEq + Sync> StateFlow<T> {
+impl<T: Send + Clone + PartialEq + Sync + 'static> StateFlow<T> {
     /// The current value. Once the flow is closed, it is the last that was read or collected.
     pub fn value(&self) -> T {
         self.refresh(None);
@@ -147,7 +160,7 @@ impl<T: Value + Clone + PartialEq + Sync> StateFlow<T> {
     pub fn stream(&self) -> BoxStream<'static, Result<T>> {
         let (this, mut previous) = (self.clone(), None);
         let changes = self.shared.stream().try_filter(move |value| {
-            if this.proxy().is_some() {
+            if matches!(this.shared.0, Source::Remote(..)) {
                 this.refresh(Some(value));
             }
             future::ready(previous.replace(value.clone()).as_ref() != Some(value))
@@ -156,19 +169,19 @@ impl<T: Value + Clone + PartialEq + Sync> StateFlow<T> {
     }
 }
 
-impl<T: Value + Clone + Sync> Crosses for SharedFlow<T> {
+impl<T: Value<O> + Clone + Sync, O: 'static> Crosses<O> for SharedFlow<T> {
     fn service() -> &'static ServiceInfo {
         &HOT_FLOW
     }
 
     fn proxy(&self) -> Option<&Proxy> {
-        if let Source::Remote(proxy) = &self.0 { Some(proxy) } else { None }
+        if let Source::Remote(proxy, _) = &self.0 { Some(proxy) } else { None }
     }
 
     fn identity(&self) -> usize {
         match &self.0 {
             Source::Local(channel) => Arc::as_ptr(channel).addr(),
-            Source::Remote(proxy) => Arc::as_ptr(proxy).addr(),
+            Source::Remote(proxy, _) => Arc::as_ptr(proxy).addr(),
         }
     }
 
@@ -182,7 +195,7 @@ impl<T: Value + Clone + Sync> Crosses for SharedFlow<T> {
     }
 }
 
-impl<T: Value + Clone + PartialEq + Sync> Crosses for StateFlow<T> {
+impl<T: Value<O> + Clone + PartialEq + Sync, O: 'static> Crosses<O> for StateFlow<T> {
     fn service() -> &'static ServiceInfo {
         &HOT_FLOW
     }
@@ -205,7 +218,7 @@ impl<T: Value + Clone + PartialEq + Sync> Crosses for StateFlow<T> {
     }
 }
 
-impl<T: Value + Clone + Sync> Value for SharedFlow<T> {
+impl<T: Value<O> + Clone + Sync, O: 'static> Value<O> for SharedFlow<T> {
     const SHAPE: Shape = Shape::Flow;
 
     fn describe(registry: &mut Registry) -> Type {
@@ -217,11 +230,11 @@ impl<T: Value + Clone + Sync> Value for SharedFlow<T> {
     }
 
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        import(reader, |proxy| Ok(Self(Source::Remote(proxy))))
+        import(reader, |proxy| Ok(Self::remote(proxy)))
     }
 }
 
-impl<T: Value + Clone + PartialEq + Sync> Value for StateFlow<T> {
+impl<T: Value<O> + Clone + PartialEq + Sync, O: 'static> Value<O> for StateFlow<T> {
     const SHAPE: Shape = Shape::Flow;
 
     fn describe(registry: &mut Registry) -> Type {
@@ -239,7 +252,7 @@ impl<T: Value + Clone + PartialEq + Sync> Value for StateFlow<T> {
     fn decode(reader: &mut Reader<'_>) -> Result<Self> {
         let sent = reader.is_sure().then(|| T::decode(reader)).transpose()?;
         import(reader, |proxy| {
-            let shared = SharedFlow(Source::Remote(proxy));
+            let shared = SharedFlow::remote(proxy);
             let first = if sent.is_some() { sent } else { shared.replay_cache()?.pop() };
             let first = first.ok_or_else(|| Error::invalid("a state flow has no value"))?;
             Ok(Self { shared, last: Arc::new(Lock::new(Arc::new(first))) })
@@ -247,8 +260,8 @@ impl<T: Value + Clone + PartialEq + Sync> Value for StateFlow<T> {
     }
 }
 
-impl<T> NotOptional for SharedFlow<T> {}
-impl<T> NotOptional for StateFlow<T> {}
+impl<T, O> NotOptional<O> for SharedFlow<T> {}
+impl<T, O> NotOptional<O> for StateFlow<T> {}
 
 /// A derive would ask `T` for what only the `Arc`s around it need.
 macro_rules! clone_and_debug {
@@ -274,6 +287,6 @@ clone_and_debug! {
     StateFlow: |this| Self { shared: this.shared.clone(), last: this.last.clone() };
     SharedFlow: |this| Self(match &this.0 {
         Source::Local(channel) => Source::Local(channel.clone()),
-        Source::Remote(proxy) => Source::Remote(proxy.clone()),
+        Source::Remote(proxy, calls) => Source::Remote(proxy.clone(), *calls),
     });
 }

@@ -18,12 +18,15 @@ pub use hot::{MutableSharedFlow, MutableStateFlow, SharedFlow, StateFlow};
 pub use produce::Emitter;
 use produce::{Crosses, export, import};
 
+use crate::value::for_two_origins;
 use crate::{
-    COLLECT, Error, FLOW, Failure, NotOptional, Options, Producer, Proxy, Reader, Registry, Result,
-    ServiceInfo, Shape, Value, Writer,
+    COLLECT, Error, FLOW, Failure, MethodInfo, NotOptional, Options, Producer, Proxy, Reader,
+    Registry, Result, ServiceInfo, Shape, Value, Writer,
 };
 
 type Items<T, F = Error> = BoxStream<'static, Result<T, F>>;
+/// [`collect::remote`], for the origins that a flow was decoded with.
+type Collect<T, F> = fn(&Proxy, &'static MethodInfo, Option<u32>) -> Items<T, F>;
 type Blocking<T, E> = Arc<dyn Fn(&Emitter<T>) -> Result<(), Stop<E>> + Send + Sync>;
 
 /// Why a flow whose own error is `E` has failed. `E` need have no room for the other kind.
@@ -38,7 +41,7 @@ impl<E> From<Error> for Stop<E> {
     }
 }
 
-impl<E: Failure> Failure for Stop<E> {
+impl<E: Failure<O>, O> Failure<Stop<O>> for Stop<E> {
     fn encode(self, writer: &mut Writer<'_>) -> Result<()> {
         match self {
             Self::Own(error) => error.encode(writer),
@@ -65,10 +68,10 @@ pub struct Flow<T, E = Error> {
 enum Source<T, E> {
     Stream(Arc<dyn Fn() -> Items<T, Stop<E>> + Send + Sync>),
     Blocking(Blocking<T, E>),
-    Remote(Arc<Proxy>),
+    Remote(Arc<Proxy>, Collect<T, Stop<E>>),
 }
 
-impl<T: Value> Flow<T> {
+impl<T: Send + 'static> Flow<T> {
     /// A flow that calls `factory` for each collection.
     pub fn new<S>(factory: impl Fn() -> S + Send + Sync + 'static) -> Self
     where
@@ -96,7 +99,7 @@ impl<T: Value> Flow<T> {
     }
 }
 
-impl<T: Value, E: Failure> Flow<T, E> {
+impl<T: Send + 'static, E: Send + 'static> Flow<T, E> {
     /// As [`Flow::try_new`], but the error keeps its type in hosts.
     pub fn fallible<S>(factory: impl Fn() -> S + Send + Sync + 'static) -> Self
     where
@@ -158,7 +161,7 @@ impl<T: Value, E: Failure> Flow<T, E> {
                 Source::Blocking(body) => {
                     collect::blocking(body, window.unwrap_or(Options::default().flow_window))
                 }
-                Source::Remote(proxy) => collect::remote(&proxy, &COLLECT, window),
+                Source::Remote(proxy, collect) => collect(&proxy, &COLLECT, window),
             }
         });
         started.flatten().boxed()
@@ -170,7 +173,7 @@ impl<T, E> Clone for Flow<T, E> {
         let source = match &self.source {
             Source::Stream(factory) => Source::Stream(factory.clone()),
             Source::Blocking(body) => Source::Blocking(body.clone()),
-            Source::Remote(proxy) => Source::Remote(proxy.clone()),
+            Source::Remote(proxy, collect) => Source::Remote(proxy.clone(), *collect),
         };
         Self { source, window: self.window }
     }
@@ -182,39 +185,47 @@ impl<T, E> fmt::Debug for Flow<T, E> {
     }
 }
 
-impl<T, E> NotOptional for Flow<T, E> {}
+impl<T, E, O> NotOptional<O> for Flow<T, E> {}
 
-impl<T: Value, E: Failure> Value for Flow<T, E> {
-    const SHAPE: Shape = Shape::Flow;
+macro_rules! flow {
+    ([$($generics:tt)*], $item:ty, $error:ty, $origin:ty) => {
+        impl<$($generics)* T: Value<$item>, E: Failure<$error>> Value<$origin> for Flow<T, E> {
+            const SHAPE: Shape = Shape::Flow;
 
-    fn describe(registry: &mut Registry) -> Type {
-        let (item, _) = registry.apart(T::describe);
-        Type::Flow(FlowKind::Cold, item.into(), E::describe(registry))
-    }
+            fn describe(registry: &mut Registry) -> Type {
+                let (item, _) = registry.apart(T::describe);
+                Type::Flow(FlowKind::Cold, item.into(), E::describe(registry))
+            }
 
-    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-        export(self, writer)
-    }
+            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+                export::<_, ($item, $error)>(self, writer)
+            }
 
-    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        import(reader, |proxy| Ok(Self::from_source(Source::Remote(proxy))))
-    }
+            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+                let collect = collect::remote::<_, _, $item, Stop<$error>>;
+                let remote = |proxy| Ok(Self::from_source(Source::Remote(proxy, collect)));
+                import::<_, ($item, $error)>(reader, remote)
+            }
+        }
+    };
 }
 
-impl<T: Value, E: Failure> Crosses for Flow<T, E> {
+for_two_origins!(flow);
+
+impl<T: Value<O>, E: Failure<P>, O: 'static, P: 'static> Crosses<(O, P)> for Flow<T, E> {
     fn service() -> &'static ServiceInfo {
         &FLOW
     }
 
     fn proxy(&self) -> Option<&Proxy> {
-        if let Source::Remote(proxy) = &self.source { Some(proxy) } else { None }
+        if let Source::Remote(proxy, _) = &self.source { Some(proxy) } else { None }
     }
 
     fn identity(&self) -> usize {
         match &self.source {
             Source::Stream(factory) => Arc::as_ptr(factory).addr(),
             Source::Blocking(body) => Arc::as_ptr(body).addr(),
-            Source::Remote(proxy) => Arc::as_ptr(proxy).addr(),
+            Source::Remote(proxy, _) => Arc::as_ptr(proxy).addr(),
         }
     }
 
@@ -224,11 +235,11 @@ impl<T: Value, E: Failure> Crosses for Flow<T, E> {
             Source::Blocking(body) => produce::pump_blocking(body.clone(), producer),
             Source::Stream(factory) => {
                 let factory = factory.clone();
-                produce::pump(move || factory(), producer);
+                produce::pump::<_, _, O, Stop<P>>(move || factory(), producer);
             }
-            Source::Remote(_) => {
+            Source::Remote(..) => {
                 let items = self.items();
-                produce::pump(|| items, producer);
+                produce::pump::<_, _, O, Stop<P>>(|| items, producer);
             }
         }
     }

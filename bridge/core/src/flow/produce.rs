@@ -1,6 +1,7 @@
 //! A Rust flow as the producer of a job.
 
 use std::cell::{Cell, LazyCell};
+use std::marker::PhantomData;
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Poll, ready};
@@ -8,7 +9,7 @@ use std::thread;
 
 use futures::StreamExt;
 
-use super::{Blocking, Items};
+use super::{Blocking, Items, Stop};
 use crate::reply::write_error;
 use crate::{
     Activity, Arguments, Call, Error, Failure, Frame, Launch, Link, Object, Producer, Proxy,
@@ -47,7 +48,7 @@ pub(super) fn spawn_blocking(work: impl FnOnce() + Send + 'static, failed: impl 
 }
 
 /// What each kind of flow needs to cross.
-pub(super) trait Crosses: Clone + Send + Sync + 'static {
+pub(super) trait Crosses<Origins>: Clone + Send + Sync + 'static {
     fn service() -> &'static ServiceInfo;
 
     /// The proxy behind it, if the other side produces it.
@@ -64,21 +65,22 @@ pub(super) trait Crosses: Clone + Send + Sync + 'static {
     }
 }
 
-pub(super) fn export<F: Crosses>(flow: &F, writer: &mut Writer<'_>) -> Result<()> {
+pub(super) fn export<F: Crosses<O>, O: 'static>(flow: &F, writer: &mut Writer<'_>) -> Result<()> {
     let link = writer.link()?;
     writer.object(match flow.proxy().filter(|proxy| proxy.belongs_to(link)) {
         Some(proxy) => proxy.object(F::service())?,
-        None => Object::new(link, F::service(), LocalFlow(Some(flow.clone()))),
+        None => Object::new(link, F::service(), LocalFlow(Some(flow.clone()), PhantomData)),
     })
 }
 
 /// Reads a flow that has come home, or else a proxy, which `remote` wraps.
-pub(super) fn import<F: Crosses>(
+pub(super) fn import<F: Crosses<O>, O: 'static>(
     reader: &mut Reader<'_>,
     remote: impl FnOnce(Arc<Proxy>) -> Result<F>,
 ) -> Result<F> {
     let (link, arrival) = reader.arrival()?;
-    let own = arrival.own.as_ref().and_then(|object| object.target_as::<LocalFlow<F>>()?.0.clone());
+    let own =
+        arrival.own.as_ref().and_then(|object| object.target_as::<LocalFlow<F, O>>()?.0.clone());
     match (own, arrival.handle) {
         (Some(flow), _) => Ok(flow),
         (None, Some(handle)) => remote(Arc::new(Proxy::new(link, handle))),
@@ -87,15 +89,15 @@ pub(super) fn import<F: Crosses>(
 }
 
 /// One crossing of a Rust flow, which only `end` takes.
-struct LocalFlow<F: Crosses>(Option<F>);
+struct LocalFlow<F, O>(Option<F>, PhantomData<fn() -> O>);
 
-impl<F: Crosses> Target for LocalFlow<F> {
+impl<F: Crosses<O>, O: 'static> Target for LocalFlow<F, O> {
     fn identity(&self) -> u64 {
         self.0.as_ref().map_or(0, F::identity) as u64
     }
 
     fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {
-        Object::new(link, service, Self(self.0.clone()))
+        Object::new(link, service, Self(self.0.clone(), PhantomData))
     }
 
     fn call(&self, call: &Call<'_>, _: &mut Arguments<'_>, reply: &mut Frame) -> Result<()> {
@@ -124,19 +126,19 @@ impl<F: Crosses> Target for LocalFlow<F> {
 
 /// Sends an item by way of `frame`, and says whether there is room for another.
 #[inline]
-fn emit<T: Value>(producer: &Producer, frame: &mut Frame, item: T) -> Result<bool> {
+fn emit<T: Value<O>, O>(producer: &Producer, frame: &mut Frame, item: T) -> Result<bool> {
     Writer::fill(&producer.link(), frame, |writer| item.encode_owned(writer))?;
     producer.emit(frame)
 }
 
 /// The outcome of a job whose flow has completed, or failed.
-fn ending(producer: &Producer, failure: Option<impl Failure>) -> Result<Frame> {
+fn ending<P>(producer: &Producer, failure: Option<impl Failure<P>>) -> Result<Frame> {
     let mut frame = Frame::default();
     failure.map_or(Ok(()), |it| write_error(it, &producer.link(), &mut frame)).map(|()| frame)
 }
 
 /// Runs the stream that `start` makes on the runtime.
-pub(super) fn pump<T: Value, F: Failure>(
+pub(super) fn pump<T: Value<O>, F: Failure<P>, O, P>(
     start: impl FnOnce() -> Items<T, F> + Send + 'static,
     producer: Producer,
 ) {
@@ -165,7 +167,10 @@ pub(super) fn pump<T: Value, F: Failure>(
     });
 }
 
-pub(super) fn pump_blocking<T: Value, E: Failure>(body: Blocking<T, E>, producer: Producer) {
+pub(super) fn pump_blocking<T: Value<O>, E: Failure<P>, O, P>(
+    body: Blocking<T, E>,
+    producer: Producer,
+) {
     let producer = Arc::new(producer);
     let (sender, watcher) = (producer.clone(), producer.clone());
     let emitter = Emitter {
@@ -182,7 +187,7 @@ pub(super) fn pump_blocking<T: Value, E: Failure>(body: Blocking<T, E>, producer
     let on_thread = producer.clone();
     let work = move || {
         let producer = &*on_thread;
-        producer.finish(producer.run(move || ending(producer, body(&emitter).err())))
+        producer.finish(producer.run(move || ending::<Stop<P>>(producer, body(&emitter).err())))
     };
     spawn_blocking(work, |error| producer.finish(Err(error)));
 }

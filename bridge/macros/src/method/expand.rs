@@ -5,9 +5,9 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Ident, Type, parse_quote_spanned};
 
-use super::parse::{Mark, Method, Param, Passing};
+use super::parse::{Mark, Method, Param, Passing, bare};
 use crate::options::{Options, Variant};
-use crate::syntax::{doc, refuse};
+use crate::syntax::{notes, refuse};
 
 impl Param<'_> {
     /// The value type that it is encoded as.
@@ -19,7 +19,10 @@ impl Param<'_> {
             Passing::Str => parse_quote_spanned!(span=> ::std::string::String),
             Passing::Bytes => parse_quote_spanned!(span=> ::std::vec::Vec<::core::primitive::u8>),
             Passing::Borrowed(inner) => {
-                parse_quote_spanned!(inner.span()=> <#inner as ::ropeway::__private::Borrowed>::Owned)
+                parse_quote_spanned!(inner.span()=> <#inner as ::ropeway::__private::Borrowed<_>>::Owned)
+            }
+            Passing::Optional(inner) => {
+                parse_quote_spanned!(inner.span()=> ::core::option::Option<<#inner as ::ropeway::__private::Borrowed<_>>::Owned>)
             }
         }
     }
@@ -28,10 +31,16 @@ impl Param<'_> {
     fn value(&self, item: TokenStream) -> TokenStream {
         match self.passing {
             Passing::Borrowed(inner) => {
-                quote_spanned!(inner.span()=> <#inner as ::ropeway::__private::Borrowed>::#item)
+                quote_spanned!(inner.span()=> <#inner as ::ropeway::__private::Borrowed<_>>::#item)
             }
             _ => self.options.value(&self.owned(), item),
         }
+    }
+
+    /// `outcome?`, with an error that names this parameter.
+    pub fn placed(&self, outcome: TokenStream) -> TokenStream {
+        let place = format!("the parameter `{}`", self.options.name(self.ident));
+        quote!(::ropeway::__private::at(#outcome, #place)?)
     }
 
     fn mark(&self) -> TokenStream {
@@ -70,7 +79,13 @@ impl Method<'_> {
         let (mut wrap, mut unwrap) = (quote!(__reply), quote!(::core::convert::identity));
         if let Some(inner) = self.borrowed() {
             ty = parse_quote_spanned!(span=> <#inner as ::std::borrow::ToOwned>::Owned);
-            wrap = quote_spanned!(span=> <#inner as ::std::borrow::ToOwned>::to_owned(#wrap));
+            let copy = quote_spanned!(span=> <#inner as ::std::borrow::ToOwned>::to_owned);
+            if let Type::Reference(_) = bare(&self.returns) {
+                wrap = quote!(#copy(#wrap));
+            } else {
+                ty = parse_quote_spanned!(span=> ::core::option::Option<#ty>);
+                wrap = quote!(::core::option::Option::map(#wrap, #copy));
+            }
         }
         if let Some(with) = &self.options.with {
             let converted = quote_spanned!(with.span()=> <#ty as __rw::Converted<#with, _>>);
@@ -90,14 +105,16 @@ impl Method<'_> {
     pub fn reply(&self, item: TokenStream) -> TokenStream {
         let Wire { ty, .. } = self.wire();
         match self.is_export {
-            true => quote_spanned!(ty.span()=> <#ty as __rw::Outcome>::#item),
-            false => quote_spanned!(ty.span()=> <#ty as __rw::Reply>::#item),
+            true => quote_spanned!(ty.span()=> <#ty as __rw::Outcome<_>>::#item),
+            false => quote_spanned!(ty.span()=> <#ty as __rw::Reply<_>>::#item),
         }
     }
 
     /// Checks each parameter's mark against its type. They are constants, and so see through aliases.
     pub fn checks(&self) -> TokenStream {
-        let owned = |it: &&Param<'_>| matches!(it.passing, Passing::Owned | Passing::Borrowed(_));
+        let owned = |it: &&Param<'_>| {
+            matches!(it.passing, Passing::Owned | Passing::Borrowed(_) | Passing::Optional(_))
+        };
         self.params.iter().filter(owned).map(|param| self.check(param)).collect()
     }
 
@@ -157,8 +174,9 @@ impl Method<'_> {
             quote!(__rw::schema::Param { name: #name.into(), ty: #describe(__registry), mark: #mark, default: #default })
         });
         let (options, asynchronous) = (&self.options, self.is_async());
-        let (name, doc) = (self.name(), doc(self.attributes));
-        let (background, property) = (options.background.is_some(), options.property.is_some());
+        let (name, notes) = (self.name(), notes(self.attributes));
+        let property = options.property.is_some() && self.sets().is_none();
+        let (background, sets) = (options.background.is_some(), self.sets().into_iter());
         let suffix = |own: &Option<Variant>, inherited: &Option<Variant>| {
             let setting = own.as_ref().or(inherited.as_ref()).filter(|_| asynchronous);
             match setting.and_then(|it| it.suffix.as_ref()) {
@@ -177,10 +195,11 @@ impl Method<'_> {
             let (__returns, __error) = #describe(__registry);
             __rw::schema::Method {
                 name: #name.into(),
-                doc: #doc,
+                #notes,
                 asynchronous: #asynchronous,
                 background: #background,
                 property: #property,
+                #(sets: ::core::option::Option::Some(#sets.into()),)*
                 callback: #callback,
                 blocking: #blocking,
                 params: ::std::vec![#(#params),*],
@@ -204,17 +223,19 @@ impl Method<'_> {
     ) -> TokenStream {
         let (is_async, bindings) = (self.is_async(), self.bindings());
         // A future outlives the frame, so only a synchronous method can borrow from it.
-        let decode = self.params.iter().map(|param| match param.passing {
-            Passing::Str if !is_async => quote!(__reader.str()?),
-            Passing::Bytes if !is_async => quote!(__reader.bytes()?),
-            Passing::Owned => {
-                let decode = param.options.codec(param.ty, quote!(decode));
-                quote!(#decode(__reader)?)
-            }
-            _ => {
-                let decode = param.value(quote!(decode));
-                quote!(#decode(__reader)?)
-            }
+        let decode = self.params.iter().map(|param| {
+            param.placed(match param.passing {
+                Passing::Str if !is_async => quote!(__reader.str()),
+                Passing::Bytes if !is_async => quote!(__reader.bytes()),
+                Passing::Owned => {
+                    let decode = param.options.codec(param.ty, quote!(decode));
+                    quote!(#decode(__reader))
+                }
+                _ => {
+                    let decode = param.value(quote!(decode));
+                    quote!(#decode(__reader))
+                }
+            })
         });
         let arguments = self.params.iter().zip(&bindings).map(|(param, it)| match param.passing {
             Passing::Lent(_) => quote!(::ropeway::Lent::new(&#it)),
@@ -222,6 +243,9 @@ impl Method<'_> {
             Passing::Borrowed(_) => {
                 let borrow = param.value(quote!(borrow));
                 quote!(#borrow(&#it))
+            }
+            Passing::Optional(inner) => {
+                quote!(::core::option::Option::as_ref(&#it).map(<#inner as __rw::Borrowed<_>>::borrow))
             }
             _ => quote!(#it),
         });

@@ -3,7 +3,7 @@
 use syn::visit::Visit;
 use syn::{
     Attribute, FnArg, GenericArgument, GenericParam, Ident, Pat, PatType, PathArguments,
-    ReturnType, Signature, Type, parse_quote_spanned,
+    ReturnType, Signature, Type, TypeReference, parse_quote_spanned,
 };
 
 use crate::options::Options;
@@ -37,6 +37,8 @@ pub enum Passing<'a> {
     Bytes,
     /// `&T`, with its `T`.
     Borrowed(&'a Type),
+    /// `Option<&T>`, with its `T`.
+    Optional(&'a Type),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,11 +110,16 @@ impl<'a> Method<'a> {
         method
     }
 
-    /// The `T` of an exported function that returns `&T`. That is copied.
+    /// The `T` of an exported function that returns `&T` or `Option<&T>`. That is copied.
     pub fn borrowed(&self) -> Option<&Type> {
-        let Type::Reference(reference) = bare(&self.returns) else { return None };
-        let is_plain = reference.mutability.is_none() && !is_dyn(&reference.elem);
-        (self.is_export && is_plain).then_some(&*reference.elem)
+        let held = argument(&self.returns, "Option").unwrap_or(&self.returns);
+        shared(held).filter(|_| self.is_export).map(|it| &*it.elem)
+    }
+
+    /// The property that it sets, if it is a setter.
+    pub fn sets(&self) -> Option<String> {
+        self.options.property.as_ref().filter(|_| !self.params.is_empty())?;
+        self.name().strip_prefix("set_").map(String::from)
     }
 
     /// Whether it returns `()`, as far as its syntax shows.
@@ -139,21 +146,27 @@ fn check_options(options: &Options, signature: &Signature, errors: &mut Errors) 
     for option in variants.map(|it| &it.option).chain(&options.background).filter(|_| !is_async) {
         errors.add(option, "this option is for async methods: make the method an `async fn`");
     }
-    let is_getter = !is_async && signature.inputs.len() == 1 && signature.receiver().is_some();
-    if let Some(option) = options.property.as_ref().filter(|_| !is_getter) {
-        errors.add(option, "a property is a getter: it takes only `&self`, and is not async");
+    let fits = match signature.inputs.len() {
+        _ if is_async || signature.receiver().is_none() => false,
+        2 => options.name(&signature.ident).starts_with("set_"),
+        count => count == 1,
+    };
+    if let Some(option) = options.property.as_ref().filter(|_| !fits) {
+        errors.add(option, "a property is a getter, `fn name(&self)`, or its setter, `fn set_name(&self, value)`, and is not async");
     }
 }
 
 fn param<'a>(typed: &'a PatType, is_export: bool, errors: &mut Errors) -> Option<Param<'a>> {
     let options = Options::parse(&typed.attrs, &["name", "default", "with"], errors);
-    let passing = passing(&typed.ty, is_export);
+    let passing = passing(&typed.ty);
     if let Some(with) = options.with.as_ref().filter(|_| !matches!(passing, Passing::Owned)) {
         errors.add(with, "a conversion needs a parameter that is owned");
     }
     match passing {
         Passing::Owned => Owned(errors, is_export).visit_type(&typed.ty),
-        Passing::Borrowed(inner) => Owned(errors, is_export).visit_type(inner),
+        Passing::Borrowed(inner) | Passing::Optional(inner) => {
+            Owned(errors, is_export).visit_type(inner)
+        }
         _ => {}
     }
     let mut chosen = Mark::Lent;
@@ -163,7 +176,7 @@ fn param<'a>(typed: &'a PatType, is_export: bool, errors: &mut Errors) -> Option
                 attribute,
                 "a parameter has one lifetime: keep `#[scoped]` or `#[escaping]`, not both",
             ),
-            Passing::Owned | Passing::Borrowed(_) => {}
+            Passing::Owned | Passing::Borrowed(_) | Passing::Optional(_) => {}
             Passing::Lent(_) => errors.add(
                 attribute,
                 "a `Lent` cannot be kept: write `Arc<dyn T>` with this mark, or remove the mark",
@@ -181,22 +194,28 @@ fn param<'a>(typed: &'a PatType, is_export: bool, errors: &mut Errors) -> Option
     Some(Param { ident: &pattern.ident, ty: &typed.ty, passing, mark: chosen, options })
 }
 
-fn passing(ty: &Type, is_export: bool) -> Passing<'_> {
+fn passing(ty: &Type) -> Passing<'_> {
     let is = |ty: &Type, name| matches!(bare(ty), Type::Path(path) if path.path.is_ident(name));
-    match bare(ty) {
-        Type::Reference(reference) if reference.mutability.is_none() => match bare(&reference.elem)
-        {
-            _ if reference.lifetime.as_ref().is_some_and(|it| it.ident == "static") => {
-                Passing::Owned
-            }
-            inner if is(inner, "str") => Passing::Str,
-            Type::Slice(slice) if is(&slice.elem, "u8") => Passing::Bytes,
-            inner if is_export && !is_dyn(inner) => Passing::Borrowed(inner),
-            _ => Passing::Owned,
+    let borrowed = |ty| {
+        let for_call =
+            |it: &&TypeReference| it.lifetime.as_ref().is_none_or(|it| it.ident != "static");
+        shared(ty).filter(for_call).map(|it| bare(&it.elem))
+    };
+    match borrowed(ty) {
+        Some(inner) if is(inner, "str") => Passing::Str,
+        Some(Type::Slice(slice)) if is(&slice.elem, "u8") => Passing::Bytes,
+        Some(inner) => Passing::Borrowed(inner),
+        None => match argument(ty, "Option").and_then(borrowed) {
+            Some(inner) => Passing::Optional(inner),
+            None => argument(ty, "Lent").map_or(Passing::Owned, Passing::Lent),
         },
-        Type::Path(path) => lent(&path.path).map_or(Passing::Owned, Passing::Lent),
-        _ => Passing::Owned,
     }
+}
+
+/// The type, if it is a `&T` whose `T` could be a value or an object.
+fn shared(ty: &Type) -> Option<&TypeReference> {
+    let Type::Reference(reference) = bare(ty) else { return None };
+    (reference.mutability.is_none() && !is_dyn(&reference.elem)).then_some(reference)
 }
 
 fn is_dyn(ty: &Type) -> bool {
@@ -212,8 +231,10 @@ pub fn bare(ty: &Type) -> &Type {
     }
 }
 
-fn lent(path: &syn::Path) -> Option<&Type> {
-    let last = path.segments.last().filter(|it| it.ident == "Lent")?;
+/// The `T` of a type that is written `name<T>`.
+fn argument<'a>(ty: &'a Type, name: &str) -> Option<&'a Type> {
+    let Type::Path(path) = bare(ty) else { return None };
+    let last = path.path.segments.last().filter(|it| it.ident == name)?;
     let PathArguments::AngleBracketed(arguments) = &last.arguments else { return None };
     arguments.args.iter().find_map(|argument| match argument {
         GenericArgument::Type(ty) => Some(ty),
@@ -234,15 +255,15 @@ impl Visit<'_> for Owned<'_> {
                 "a host would not see this change: take a value and return the new one, or take an object as `&T`"
             }
             Type::Reference(_) if self.1 => {
-                "only a whole parameter or result can be borrowed: use an owned type here, such as `String` or `Arc<T>`"
+                "only a whole parameter or result can be borrowed, as `&T` or `Option<&T>`: use an owned type here, such as `String` or `Arc<T>`"
             }
             Type::Reference(_) => {
-                "values cross by copy: use an owned type here (only `&str` and `&[u8]` can be borrowed, as whole parameters)"
+                "values cross by copy: use an owned type here (only a whole parameter can be borrowed, as `&T` or `Option<&T>`)"
             }
             Type::ImplTrait(_) => {
                 "`impl Trait` cannot cross: name a type, such as `Flow<T>` or `Arc<dyn T>`"
             }
-            Type::Path(it) if lent(&it.path).is_some() => {
+            Type::Path(_) if argument(ty, "Lent").is_some() => {
                 "`Lent` can only be a whole parameter: write `Arc<dyn T>` here (inside an unmarked parameter it is still lent)"
             }
             Type::Path(it) if it.path.is_ident("Self") => {

@@ -9,7 +9,7 @@ use quote::quote;
 use syn::visit_mut::VisitMut;
 use syn::{
     FnArg, GenericParam, Generics, Ident, ImplItem, Item, ItemTrait, Lifetime, Signature,
-    TraitItem, parse_quote,
+    TraitItem, Type, TypeReference, parse_quote,
 };
 
 const PREFIX: &str = "__ropeway";
@@ -22,7 +22,13 @@ pub fn before(mut item: ItemTrait, additions: &[Ident]) -> TokenStream {
     for Signature { generics, inputs, .. } in signatures(&mut item) {
         for input in inputs {
             if let FnArg::Typed(param) = input {
-                Naming(generics).visit_type_mut(&mut param.ty);
+                match &mut *param.ty {
+                    // mockall needs no name for this one.
+                    Type::Reference(whole) if whole.lifetime.is_none() => {
+                        Naming(generics).visit_type_mut(&mut whole.elem)
+                    }
+                    other => Naming(generics).visit_type_mut(other),
+                }
             }
         }
     }
@@ -56,10 +62,15 @@ fn signatures(item: &mut ItemTrait) -> impl Iterator<Item = &mut Signature> {
     })
 }
 
-/// Declares a lifetime for each `'_`.
+/// Declares a lifetime for each `'_`, written or not.
 struct Naming<'a>(&'a mut Generics);
 
 impl VisitMut for Naming<'_> {
+    fn visit_type_reference_mut(&mut self, reference: &mut TypeReference) {
+        reference.lifetime.get_or_insert_with(|| Lifetime::new("'_", Span::call_site()));
+        syn::visit_mut::visit_type_reference_mut(self, reference);
+    }
+
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
         if lifetime.ident == "_" {
             *lifetime =

@@ -2,18 +2,18 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use syn::parse_quote;
 use syn::spanned::Spanned;
-use syn::{Ident, parse_quote};
 
 use super::defaults::body_name;
 use super::parse::{Service, parents};
 use crate::method::{Method, Passing};
-use crate::options::constant;
-use crate::syntax::doc;
+use crate::options::{Options, constant};
+use crate::syntax::notes;
 
 pub fn bridge(service: &Service<'_>) -> TokenStream {
     let ident = &service.item.ident;
-    let (name, doc) = (service.options.name(ident), doc(&service.item.attrs));
+    let (name, notes) = (service.options.name(ident), notes(&service.item.attrs));
     let parents: Vec<_> = parents(service.item)
         .map(|path| quote_spanned!(path.span()=> <dyn #path as ::ropeway::Service>))
         .collect();
@@ -33,11 +33,11 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
     let count = service.methods.len();
     let methods = || service.methods.iter().map(|(method, _)| method).enumerate();
     let of_kind = |wanted| methods().filter(move |(_, it)| it.is_async() == wanted);
-    let auto_release = service.options.auto_release;
+    let Options { auto_release, main, .. } = service.options;
     let kind = if auto_release { quote!(AutoRelease) } else { quote!(Service) };
 
     let checks = methods().map(|(_, method)| method.checks());
-    let infos = service.methods.iter().enumerate().map(|(index, it)| info(ident, index, it));
+    let infos = service.methods.iter().enumerate().map(|(index, it)| info(service, index, it));
     let described = service.methods.iter().map(|(method, has_body)| {
         let method = method.describe(&service.options);
         quote!(__registry.method(|__registry| __rw::schema::Method { has_body: #has_body, ..#method }))
@@ -76,10 +76,11 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                     #(#upcasts;)*
                     __rw::schema::Service {
                         name: #name.into(),
-                        doc: #doc,
+                        #notes,
                         parents: ::std::vec![#(#parents::info().name.into()),*],
                         methods: ::std::vec![#(#described),*],
                         auto_release: #auto_release,
+                        main: #main,
                     }
                 }
 
@@ -136,7 +137,12 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
     }
 }
 
-fn info(service: &Ident, index: usize, (method, has_body): &(Method<'_>, bool)) -> TokenStream {
+fn info(
+    service: &Service<'_>,
+    index: usize,
+    (method, has_body): &(Method<'_>, bool),
+) -> TokenStream {
+    let (main, service) = (service.options.main, &service.item.ident);
     let mut body = quote!(__rw::Body::Required);
     if *has_body {
         let detach = method.is_async().then(|| quote!(.detach()));
@@ -149,25 +155,31 @@ fn info(service: &Ident, index: usize, (method, has_body): &(Method<'_>, bool)) 
         body = quote!(__rw::Body::Default(#code));
     }
     let params = method.param_infos();
-    method.info(quote!(service: &__SERVICE, index: #index, body: #body, params: &[#(#params),*]))
+    method.info(quote!(service: &__SERVICE, index: #index, main: #main, body: #body, params: &[#(#params),*]))
 }
 
 /// The proxy's implementation of a method.
 fn proxy((index, method): (usize, &Method<'_>)) -> TokenStream {
     let bindings = method.bindings();
-    let encode = method.params.iter().zip(&bindings).map(|(param, binding)| match param.passing {
-        Passing::Owned | Passing::Borrowed(_) => {
+    let encode = method.params.iter().zip(&bindings).map(|(param, binding)| param.placed(match param.passing {
+        Passing::Borrowed(inner) => {
+            quote_spanned!(inner.span()=> <#inner as __rw::Copied<_>>::encode(#binding, __writer))
+        }
+        Passing::Optional(inner) => {
+            quote_spanned!(inner.span()=> <#inner as __rw::Copied<_>>::encode_optional(#binding, __writer))
+        }
+        Passing::Owned => {
             let encode = param.options.codec(param.ty, quote!(encode));
             quote!(#encode(&#binding, __writer))
         }
         Passing::Lent(_) => quote!(::ropeway::Lent::__encode(#binding, __writer)),
         Passing::Str => quote!(__writer.bytes(#binding.as_bytes())),
         Passing::Bytes => quote!(__writer.bytes(#binding)),
-    });
+    }));
     let positions = 0..bindings.len();
     // `move`, so that a future holds no reference to an argument that is not `Sync`.
     let write = quote!(move |__writer| {
-        #(__writer.param(#positions); #encode?;)*
+        #(__writer.param(#positions); #encode;)*
         ::ropeway::Result::Ok(())
     });
 

@@ -14,7 +14,7 @@ pub struct Service<'a> {
 }
 
 pub fn service<'a>(item: &'a ItemTrait, errors: &mut Errors) -> Service<'a> {
-    let allowed = ["name", "callback", "blocking", "auto_release"];
+    let allowed = ["name", "callback", "blocking", "auto_release", "main"];
     let options = Options::parse(&item.attrs, &allowed, errors);
     if let Some(token) = item.unsafety {
         errors.add(token, "a host cannot keep an unsafe trait's promises: remove `unsafe`");
@@ -29,7 +29,16 @@ pub fn service<'a>(item: &'a ItemTrait, errors: &mut Errors) -> Service<'a> {
             None
         }
     });
-    Service { item, options, methods: methods.collect() }
+    let methods = Vec::from_iter(methods);
+    for (method, _) in methods.iter().filter(|_| options.main) {
+        if let Some(option) = &method.options.background {
+            errors.add(
+                option,
+                "the methods of a `main` service run on the main thread: remove `background`",
+            );
+        }
+    }
+    Service { item, options, methods }
 }
 
 /// The supertraits, but for those that every service has.

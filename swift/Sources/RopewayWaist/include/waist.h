@@ -8,7 +8,7 @@
 /**
  * Changes whenever a library and a host runtime could no longer understand each other.
  */
-#define RW_WAIST_VERSION 3
+#define RW_WAIST_VERSION 4
 
 /**
  * Replies with the API, for the generator.
@@ -171,6 +171,17 @@
 #define RW_OP_FORGET 29
 
 /**
+ * Makes some of the calls that wait for the main thread, on this one. If that is pending there are
+ * more, and the host sends this again in a later turn of that thread.
+ */
+#define RW_OP_DRAIN 30
+
+/**
+ * Closes every handle of the host's object whose identity is `a`, if it crossed as a weak one.
+ */
+#define RW_OP_REVOKE 31
+
+/**
  * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
  */
 #define RW_HOST_CALL 0
@@ -189,6 +200,13 @@
  * Ends the crossing `a`. A close hook's failure goes to the slot `b`.
  */
 #define RW_HOST_RELEASE 3
+
+/**
+ * Has the host send `OP_DRAIN` from its main thread, to the endpoint of the crossing `a`. It comes
+ * no more until that has been answered with a status that is not pending. A failure goes to the
+ * slot `b`.
+ */
+#define RW_HOST_MAIN 4
 
 /**
  * The token's job is cancelled.
@@ -286,6 +304,11 @@
  * The host's object may leave out methods that have default bodies, and is to be asked.
  */
 #define RW_REFERENCE_PARTIAL 8
+
+/**
+ * The host's object stands for one that it holds weakly, and `OP_REVOKE` may name it.
+ */
+#define RW_REFERENCE_WEAK 16
 
 /**
  * One operation, in either direction.

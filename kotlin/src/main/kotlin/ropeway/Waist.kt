@@ -2,7 +2,7 @@ package ropeway
 
 /** The protocol's numbers. `bindings/ffi/waist/src/abi.rs` says what each means. */
 internal object Waist {
-    const val WAIST_VERSION: Int = 3
+    const val WAIST_VERSION: Int = 4
 
     const val OP_OPEN: Int = 1
     const val OP_SCOPE: Int = 2

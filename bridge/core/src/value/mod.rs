@@ -1,26 +1,33 @@
-//! The [`Value`] trait, and its implementations for the standard types.
+//! The [`Value`] trait, and its implementations for numbers, strings and times.
+//!
+//! Rust lets a crate implement our trait for a type of a third crate only if the impl names a type
+//! of its own. So `Value`, and each trait that is built on it, has a parameter for the type's
+//! *origin*: `()` as a rule, and `Box<Here>` where `#[ropeway::foreign]` has declared a `Here`. A
+//! container has the origin of what it holds. Each type has one, so the macros write `Value<_>`.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::hash::{BuildHasher, Hash};
+use std::fmt::Display;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use ropeway_schema::Type;
 
 use crate::{Error, Reader, Registry, Result, Writer};
 
-/// Data that crosses by copy. Derive it; its methods are not part of the public API.
+/// Data that crosses by copy. Derive it; its parameter and its methods are not part of the public
+/// API.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot cross the bridge",
     label = "not a Ropeway value",
     note = "derive `ropeway::Value` for a type of your own that is copied, or `ropeway::Object` \
             for one that crosses by reference, as `Arc<T>` or `&T`",
-    note = "convert a type of another crate with `#[ropeway(with = ...)]`, or leave the field or \
+    note = "`Uuid`, `Url`, `DateTime<Utc>`, `Timestamp`, `Bytes` and JSON each need a feature of \
+            `ropeway`: `uuid`, `url`, `chrono`, `jiff`, `bytes` or `serde_json`",
+    note = "declare a type of another crate with `#[ropeway::foreign]`, or leave the field or \
             function out with `#[ropeway(skip)]`; in an error, `#[ropeway(flat)]` sends a \
             variant's text in place of its fields",
     note = "a flow's item cannot be `()`; that of a `SharedFlow` must also be `Clone`, and that of \
             a `StateFlow` `Clone` and `PartialEq`"
 )]
-pub trait Value: Sized + Send + 'static {
+pub trait Value<Origin = ()>: Sized + Send + 'static {
     #[doc(hidden)]
     const SHAPE: Shape;
 
@@ -58,7 +65,7 @@ pub trait Value: Sized + Send + 'static {
     note = "the hosts have one null, so `None` and `Some(None)` would arrive the same; use an \
             enum that derives `ropeway::Value`"
 )]
-pub trait NotOptional {}
+pub trait NotOptional<Origin = ()> {}
 
 /// What the macros can tell of a type at compile time, to check a parameter's mark.
 #[derive(Clone, Copy)]
@@ -76,6 +83,10 @@ pub enum Shape {
 }
 
 impl Shape {
+    const fn beside(self, other: Self) -> Self {
+        if matches!(self.inside(), Shape::Plain) { other.inside() } else { Shape::Compound }
+    }
+
     const fn inside(self) -> Self {
         if matches!(self, Shape::Plain | Shape::Object) { Shape::Plain } else { Shape::Compound }
     }
@@ -83,13 +94,14 @@ impl Shape {
 
 /// Implements [`Value`] for a type that has no parameters and holds no service.
 macro_rules! plain {
-    ($ty:ty: $variant:ident, $($methods:item)*) => {
+    ($ty:ty: $variant:ident $(unless $way:expr => $reason:literal)?, $($methods:item)*) => {
         impl NotOptional for $ty {}
 
         impl Value for $ty {
             const SHAPE: Shape = Shape::Plain;
 
-            fn describe(_: &mut Registry) -> Type {
+            fn describe(_registry: &mut Registry) -> Type {
+                $(_registry.refuse($way, $reason.into());)?
                 Type::$variant
             }
 
@@ -97,6 +109,25 @@ macro_rules! plain {
         }
     };
 }
+
+/// Has `$implement` write the impls of a type with two parameters, which has the origin `()` only if
+/// both do. It gets the generics, the two origins and the joint one.
+macro_rules! for_two_origins {
+    ($implement:ident $(, $more:tt)*) => {
+        $implement!([], (), (), () $(, $more)*);
+        $implement!([B: 'static,], (), Box<B>, Box<(B,)> $(, $more)*);
+        $implement!([A: 'static, B: 'static,], Box<A>, B, Box<(A, B)> $(, $more)*);
+    };
+}
+
+pub(crate) use for_two_origins;
+
+// They come after the macros that they use.
+mod containers;
+mod known;
+
+pub(crate) use containers::encode_slice;
+pub(crate) use known::encode_path;
 
 macro_rules! numbers {
     ($($ty:ty: $variant:ident),*) => {$(
@@ -144,6 +175,28 @@ plain! { u8: U8,
     fn decode_all(count: usize, reader: &mut Reader<'_>) -> Result<Vec<Self>> {
         reader.raw(count).map(Vec::from)
     }
+}
+
+macro_rules! sizes {
+    ($($ty:ty: $variant:ident),*) => {$(
+        plain! { $ty: $variant,
+            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
+                i64::try_from(*self).map_err(|_| out_of_range(self, "a host's size"))?.encode(writer)
+            }
+
+            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
+                let size = i64::decode(reader)?;
+                size.try_into().map_err(|_| out_of_range(size, concat!("`", stringify!($ty), "`")))
+            }
+        }
+    )*};
+}
+
+sizes!(isize: Isize, usize: Usize);
+
+#[cold]
+fn out_of_range(value: impl Display, ty: &str) -> Error {
+    Error::invalid(format!("{value} is out of range for {ty}"))
 }
 
 plain! { bool: Bool,
@@ -207,140 +260,7 @@ plain! { SystemTime: Time,
         let whole =
             if seconds < 0 { UNIX_EPOCH.checked_sub(distance) } else { UNIX_EPOCH.checked_add(distance) };
         whole.and_then(|time| time.checked_add(Duration::from_nanos(nanos.into()))).ok_or_else(|| {
-            Error::invalid(format!("{seconds} seconds from 1970 is out of range for `SystemTime`"))
+            out_of_range(format_args!("{seconds} seconds from 1970"), "`SystemTime`")
         })
     }
 }
-
-impl<T: Value + NotOptional> Value for Option<T> {
-    const SHAPE: Shape = T::SHAPE.inside();
-
-    fn describe(registry: &mut Registry) -> Type {
-        Type::Optional(T::describe(registry).into())
-    }
-
-    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-        self.is_some().encode(writer)?;
-        self.iter().try_for_each(|value| value.encode(writer))
-    }
-
-    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        bool::decode(reader)?.then(|| T::decode(reader)).transpose()
-    }
-}
-
-impl<T: NotOptional> NotOptional for Box<T> {}
-
-impl<T: Value> Value for Box<T> {
-    const SHAPE: Shape = T::SHAPE;
-
-    fn describe(registry: &mut Registry) -> Type {
-        Type::Boxed(T::describe(registry).into())
-    }
-
-    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-        T::encode(self, writer)
-    }
-
-    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        T::decode(reader).map(Box::new)
-    }
-}
-
-impl<T> NotOptional for Vec<T> {}
-
-impl<T: Value> Value for Vec<T> {
-    const SHAPE: Shape = T::SHAPE.inside();
-
-    fn describe(registry: &mut Registry) -> Type {
-        match T::describe(registry) {
-            Type::U8 => Type::Bytes,
-            item => Type::List(item.into()),
-        }
-    }
-
-    fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-        writer.count(self.len())?;
-        T::encode_all(self, writer)
-    }
-
-    fn encode_owned(self, writer: &mut Writer<'_>) -> Result<()> {
-        if !matches!(T::SHAPE, Shape::Service | Shape::Object) {
-            return self.encode(writer);
-        }
-        writer.count(self.len())?;
-        self.into_iter().try_for_each(|item| item.encode_owned(writer))
-    }
-
-    fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-        T::decode_all(reader.count()?, reader)
-    }
-}
-
-/// Reads the entries of a map or set, and refuses keys that Rust would merge.
-fn decode_distinct<C: FromIterator<T>, T>(
-    reader: &mut Reader<'_>,
-    entry: impl Fn(&mut Reader<'_>) -> Result<T>,
-    len: impl Fn(&C) -> usize,
-) -> Result<C> {
-    let count = reader.count()?;
-    // Not through an iterator, whose adapters would be on the stack at each level of nesting.
-    let collection = C::from_iter(reader.list(count, entry)?);
-    if len(&collection) < count {
-        return Err(Error::invalid("a map or set has keys that are equal in Rust"));
-    }
-    Ok(collection)
-}
-
-macro_rules! keyed {
-    ($set:ident, $map:ident, [$($bound:tt)*] $(, $hasher:ident)?) => {
-        impl<T $(, $hasher)?> NotOptional for $set<T $(, $hasher)?> {}
-
-        impl<T: Value + $($bound)* $(, $hasher: BuildHasher + Default + Send + 'static)?> Value
-            for $set<T $(, $hasher)?>
-        {
-            const SHAPE: Shape = T::SHAPE.inside();
-
-            fn describe(registry: &mut Registry) -> Type {
-                Type::Set(T::describe(registry).into())
-            }
-
-            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-                writer.count(self.len())?;
-                self.iter().try_for_each(|item| item.encode(writer))
-            }
-
-            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-                decode_distinct(reader, T::decode, Self::len)
-            }
-        }
-
-        impl<K, V $(, $hasher)?> NotOptional for $map<K, V $(, $hasher)?> {}
-
-        impl<K: Value + $($bound)*, V: Value $(, $hasher: BuildHasher + Default + Send + 'static)?>
-            Value for $map<K, V $(, $hasher)?>
-        {
-            const SHAPE: Shape =
-                if matches!(K::SHAPE, Shape::Plain) { V::SHAPE.inside() } else { Shape::Compound };
-
-            fn describe(registry: &mut Registry) -> Type {
-                Type::Map(K::describe(registry).into(), V::describe(registry).into())
-            }
-
-            fn encode(&self, writer: &mut Writer<'_>) -> Result<()> {
-                writer.count(self.len())?;
-                self.iter().try_for_each(|(key, value)| {
-                    key.encode(writer)?;
-                    value.encode(writer)
-                })
-            }
-
-            fn decode(reader: &mut Reader<'_>) -> Result<Self> {
-                decode_distinct(reader, |it| Ok((K::decode(it)?, V::decode(it)?)), Self::len)
-            }
-        }
-    };
-}
-
-keyed!(HashSet, HashMap, [Eq + Hash], S);
-keyed!(BTreeSet, BTreeMap, [Ord]);
