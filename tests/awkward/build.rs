@@ -2,6 +2,7 @@
 //! type each name stands for in this build. The members are spread over the four builds too.
 
 mod exports;
+mod habits;
 
 use std::fmt::Write;
 use std::{env, fs};
@@ -10,7 +11,7 @@ use std::{env, fs};
 const DOC: &str = r#"#[doc = "Ends */ opens /* // ??/ \\\n@param [x] `y` $z \\(w) \"\"\" \r\u{2028}\u{202e} \\u0041 sentinel"]"#;
 
 /// One of each type, by paths that no name of the API can hide.
-const TYPES: [&str; 13] = [
+const TYPES: [&str; 16] = [
     "bool",
     "i32",
     "u64",
@@ -20,13 +21,16 @@ const TYPES: [&str; 13] = [
     "::std::option::Option<::std::boxed::Box<i8>>",
     "::std::collections::HashMap<u32, ::std::vec::Vec<::std::time::SystemTime>>",
     "::std::collections::BTreeSet<::std::time::Duration>",
+    "(::uuid::Uuid, ::std::vec::Vec<u8>)",
+    "::std::collections::HashMap<(isize, ::std::vec::Vec<u8>), (usize, u16)>",
+    "::std::option::Option<::url::Url>",
     "::ropeway::Flow<::std::option::Option<f32>>",
     "::ropeway::StateFlow<i64>",
     "::ropeway::SharedFlow<i16>",
     "::std::vec::Vec<::std::sync::Arc<dyn Sole>>",
 ];
 /// Those before this one may be in an error.
-const PLAIN: usize = 9;
+const PLAIN: usize = 12;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-env-changed=AWKWARD_TURN");
@@ -45,7 +49,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (group, words) in members.chunks(20).enumerate().filter(|(group, _)| group % 4 == turn) {
         roots.extend(write_members(&mut api, group, words)?);
         exports.extend(exports::write_members(&mut api, group, words, &names)?);
+        exports.push(habits::write_members(&mut api, group, words)?);
     }
+    exports.push(habits::write_deprecated(&mut api)?);
     roots.extend(write_types(&mut api, &names, turn)?);
     let (services, exports) = (roots.join(", "), exports.join(", "));
     writeln!(api, "#[ropeway::library(services({services}), exports({exports}))]")?;

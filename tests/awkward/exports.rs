@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::{DOC, PLAIN, TYPES, each};
 
 /// The words that generation refuses in some host, with a reason, as a member with no parameters.
-const TAKEN: [&str; 2] = ["class", "error_description"];
+pub const TAKEN: [&str; 2] = ["class", "error_description"];
 
 /// An object with all that one can have.
 pub fn object(name: &str) -> String {

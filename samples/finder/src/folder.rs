@@ -1,12 +1,12 @@
 use std::sync::{Arc, Mutex};
 
 use futures::TryStreamExt;
-use ropeway::{Flow, Lent, MutableStateFlow, Result, StateFlow};
+use ropeway::{Flow, Lent, MutableStateFlow, Result, Service, StateFlow};
 
 use crate::status::Busy;
 use crate::tree::Tree;
 use crate::watch::Watch;
-use crate::{ChangeListener, Match, ProgressListener, Size, Status, search};
+use crate::{ChangeListener, FileObserver, Match, ProgressListener, Size, Status, search};
 
 /// A folder and all below it, but for symbolic links, `.git`, and what its ignore files list.
 #[derive(ropeway::Object)]
@@ -19,6 +19,16 @@ pub struct Folder {
 impl Folder {
     pub(crate) fn new(tree: Tree) -> Self {
         Self { tree, status: MutableStateFlow::new(Status::default()), watches: Mutex::default() }
+    }
+
+    fn add_watch<L: Service + ?Sized>(
+        &self,
+        listener: Arc<L>,
+        tell: fn(&L, String),
+    ) -> anyhow::Result<()> {
+        let watch = Watch::start(self.tree.clone(), Busy::watching(&self.status), listener, tell)?;
+        self.watches.lock().unwrap().push(watch);
+        Ok(())
     }
 
     /// The length of each file, read on a thread so that no async worker waits for the disk.
@@ -60,9 +70,12 @@ impl Folder {
 
     /// Tells `listener` of changed files, until the caller's scope closes or this folder is released.
     pub fn watch(&self, #[scoped] listener: Arc<dyn ChangeListener>) -> anyhow::Result<()> {
-        let watch = Watch::start(self.tree.clone(), Busy::watching(&self.status), listener)?;
-        self.watches.lock().unwrap().push(watch);
-        Ok(())
+        self.add_watch(listener, |listener, path| _ = listener.changed(path))
+    }
+
+    /// As `watch`, for a screen.
+    pub fn observe(&self, #[scoped] observer: Arc<dyn FileObserver>) -> anyhow::Result<()> {
+        self.add_watch(observer, |observer, path| observer.changed(path))
     }
 
     /// What it is doing, as that changes.

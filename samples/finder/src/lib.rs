@@ -74,8 +74,14 @@ pub trait ProgressListener {
 #[ropeway::service]
 pub trait ChangeListener {
     /// Says that a file was made, written or removed. The path is relative to the folder.
-    // It has a `Result` so that the watch can tell when the listener has closed.
     fn changed(&self, path: String) -> Result<()>;
+}
+
+/// Follows a folder's files for a screen, on the app's main thread.
+#[ropeway::service(main)]
+pub trait FileObserver {
+    /// Says that a file was made, written or removed. The path is relative to the folder.
+    fn changed(&self, path: String);
 }
 
 /// Hears of what could not be read.

@@ -4,9 +4,8 @@ use std::thread;
 
 use anyhow::{Context, Result};
 use notify::{Event, EventKind, RecursiveMode, Watcher};
-use ropeway::ErrorKind;
+use ropeway::Service;
 
-use crate::ChangeListener;
 use crate::status::Busy;
 use crate::tree::Tree;
 
@@ -14,7 +13,12 @@ use crate::tree::Tree;
 pub struct Watch(mpsc::Sender<Option<notify::Result<Event>>>);
 
 impl Watch {
-    pub fn start(tree: Tree, busy: Busy, listener: Arc<dyn ChangeListener>) -> Result<Self> {
+    pub fn start<L: Service + ?Sized>(
+        tree: Tree,
+        busy: Busy,
+        listener: Arc<L>,
+        tell: fn(&L, String),
+    ) -> Result<Self> {
         let (sender, events) = mpsc::channel();
         let watch = Self(sender.clone());
         let mut watcher = notify::recommended_watcher(move |event| _ = sender.send(Some(event)))
@@ -37,8 +41,8 @@ impl Watch {
                     } else {
                         vec![tree.relative(&path)]
                     };
-                    let mut outcomes = files.into_iter().map(|file| listener.changed(file));
-                    if outcomes.any(|it| it.is_err_and(|error| error.kind() == ErrorKind::Closed)) {
+                    files.into_iter().for_each(|file| tell(&listener, file));
+                    if ropeway::is_closed(&listener) {
                         return;
                     }
                 }
