@@ -16,7 +16,7 @@ use crate::{discriminant, value};
 
 pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
     let mut errors = Errors::default();
-    let options = data::check(item, &["name", "flat"], &mut errors);
+    let options = data::check(item, &["name", "flat", "display"], &mut errors);
     let (ident, name) = (&item.ident, options.name(&item.ident));
     let records = match &item.data {
         Data::Enum(data) => {

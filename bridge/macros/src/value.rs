@@ -180,7 +180,7 @@ fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Recor
     let mut hidden = Vec::from_iter(skipped.iter().map(|it| it.title.clone()));
     let unlisted = data::is_open(item, origin).then(|| {
         hidden.push(format!("{name}::_"));
-        let message = format!("a `{name}` has a variant that its mirror lacks, and cannot cross");
+        let message = format!("`{name}` has a variant that its mirror lacks, and cannot cross");
         quote!(#[allow(unreachable_patterns)] _ => ::ropeway::Result::Err(::ropeway::Error::invalid(#message)),)
     });
     let skipped = skipped.iter().map(|Record { path, name: variant, .. }| {

@@ -53,6 +53,17 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | feature | does |
+//! |---|---|
+//! | `uuid`, `url`, `bytes` | lets `Uuid`, `Url` or `Bytes` cross |
+//! | `chrono`, `jiff` | lets `DateTime<Utc>` or `Timestamp` cross |
+//! | `serde_json` | lets its `Value` cross, as JSON text |
+//! | `tracing` | makes each call and collection a span |
 
 #![forbid(unsafe_code)]
 
@@ -72,7 +83,8 @@ use ropeway_exports as _;
 /// is a value too, and can end a [`Flow`].
 ///
 /// `#[ropeway(flat)]`, on the type or a variant, sends the text and the causes in place of the
-/// fields, which then need not be values.
+/// fields, which then need not be values. `#[ropeway(display)]` on the type makes that text Kotlin's
+/// `toString()` too.
 ///
 /// If a service's method returns it, it must implement `From<ropeway::Error>`. A variant whose only
 /// field is a `ropeway::Error` or an `anyhow::Error` is Rust's alone, unless it is marked `flat`:
@@ -114,6 +126,23 @@ pub use ropeway_macros::Object;
 ///
 /// A type that also derives `uniffi::Record` or `uniffi::Enum` takes `#[ropeway(uniffi)]`. Kotlin
 /// and Swift then use UniFFI's class for it, in both bridges.
+///
+/// Hosts get an enum's discriminants, and each `#[deprecated]`.
+///
+/// ```
+/// #[derive(ropeway::Value)]
+/// pub struct Task {
+///     pub title: String,
+///     #[ropeway(default = Priority::Low)]
+///     pub priority: Priority,
+/// }
+///
+/// #[derive(ropeway::Value)]
+/// pub enum Priority {
+///     Low = 10,
+///     High = 30,
+/// }
+/// ```
 pub use ropeway_macros::Value;
 /// Gives hosts a function, or every function of a type's `impl` that is not marked `skip`.
 ///
@@ -202,7 +231,17 @@ pub use ropeway_macros::foreign;
 /// own.
 ///
 /// The function runs for each endpoint that opens. It may take that [`Endpoint`], to bind services,
-/// and may return a `Result`. [`export`] has an example.
+/// and may return a `Result`.
+///
+/// ```
+/// #[ropeway::export]
+/// pub fn version() -> String {
+///     "1.0".into()
+/// }
+///
+/// #[ropeway::library(exports(version))]
+/// fn open() {}
+/// ```
 pub use ropeway_macros::library;
 /// Declares a service. It also goes on an impl that has async methods.
 ///
@@ -227,9 +266,26 @@ pub use ropeway_macros::library;
 /// | `skip` | a method with a body | hides it from hosts |
 /// | `or = ..` | a method whose result is no `Result` | is what its caller gets if it fails |
 /// | `auto_release` | the trait | lets its proxies go when they are unreachable, as an object's do |
-/// | `property` | a getter | makes it a property in Kotlin and Swift |
+/// | `main` | the trait | has an app's implementation called on its main thread; each method is async, or has no result and is queued |
+/// | `property` | a getter `name`, and its setter `set_name` | makes it a property in Kotlin and Swift |
 /// | `background` | an async method | keeps it off its caller's thread |
 /// | `callback`, `blocking` | the trait, an async method | adds `nameAsync` or `nameSync`; `= ".."` sets the suffix, and `= false` turns it off |
 /// | `default`, `default = ..` | a parameter | gives it a default in Kotlin and Swift |
 /// | `with = ..` | a parameter, a method for its result | converts it: see [`Convert`] |
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// #[ropeway::service(main)]
+/// pub trait Progress {
+///     fn advanced(&self, percent: u8);
+///
+///     async fn may_overwrite(&self, path: String) -> ropeway::Result<bool>;
+/// }
+///
+/// #[ropeway::export]
+/// pub fn download(#[scoped] progress: Arc<dyn Progress>) {
+///     std::thread::spawn(move || (0..=100).for_each(|percent| progress.advanced(percent)));
+/// }
+/// ```
 pub use ropeway_macros::service;

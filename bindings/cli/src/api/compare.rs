@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::outline::{Kind, Line};
+use super::outline::{DEPRECATED, Kind, Line};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -81,13 +81,14 @@ fn compare(
     }
 }
 
-/// The lifetime mark of a parameter's shape, and the rest.
+/// The lifetime mark of a parameter's shape, and the rest but for a deprecation.
 fn split_mark(line: &Line) -> (Option<&str>, &str) {
-    match line.shape.split_once(' ') {
+    let shape = line.shape.trim_end_matches(DEPRECATED).trim_end();
+    match shape.split_once(' ') {
         Some((mark @ ("lent" | "scoped" | "escaping"), rest)) if line.kind == Kind::Param => {
             (Some(mark), rest)
         }
-        _ => (None, &line.shape),
+        _ => (None, shape),
     }
 }
 
@@ -98,15 +99,21 @@ fn differences(old: &Line, new: &Line) -> impl Iterator<Item = (Severity, String
         .then(|| format!("was {}, and is now {}", quote(old_shape), quote(new_shape)));
     let marks = old_mark.zip(new_mark).filter(|(old, new)| old != new);
     let mark = marks.map(|(old, new)| format!("was {old}, and is now {new}"));
+    let noun = if new.kind == Kind::Variant { "discriminant" } else { "default" };
     let default = match (&old.default, &new.default) {
-        (Some(_), None) => Some((Severity::Break, "has lost its default".into())),
+        (Some(_), None) => Some((Severity::Break, format!("has lost its {noun}"))),
         (Some(old), Some(new)) if old != new => {
-            Some((Severity::Break, format!("had the default {old}, and now has {new}")))
+            Some((Severity::Break, format!("had the {noun} {old}, and now has {new}")))
         }
-        (None, Some(_)) => Some((Severity::Addition, "now has a default".into())),
+        (None, Some(_)) => Some((Severity::Addition, format!("now has a {noun}"))),
         _ => None,
     };
-    shape.into_iter().chain(mark).map(|it| (Severity::Break, it)).chain(default)
+    let deprecation = match [old, new].map(|it| it.shape.ends_with(DEPRECATED)) {
+        [false, true] => Some((Severity::Warning, "is now deprecated".into())),
+        [true, false] => Some((Severity::Addition, "is no longer deprecated".into())),
+        _ => None,
+    };
+    shape.into_iter().chain(mark).map(|it| (Severity::Break, it)).chain(default).chain(deprecation)
 }
 
 fn addition(line: &Line, owner: Option<Kind>, is_last: bool) -> (Severity, &'static str) {

@@ -93,6 +93,16 @@ fn line(kind: Kind, name: &str, shape: &str, parts: impl IntoIterator<Item = Lin
     }
 }
 
+/// How the shape of what is deprecated ends.
+pub const DEPRECATED: &str = "(deprecated)";
+
+impl Line {
+    fn noting(self, deprecated: &Option<String>) -> Self {
+        let shape = format!("{} {}", self.shape, word(deprecated.is_some(), DEPRECATED));
+        Self { shape: shape.trim().into(), ..self }
+    }
+}
+
 /// Sorts by kind and name, but keeps the order that counts.
 pub fn sorted(lines: impl IntoIterator<Item = Line>) -> Vec<Line> {
     let mut lines = Vec::from_iter(lines);
@@ -121,12 +131,9 @@ pub fn of(api: &Api, options: &Options) -> Vec<Line> {
             made.parts.extend((sole == Some(it)).then(|| line(Kind::Form, "closure", "", [])));
             Line { parts: sorted(made.parts), ..made }
         });
-        line(
-            Kind::Service,
-            &service.name,
-            word(service.auto_release, "auto_release"),
-            parents.chain(methods),
-        )
+        let shape = [word(service.auto_release, "auto_release "), word(service.main, "main")];
+        line(Kind::Service, &service.name, &shape.concat(), parents.chain(methods))
+            .noting(&service.deprecated)
     });
     let with_exports = |mut owner: Line| {
         let own = api.objects.iter().filter(|it| it.name == owner.name).flat_map(|it| &it.methods);
@@ -138,11 +145,17 @@ pub fn of(api: &Api, options: &Options) -> Vec<Line> {
         }));
         Line { parts: sorted(owner.parts), ..owner }
     };
-    let objects = api.objects.iter().map(|it| line(Kind::Object, &it.name, "", []));
+    let objects =
+        api.objects.iter().map(|it| line(Kind::Object, &it.name, "", []).noting(&it.deprecated));
     let origin = |name| word(api.uniffi_values.contains(name), "uniffi ");
     let records = api.records.iter().map(|it| record(api, Kind::Record, it, origin(&it.name)));
     let variants = |kind, it: &Enum, shape| {
-        line(kind, &it.name, shape, it.variants.iter().map(|it| record(api, Kind::Variant, it, "")))
+        let suffix: String = it.repr.iter().filter(|it| **it != Type::Isize).map(spell).collect();
+        let variants = it.variants.iter().map(|variant| Line {
+            default: variant.discriminant.map(|number| format!("{number}{suffix}")),
+            ..record(api, Kind::Variant, variant, "")
+        });
+        line(kind, &it.name, shape, variants).noting(&it.deprecated)
     };
     let enums = api.enums.iter().map(|it| variants(Kind::Enum, it, origin(&it.name)));
     let errors =
@@ -169,6 +182,7 @@ fn method(api: &Api, options: &Options, kind: Kind, method: &Method) -> Line {
     let shape = [
         word(method.asynchronous, "async "),
         word(method.property, "property "),
+        word(method.sets.is_some(), "setter "),
         &returns,
         &failure,
     ];
@@ -192,12 +206,13 @@ fn method(api: &Api, options: &Options, kind: Kind, method: &Method) -> Line {
     });
     let default = method.returns.as_ref().and_then(|ty| default(api, ty, &method.fallback));
     Line { default, ..line(kind, &method.name, &shape.concat(), forms.chain(params)) }
+        .noting(&method.deprecated)
 }
 
 fn record(api: &Api, kind: Kind, record: &Record, origin: &str) -> Line {
     let fields = record.fields.iter().filter(|_| !record.flat).map(|it| Line {
         default: default(api, &it.ty, &it.default),
-        ..line(Kind::Field, &it.name, &spell(&it.ty), [])
+        ..line(Kind::Field, &it.name, &spell(&it.ty), []).noting(&it.deprecated)
     });
     line(
         kind,
@@ -205,6 +220,7 @@ fn record(api: &Api, kind: Kind, record: &Record, origin: &str) -> Line {
         &[origin, word(record.positional, "positional"), word(record.flat, "flat")].concat(),
         fields,
     )
+    .noting(&record.deprecated)
 }
 
 fn spell(ty: &Type) -> String {
@@ -218,6 +234,7 @@ fn spell(ty: &Type) -> String {
         Type::List(_) => "List",
         Type::Set(_) => "Set",
         Type::Map(..) => "Map",
+        Type::Pair(..) => "Pair",
         Type::Flow(kind, ..) => kind.name(),
         plain => return format!("{plain:?}").to_lowercase(),
     };
@@ -244,12 +261,13 @@ fn literal(api: &Api, ty: &Type, value: &Literal<'_>) -> String {
             let parts = ty.parts();
             let entry = |entry: &[Literal<'_>]| {
                 Vec::from_iter(entry.iter().zip(&parts).map(|(it, ty)| literal(api, ty, it)))
-                    .join(": ")
+                    .join(if matches!(ty, Type::Pair(..)) { ", " } else { ": " })
             };
             let entries = Vec::from_iter(items.chunks(parts.len()).map(entry)).join(", ");
             match ty {
                 Type::Optional(_) if items.is_empty() => "None".into(),
                 Type::Optional(_) => format!("Some({entries})"),
+                Type::Pair(..) => format!("({entries})"),
                 _ => format!("[{entries}]"),
             }
         }

@@ -53,3 +53,54 @@ fn a_break_fails_the_check_and_an_addition_does_not() {
     assert_has(&it.run("api dump --file src/lib.rs").unwrap_err(), "it is not an API file");
     assert_has(&it.read("src/lib.rs"), "trait Clock");
 }
+
+const HABITS: &str = "
+    #![allow(deprecated)]
+    #[derive(ropeway::Value)] pub enum Pitch { Low = -1, High = 30, #[deprecated] Shrill }
+    #[derive(ropeway::Value)] #[repr(u8)] pub enum Mode { Off, On }
+    #[derive(ropeway::Value)] pub struct Blank;
+    #[derive(ropeway::Value)] pub struct Tone {
+        pitch: Pitch,
+        #[deprecated] mode: Mode,
+        #[ropeway(default = (2, Blank))] beats: (usize, Blank),
+    }
+    #[ropeway::service(main)] pub trait Ear { fn heard(&self, tone: Tone); }
+    #[derive(ropeway::Object)] pub struct Horn;
+    #[ropeway::export] impl Horn {
+        #[ropeway(property)] pub fn volume(&self) -> isize { 0 }
+        #[ropeway(property)] pub fn set_volume(&self, _volume: isize) {}
+        pub fn blow(&self, _ear: ropeway::Lent<'_, dyn Ear>) {}
+    }
+    #[ropeway::library(exports(Horn))] fn open() {}";
+
+#[test]
+fn the_check_knows_of_discriminants_deprecations_and_the_main_thread() {
+    let it = Crate::new("tuned", LIB, HABITS);
+    it.run("api dump").unwrap();
+    let stored = include_str!("format-1-habits.api");
+    assert_eq!(it.read("tuned.api"), stored);
+
+    // A file from a release that recorded neither is no break.
+    let older = stored.replace(" = -1", "").replace("Mode (deprecated)", "Mode");
+    it.put("tuned.api", older);
+    let advice = it.run("api check").unwrap();
+    assert_has(&advice, "added: the variant `Pitch.Low` now has a discriminant");
+    assert_has(&advice, "warning: the field `Tone.mode` is now deprecated");
+
+    it.put("tuned.api", stored);
+    let changed = HABITS
+        .replace("30, #[deprecated] Shrill", "29, Shrill = 31")
+        .replace("repr(u8)", "repr(u16)")
+        .replace("service(main)", "service");
+    it.write(LIB, &changed);
+    let complaint = it.run("api check").unwrap_err();
+    for change in [
+        "break: the variant `Pitch.High` had the discriminant 30, and now has 29",
+        "break: the variant `Mode.On` had the discriminant 1u8, and now has 1u16",
+        "break: the service `Ear` was `main`, and is now plain",
+        "added: the variant `Pitch.Shrill` is no longer deprecated",
+        "4 changes would break apps",
+    ] {
+        assert_has(&complaint, change);
+    }
+}
