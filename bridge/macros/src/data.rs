@@ -1,7 +1,8 @@
 //! The fields of a struct or variant, as both derives see them.
 
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
 use syn::{Attribute, Data, DataEnum, DeriveInput, Fields, Ident, Member, Type};
 
 use crate::options::Options;
@@ -42,6 +43,11 @@ pub fn check(item: &DeriveInput, allowed: &[&str], errors: &mut Errors) -> Optio
     Options::parse(&item.attrs, allowed, errors)
 }
 
+/// So that a mirror's field of the wrong type is underlined.
+fn at(ty: &Type) -> Span {
+    Span::call_site().located_at(ty.span())
+}
+
 /// Whether it is a mirror of an enum that may have more variants than it lists.
 pub fn is_open(item: &DeriveInput, origin: Origin) -> bool {
     origin == Origin::Foreign
@@ -61,7 +67,8 @@ impl<'a> Record<'a> {
         let fields = fields.members().zip(fields).enumerate().map(|(i, (member, syntax))| {
             let options =
                 Options::parse(&syntax.attrs, &["name", "skip", "default", "with"], errors);
-            Field { member, binding: format_ident!("__field{i}"), syntax, ty: &syntax.ty, options }
+            let binding = format_ident!("__field{i}", span = at(&syntax.ty));
+            Field { member, binding, syntax, ty: &syntax.ty, options }
         });
         Self {
             path,
@@ -125,7 +132,7 @@ impl<'a> Record<'a> {
     /// `outcome?`, with an error that names `field`.
     pub fn placed(&self, field: &Field<'_>, outcome: TokenStream) -> TokenStream {
         let place = format!("`{}.{}`", self.title, self.name_of(field));
-        quote!(::ropeway::__private::at(#outcome, #place)?)
+        quote_spanned!(at(field.ty)=> ::ropeway::__private::at(#outcome, #place)?)
     }
 
     /// A pattern that binds each field that is shown, as `__field0` and so on.

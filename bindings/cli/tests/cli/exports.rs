@@ -167,3 +167,47 @@ fn exports_whose_names_would_clash_stop_generation() {
     it.assert_refused("swift", "`Time.hour_of_day`");
     it.assert_refused("c", "`Time` and `time` would both be `twice_time`");
 }
+
+#[test]
+fn what_no_host_could_have_is_named_with_its_remedy() {
+    let source = r#"
+        use ropeway::{Lent, Result};
+        #[derive(ropeway::Value)] #[repr(u8)] pub enum Reading { Missing = 3, Level(u8) }
+        #[ropeway::service] pub trait Named {}
+        #[ropeway::service(main)] pub trait Gauge: Named {
+            fn read(&self) -> Result<Reading>;
+            #[ropeway(property)] fn set_level(&self, level: u8);
+        }
+        #[ropeway::export] impl Reading { #[ropeway(property)] pub fn set_zero(&self, _zero: u8) {} }
+        pub struct Maybe;
+        #[ropeway::foreign] impl ropeway::Convert for Maybe {
+            type Rust = char;
+            type Value = Option<u32>;
+            fn to_value(it: &char) -> anyhow::Result<Option<u32>> { Ok(Some(*it as u32)) }
+            fn from_value(_: Option<u32>) -> anyhow::Result<char> { Ok(' ') }
+        }
+        #[ropeway::export] pub fn show(_gauge: Lent<'_, dyn Gauge>, _mark: Option<char>) {}
+        #[ropeway::library(exports(show))] fn open() {}"#;
+    let manifest = format!("{LIB}[dependencies.anyhow]\nversion = \"1\"\n");
+    let it = Crate::new("unfit", &manifest, source);
+    let complaint = it.run("generate c --out c").unwrap_err();
+    for problem in [
+        "`Gauge` extends `Named`, and only one of them is `main`",
+        "`Gauge.read` is queued for the main thread",
+        "`Gauge.set_level` is a setter, so it must give nothing, and take what the property `level`",
+        "`Reading.set_zero` cannot be a setter",
+        "converted to an `Option` stands in another `Option`",
+    ] {
+        assert_has(&complaint, problem);
+    }
+
+    let fit = source
+        .replace("service(main)", "service")
+        .replace("#[ropeway(property)]", "")
+        .replace("_mark: Option<char>", "_mark: char");
+    it.write(&manifest, &fit);
+    assert_has(
+        &it.run("generate c --out c").unwrap(),
+        "hosts do not see the discriminants of `Reading`",
+    );
+}

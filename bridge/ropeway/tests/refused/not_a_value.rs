@@ -5,7 +5,7 @@ struct Plain;
 #[ropeway::service]
 trait Feed {
     fn take(&self, plain: Plain) -> Result<()>;
-    fn length(&self) -> Result<usize>;
+    fn initial(&self) -> Result<char>;
 }
 
 fn main() {}

@@ -14,4 +14,10 @@ trait Clock {
     fn stop(&self) -> Result<()>;
 }
 
+#[ropeway::service(main)]
+trait Face {
+    #[ropeway(background)]
+    async fn draw(&self) -> Result<()>;
+}
+
 fn main() {}

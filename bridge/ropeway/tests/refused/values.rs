@@ -5,9 +5,6 @@ struct Generic<T>(T);
 struct Borrowing<'a>(&'a str);
 
 #[derive(ropeway::Value)]
-struct Empty;
-
-#[derive(ropeway::Value)]
 enum Never {}
 
 #[derive(ropeway::Value)]
