@@ -6,7 +6,7 @@ use ropeway_schema::{Api, Method, Record, Type};
 
 use super::{fakes, is_package, literal, types};
 use crate::exports::{self, Kind};
-use crate::names::{Namespace, Problems, camel, pascal, type_names};
+use crate::names::{Namespace, Problems, camel, is_among, pascal, type_names};
 
 /// What every service's companion is called, and the packages in use.
 const RESERVED_TYPES: &str = "Companion java kotlin kotlinx ropeway";
@@ -117,7 +117,11 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         exports::of(api, owner).iter().filter(|it| it.method.role.is_none() && !it.is_close())
     {
         let (method, origin) = (export.method, export.origin());
-        check_method(api, &origin, method, &signatures, problems);
+        // The JVM tells these from its own by their results, and Kotlin's `Any` has none of them.
+        let is_apart = method.returns.is_some()
+            && is_among(&camel(&method.name), "clone finalize notify notifyAll wait");
+        let apart = problems.namespace("");
+        check_method(api, &origin, method, if is_apart { &apart } else { &signatures }, problems);
         let is_alike = |it: &Record| {
             it.fields.iter().map(|it| &it.ty).eq(method.params.iter().map(|it| &it.ty))
         };

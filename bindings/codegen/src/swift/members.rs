@@ -125,7 +125,9 @@ fn equality(source: &Source<'_>, code: &mut Code, name: &str) {
 
 fn conformances(source: &Source<'_>, code: &mut Code, owner: &str) {
     let (name, outside) = (escape(owner), |name| source.outside(&format!("Swift.{name}")));
-    if let Some(display) = of_trait(source, owner, Role::Display, "self", None) {
+    // An error has its text anyway.
+    let display = of_trait(source, owner, Role::Display, "self", None);
+    if let Some(display) = display.filter(|_| source.api.error(owner).is_none()) {
         code.gap();
         code.block(&format!("extension {name}: {}", outside("CustomStringConvertible")), |code| {
             emit!(
