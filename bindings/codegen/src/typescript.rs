@@ -31,7 +31,8 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         let structs = api.errors.iter().filter(|it| it.is_struct).flat_map(|it| &it.variants);
         for record in api.records.iter().chain(structs) {
             code.gap();
-            code.block_doc(&record.doc);
+            let note = api.error(&record.name).map_or(&record.deprecated, |it| &it.deprecated);
+            describe(code, &record.doc, note);
             let head = format!("export interface {}", escape(&record.name));
             code.block(&head, |code| source.fields(code, &record.fields, ""));
         }
@@ -42,20 +43,33 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     code.block("declare module \"ropeway\"", |code| {
         let ours = |name: &str| format!("import(\"{}\").{}", api.name, escape(name));
         code.block("export interface Services", |code| {
-            api.services.iter().for_each(|it| emit!(code, "{}: {};", it.name, ours(&it.name)));
+            for service in &api.services {
+                describe(code, "", &service.deprecated);
+                emit!(code, "{}: {};", service.name, ours(&service.name));
+            }
         });
         code.gap();
         code.block("export interface Errors", |code| {
-            api.errors
-                .iter()
-                .for_each(|it| emit!(code, "{}: ErrorClass<{}>;", it.name, ours(&it.name)));
+            for error in &api.errors {
+                describe(code, "", &error.deprecated);
+                emit!(code, "{}: ErrorClass<{}>;", error.name, ours(&error.name));
+            }
         });
+        source.constants(code, ours);
     });
     vec![File { path: format!("{}.d.ts", api.name), content: code.finish() }]
 }
 
 fn escape(name: &str) -> String {
     avoiding(name.into(), KEYWORDS)
+}
+
+/// Writes an item's doc comment, with its deprecation.
+fn describe(code: &mut Code, doc: &str, deprecated: &Option<String>) {
+    let Some(note) = deprecated else { return code.block_doc(doc) };
+    // An `@` would start another tag.
+    let note = Vec::from_iter(note.split_whitespace()).join(" ").replace('@', "\\@");
+    code.block_doc(format!("{doc}\n@deprecated {note}").trim());
 }
 
 struct Source<'a>(&'a Api);
@@ -75,7 +89,7 @@ impl Source<'_> {
         match ty {
             Type::Bool => "boolean".into(),
             Type::I64 | Type::U64 => "bigint".into(),
-            Type::String => "string".into(),
+            Type::String | Type::Uuid | Type::Url => "string".into(),
             Type::Bytes => self.global("Uint8Array"),
             Type::Time => self.global("Date"),
             Type::Optional(_) => parts() + " | null",
@@ -84,6 +98,7 @@ impl Source<'_> {
                 union if union.ends_with(" | null") => format!("({union})[]"),
                 item => item + "[]",
             },
+            Type::Pair(..) => format!("[{}]", parts()),
             Type::Set(_) => format!("{}<{}>", self.global("Set"), parts()),
             Type::Map(..) => format!("{}<{}>", self.global("Map"), parts()),
             Type::Flow(kind, ..) => format!("ropeway.{}<{}>", kind.name(), parts()),
@@ -95,22 +110,55 @@ impl Source<'_> {
         }
     }
 
+    /// What `defaults` and `discriminant` can be asked for. `ours` names a type of the API.
+    fn constants(&self, code: &mut Code, ours: impl Fn(&str) -> String) {
+        code.gap();
+        code.block("export interface Defaults", |code| {
+            for record in &self.0.records {
+                let fields = record.fields.iter().filter(|it| it.default.is_some());
+                let keys = Vec::from_iter(fields.map(|it| format!("\"{}\"", camel(&it.name))));
+                if !keys.is_empty() {
+                    emit!(
+                        code,
+                        "{}: Pick<{}, {}>;",
+                        record.name,
+                        ours(&record.name),
+                        keys.join(" | ")
+                    );
+                }
+            }
+        });
+        code.gap();
+        code.block("export interface Discriminants", |code| {
+            for (name, repr) in
+                self.0.enums.iter().filter_map(|it| Some((&it.name, it.repr.as_ref()?)))
+            {
+                emit!(
+                    code,
+                    "{name}: {{ variant: {}; number: {} }};",
+                    ours(name),
+                    self.type_name(repr)
+                );
+            }
+        });
+    }
+
     fn fields(&self, code: &mut Code, fields: &[Field], taken: &str) {
         for field in fields {
-            code.block_doc(&field.doc);
+            describe(code, &field.doc, &field.deprecated);
             emit!(code, "{}: {};", avoiding(camel(&field.name), taken), self.type_name(&field.ty));
         }
     }
 
     fn union(&self, code: &mut Code, item: &Enum, is_plain: bool) {
         code.gap();
-        code.block_doc(&item.doc);
+        describe(code, &item.doc, &item.deprecated);
         emit!(code, "export type {} =", escape(&item.name));
         code.indented(|code| {
             for (place, variant) in item.variants.iter().enumerate() {
                 let kind = format!("\"{}\"", camel(&variant.name));
                 let end = if place + 1 == item.variants.len() { ";" } else { "" };
-                code.block_doc(&variant.doc);
+                describe(code, &variant.doc, &variant.deprecated);
                 if is_plain {
                     emit!(code, "| {kind}{end}");
                 } else if variant.fields.is_empty() {
@@ -132,23 +180,32 @@ impl Source<'_> {
             parents => Vec::from_iter(parents.iter().map(|it| escape(it))).join(", "),
         };
         code.gap();
-        code.block_doc(&service.doc);
+        describe(code, &service.doc, &service.deprecated);
         code.block(
             &format!("export interface {} extends {parents}", escape(&service.name)),
             |code| {
-                service.methods.iter().for_each(|method| self.method(code, method));
+                for method in service.methods.iter().filter(|it| it.sets.is_none()) {
+                    let setter =
+                        service.methods.iter().find(|it| it.sets.as_ref() == Some(&method.name));
+                    self.method(code, method, setter);
+                }
             },
         );
     }
 
-    fn method(&self, code: &mut Code, method: &Method) {
+    fn method(&self, code: &mut Code, method: &Method, setter: Option<&Method>) {
         let name = match avoiding(camel(&method.name), "close constructor ownScope then") {
             // Bare, it would declare a constructor.
             name if name == "new" => "\"new\"".into(),
             name => name,
         };
         let result = method.returns.as_ref().map_or("void".into(), |it| self.type_name(it));
-        code.block_doc(&method.doc);
+        describe(code, &method.doc, &method.deprecated);
+        if let Some(setter) = setter {
+            emit!(code, "get {name}(): {result};");
+            describe(code, &setter.doc, &setter.deprecated);
+            return emit!(code, "set {name}(value: {result});");
+        }
         if method.property {
             return emit!(code, "readonly {name}: {result};");
         }

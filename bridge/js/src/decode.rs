@@ -8,6 +8,10 @@ use rquickjs::{BigInt, IntoJs, Object, TypedArray, Value};
 use crate::object::ScriptObject;
 use crate::realm::Cx;
 use crate::things::Remote;
+use crate::uuid;
+
+/// The largest integer that no other is rounded to.
+pub const MAX_SAFE_INTEGER: i64 = (1 << 53) - 1;
 
 /// How far a `Date` reaches from 1970, in milliseconds.
 const LATEST: f64 = 8.64e15;
@@ -30,9 +34,11 @@ impl<'js> Cx<'js> {
             Type::U32 => self.make(f64::from(u32::decode(reader)?)),
             Type::I64 => self.make(BigInt::from_i64(ctx(), i64::decode(reader)?)),
             Type::U64 => self.make(BigInt::from_u64(ctx(), u64::decode(reader)?)),
+            Type::Isize | Type::Usize => self.make(size(i64::decode(reader)?)?),
             Type::F32 => Ok(Value::new_float(ctx(), f32::decode(reader)?.into())),
             Type::F64 => Ok(Value::new_float(ctx(), f64::decode(reader)?)),
-            Type::String => self.make(reader.str()?),
+            Type::String | Type::Url => self.make(reader.str()?),
+            Type::Uuid => self.make(uuid::text(reader.raw(16)?)),
             Type::Bytes => self.make(TypedArray::<u8>::new_copy(ctx(), reader.bytes()?)),
             Type::Duration => {
                 let (seconds, nanos) = (u64::decode(reader)?, u32::decode(reader)?);
@@ -48,6 +54,9 @@ impl<'js> Cx<'js> {
             Type::Optional(_) => Ok(Value::new_null(ctx())),
             Type::Boxed(inner) => self.decode(inner, reader),
             Type::List(_) | Type::Set(_) | Type::Map(..) => self.collection(ty, reader),
+            Type::Pair(first, second) => {
+                self.make(vec![self.decode(first, reader)?, self.decode(second, reader)?])
+            }
             Type::Value(name) => {
                 let api = &self.plan.schema.api;
                 let text = api.has_text(name).then(|| reader.str()).transpose()?;
@@ -59,9 +68,6 @@ impl<'js> Cx<'js> {
             }
             Type::Service(_) | Type::Object(_) | Type::Flow(..) => {
                 self.arrive(ty, reader.arrival()?.1)
-            }
-            Type::Isize | Type::Usize | Type::Uuid | Type::Url | Type::Pair(..) => {
-                Err(ropeway_core::Error::invalid(format!("a script cannot get a {ty:?}")))
             }
         }
     }
@@ -86,7 +92,10 @@ impl<'js> Cx<'js> {
     fn named(&self, name: &str, reader: &mut Reader<'_>) -> Result<Value<'js>> {
         let schema = &self.plan.schema;
         if let Some(record) = schema.api.record(name) {
-            return self.fields(record, None, reader);
+            if record.fields.is_empty() && schema.api.is_blank(name) {
+                reader.blank()?;
+            }
+            return self.fields(name, record, None, reader);
         }
         let (item, tag) = (schema.api.variants(name), reader.tag()?);
         let variant = item
@@ -94,12 +103,13 @@ impl<'js> Cx<'js> {
             .ok_or_else(|| Reader::unknown_tag(name, tag))?;
         match schema.is_plain(name) {
             true => self.make(&*variant.name),
-            false => self.fields(variant, Some(&variant.name), reader),
+            false => self.fields(name, variant, Some(&variant.name), reader),
         }
     }
 
     fn fields(
         &self,
+        owner: &str,
         record: &Record,
         kind: Option<&str>,
         reader: &mut Reader<'_>,
@@ -107,7 +117,8 @@ impl<'js> Cx<'js> {
         let object = self.ok(Object::new(self.ctx.clone()))?;
         self.ok(kind.iter().try_for_each(|kind| object.set("kind", *kind)))?;
         for field in &record.fields {
-            self.ok(object.set(&*field.name, self.decode(&field.ty, reader)?))?;
+            let placed = |error: Error| error.at(&format!("`{owner}.{}`", field.name));
+            self.ok(object.set(&*field.name, self.decode(&field.ty, reader).map_err(placed)?))?;
         }
         Ok(object.into_value())
     }
@@ -129,6 +140,11 @@ impl<'js> Cx<'js> {
             self.hub.close(handle.ticket.id);
         })
     }
+}
+
+fn size(size: i64) -> Result<f64> {
+    let refuse = || Error::invalid(format!("a size of {size} is out of JavaScript's range"));
+    (-MAX_SAFE_INTEGER..=MAX_SAFE_INTEGER).contains(&size).then_some(size as f64).ok_or_else(refuse)
 }
 
 fn within(milliseconds: f64, most: f64, what: &str) -> Result<f64> {

@@ -9,12 +9,24 @@ use ropeway_schema::{Record, Type};
 use rquickjs::Value;
 use rquickjs::convert::{Coerced, List};
 
+use crate::decode::MAX_SAFE_INTEGER;
 use crate::object::{Export, ScriptObject};
 use crate::realm::Cx;
+use crate::uuid;
 
 enum Step<'a> {
     Field(&'a str),
     Index(usize),
+}
+
+/// The default that stands in for `value`, if that was left out. For an option, `undefined` is null.
+pub fn stand_in<'a>(value: &Value<'_>, ty: &Type, default: Option<&'a [u8]>) -> Option<&'a [u8]> {
+    match ty {
+        _ if !value.is_undefined() => None,
+        Type::Optional(_) => None,
+        Type::Boxed(inner) => stand_in(value, inner, default),
+        _ => default,
+    }
 }
 
 pub struct Encoder<'a, 'js> {
@@ -78,6 +90,7 @@ impl<'a, 'js> Encoder<'a, 'js> {
             }
             Type::Boxed(inner) => self.value(writer, inner, value),
             Type::List(_) | Type::Set(_) | Type::Map(..) => self.collection(writer, ty, value),
+            Type::Pair(..) => self.pair(writer, ty, value),
             Type::Value(name) if self.cx.plan.schema.api.has_text(name) => {
                 self.with_text(writer, name, value)
             }
@@ -109,16 +122,27 @@ impl<'a, 'js> Encoder<'a, 'js> {
             Type::U16 => integer!(u16),
             Type::U32 => integer!(u32),
             Type::U64 => integer!(u64),
+            Type::Isize => self.size(value, -MAX_SAFE_INTEGER)?.encode(writer),
+            Type::Usize => self.size(value, 0)?.encode(writer),
             Type::F32 => match number.filter(|it| (*it as f32).is_finite() == it.is_finite()) {
                 Some(number) => (number as f32).encode(writer),
                 None => self.refuse("a number that fits a 32-bit float", value),
             },
             Type::F64 => number.map_or_else(|| self.refuse("a number", value), Ok)?.encode(writer),
-            Type::String => match value.as_string().map(|it| it.to_string()) {
+            Type::String | Type::Url => match value.as_string().map(|it| it.to_string()) {
                 Some(Err(rquickjs::Error::Utf8(_))) => self.refuse("valid Unicode", value),
                 Some(text) => writer.bytes(self.cx.ok(text)?.as_bytes()),
                 None => self.refuse("a string", value),
             },
+            Type::Uuid => {
+                let text = value.as_string().and_then(|it| it.to_string().ok());
+                let bytes = text.and_then(|it| uuid::parse(&it));
+                writer.raw(
+                    &bytes
+                        .map_or_else(|| self.refuse("a UUID with its four hyphens", value), Ok)?,
+                );
+                Ok(())
+            }
             Type::Bytes => self.bytes(writer, value),
             Type::Duration => match number.filter(|it| (0.0..=2f64.powi(53)).contains(it)) {
                 Some(it) => {
@@ -153,6 +177,13 @@ impl<'a, 'js> Encoder<'a, 'js> {
         let kind = if is_wide { "a BigInt" } else { "an integer" };
         let fitted = whole.and_then(|it| T::try_from(it).ok());
         fitted.map_or_else(|| self.refuse(format_args!("{kind} from {least} to {most}"), value), Ok)
+    }
+
+    fn size(&self, value: &Value<'js>, least: i64) -> Result<i64> {
+        let whole = value.as_number().filter(|it| it.fract() == 0.0).map(|it| it as i64);
+        let refuse =
+            || self.refuse(format_args!("an integer from {least} to {MAX_SAFE_INTEGER}"), value);
+        whole.filter(|it| (least..=MAX_SAFE_INTEGER).contains(it)).map_or_else(refuse, Ok)
     }
 
     #[expect(unsafe_code, reason = "rquickjs has no safe way to read a typed array")]
@@ -194,6 +225,18 @@ impl<'a, 'js> Encoder<'a, 'js> {
         Ok(())
     }
 
+    #[inline(never)]
+    fn pair(&mut self, writer: &mut Writer<'_>, ty: &'a Type, value: &Value<'js>) -> Result<()> {
+        let items = value.as_object().filter(|it| it.is_array());
+        let length = items.map(|it| self.cx.ok(it.get::<_, f64>("length"))).transpose()?;
+        let Some(items) = items.filter(|_| length == Some(2.0)) else {
+            return self.refuse("an array of two items", value);
+        };
+        ty.parts().into_iter().enumerate().try_for_each(|(place, ty)| {
+            self.at(Step::Index(place), writer, ty, &self.cx.ok(items.get(place as u32))?)
+        })
+    }
+
     /// An error is an instance of its class. Rust makes its text itself.
     #[inline(never)]
     fn with_text(&mut self, writer: &mut Writer<'_>, name: &str, value: &Value<'js>) -> Result<()> {
@@ -211,6 +254,9 @@ impl<'a, 'js> Encoder<'a, 'js> {
     fn named(&mut self, writer: &mut Writer<'_>, name: &str, value: &Value<'js>) -> Result<()> {
         let (cx, schema) = (self.cx, &self.cx.plan.schema);
         if let Some(record) = schema.api.record(name) {
+            if record.fields.is_empty() && schema.api.is_blank(name) {
+                writer.raw(&[0]);
+            }
             return self.fields(writer, record, value);
         }
         let variants = schema.api.variants(name).map_or(&[][..], |it| &it.variants);
@@ -246,12 +292,14 @@ impl<'a, 'js> Encoder<'a, 'js> {
             return self.refuse("an object", value);
         };
         record.fields.iter().try_for_each(|field| {
-            self.at(
-                Step::Field(&field.name),
-                writer,
-                &field.ty,
-                &self.cx.ok(object.get(&*field.name))?,
-            )
+            let value = self.cx.ok(object.get(&*field.name))?;
+            match stand_in(&value, &field.ty, field.default.as_deref()) {
+                Some(default) => {
+                    writer.raw(default);
+                    Ok(())
+                }
+                None => self.at(Step::Field(&field.name), writer, &field.ty, &value),
+            }
         })
     }
 
@@ -278,8 +326,9 @@ impl<'a, 'js> Encoder<'a, 'js> {
             let own_scope = scope.and_then(|it| cx.tables.scopes.get(it).ok()).map(|it| *it);
             let optional = schema.methods(service.name).into_iter().filter(|(_, it)| it.has_body);
             // If asking throws, so will the call.
-            let lacking =
-                optional.filter(|(_, it)| cx.ok(cx.hook("has", (number, &*it.name))) == Ok(false));
+            let lacking = optional.filter(|(_, it)| {
+                cx.ok(cx.hook("has", (number, &*it.name, it.sets.is_some()))) == Ok(false)
+            });
             let left_out =
                 lacking.filter_map(|(selector, _)| schema.method(selector as u32)).collect();
             let export =

@@ -29,6 +29,7 @@
 
 mod api;
 mod compiled;
+mod constants;
 mod decode;
 mod encode;
 mod engine;
@@ -45,6 +46,7 @@ mod serve;
 mod setup;
 mod things;
 mod turns;
+mod uuid;
 mod watchdog;
 
 pub use api::{

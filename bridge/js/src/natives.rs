@@ -17,14 +17,14 @@ use rquickjs::function::Opt;
 use rquickjs::{Ctx, Function, IntoJs, Object, Value};
 
 use crate::compiled::{self, Unit};
-use crate::encode::Encoder;
+use crate::encode::{Encoder, stand_in};
 use crate::modules;
 use crate::realm::Cx;
 use crate::schema::{Signature, is_cold};
 use crate::things::Pull;
 
 /// A method of a proxy, as the prelude needs to know it: its selector, its name, its count of
-/// parameters, and whether it is async, is a property, gives a cold flow and never fails its caller.
+/// parameters, and whether it is async, is a getter or setter, gives a cold flow and never fails its caller.
 type Described = List<(usize, String, usize, bool, bool, bool, bool)>;
 
 /// Makes an object of functions, whose errors are thrown.
@@ -44,6 +44,8 @@ pub fn all<'js>(ctx: &Ctx<'js>) -> rquickjs::Result<Object<'js>> {
     natives! { ctx, cx;
         methods(service: String) => Ok(cx.describe(&service));
         errors() => Ok(Vec::from_iter(cx.plan.schema.api.errors.iter().map(|it| it.name.clone())));
+        defaults(record: String) => cx.defaults(&record);
+        discriminant(item: String, variant: String) => cx.discriminant(&item, &variant);
 
         call(remote: u64, selector: Option<u32>, arguments: Vec<Value<'js>>) => cx.call(remote, selector, &arguments);
         start(remote: u64, selector: Option<u32>, arguments: Vec<Value<'js>>) => cx.start(remote, selector, &arguments);
@@ -108,6 +110,10 @@ impl<'js> Cx<'js> {
             signature.params.iter().enumerate().try_for_each(|(position, param)| {
                 writer.param(position);
                 let value = arguments.get(position).unwrap_or(&missing);
+                if let Some(default) = stand_in(value, &param.ty, param.default.as_deref()) {
+                    writer.raw(default);
+                    return Ok(());
+                }
                 Encoder::write(self, writer, (method, &param.name), &param.ty, value)
             })
         })?;

@@ -56,6 +56,16 @@ fn rename<'a>(
     Ok(())
 }
 
+/// To scripts a setter is its property, with a parameter.
+fn name_setters(methods: &mut [Method], declared: &[Method]) {
+    for (place, setter) in declared.iter().enumerate() {
+        if let Some(getter) = declared.iter().position(|it| Some(&it.name) == setter.sets.as_ref())
+        {
+            (methods[place].name, methods[place].property) = (methods[getter].name.clone(), true);
+        }
+    }
+}
+
 impl Schema {
     pub fn new(roots: impl FnOnce(&mut Registry)) -> Result<Self> {
         let catalog = Catalog::new("ropeway", roots)?;
@@ -79,6 +89,11 @@ impl Schema {
         for service in &api.services {
             let mut all = Vec::from_iter(api.selectors(service).iter().map(|it| it.1.name.clone()));
             rename(&service.name, all.iter_mut(), &TAKEN_METHODS)?;
+        }
+        for (service, declared) in
+            api.services.iter_mut().chain(&mut api.objects).zip(catalog.api.referenced())
+        {
+            name_setters(&mut service.methods, &declared.methods);
         }
         Ok(Self { catalog, api })
     }

@@ -55,7 +55,10 @@ impl<'js> Cx<'js> {
                 signature
                     .params
                     .iter()
-                    .map(|it| self.decode(&it.ty, reader))
+                    .map(|param| {
+                        let placed = |it: Error| it.at(&format!("the parameter `{}`", param.name));
+                        self.decode(&param.ty, reader).map_err(placed)
+                    })
                     .collect::<Result<Vec<_>>>()
             })?;
         request.arrivals.clear();

@@ -1,4 +1,4 @@
-//! The well-known and foreign types, with Rust on both sides.
+//! The well-known and foreign types, with Rust on both sides, and with a script on one.
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::fmt::Debug;
@@ -11,11 +11,13 @@ use domain::{Access, Place, PlaceError, PlaceId, Terrain};
 use futures::executor::block_on;
 use futures::{StreamExt, TryStreamExt, stream};
 use jiff::Timestamp;
+use notes::habits::{Dial, Player, rust_dial};
 use notes::types::{Attachment, Courier, Crate, RustCourier, Seal};
 use ropeway::__private::{Reader, Writer};
 use ropeway::testing::loopback;
 use ropeway::{Endpoint, ErrorKind, Flow, MutableSharedFlow, MutableStateFlow, Result};
 use ropeway::{SharedFlow, StateFlow, Value};
+use ropeway_js::{Engine, Script, ScriptEngine, ScriptValue, Setup};
 use serde_json::json;
 use url::Url;
 use uuid::Uuid;
@@ -52,6 +54,19 @@ fn place(number: u32) -> Place {
     Place { id: id(number), name: "Tor".into(), terrain, access: Access::Guided }
 }
 
+fn parcel(attachment: Attachment) -> Crate {
+    Crate {
+        links: HashSet::from([attachment.link.clone()]),
+        by_id: HashMap::from([(Uuid::max(), vec![None, Some(attachment)])]),
+        cells: BTreeMap::from([((-1, 1), (vec![7], Some(0))), ((1, -1), (vec![], None))]),
+        seals: vec![Seal; 1000],
+        sizes: vec![0, 1 << 20],
+        places: HashMap::from([(id(1), vec![place(1), place(2)]), (id(2), vec![])]),
+        by_digest: HashMap::from([(vec![1, 2], "found".into())]),
+        digests: HashSet::from([[0; 4], [255; 4]]),
+    }
+}
+
 /// What a receiver that expects a `T` makes of `sent`.
 fn received<T: Value<O>, O>(sent: impl Value) -> Result<T> {
     let frame = Writer::plain(|writer| sent.encode(writer))?;
@@ -68,16 +83,7 @@ fn assert_invalid(outcome: Result<impl Debug>, message: &str) {
 fn v8_well_known_and_foreign_types_round_trip_at_any_depth() -> Result<()> {
     let courier = loopback::<dyn Courier>(Arc::new(RustCourier(None)));
     assert_eq!(courier.attachment(attachment())?, attachment());
-    let parcel = Crate {
-        by_id: HashMap::from([(Uuid::max(), vec![None, Some(attachment())])]),
-        links: HashSet::from([attachment().link]),
-        cells: BTreeMap::from([((-1, 1), (vec![7], Some(0))), ((1, -1), (vec![], None))]),
-        seals: vec![Seal; 1000],
-        sizes: vec![0, 1 << 20],
-        places: HashMap::from([(id(1), vec![place(1), place(2)]), (id(2), vec![])]),
-        by_digest: HashMap::from([(vec![1, 2], "found".into())]),
-        digests: HashSet::from([[0; 4], [255; 4]]),
-    };
+    let parcel = parcel(attachment());
     assert_eq!(block_on(courier.pack(parcel.clone()))?, parcel);
     assert_eq!(courier.label(Path::new("a/b"), &[Uuid::nil(); 2], Some("top"))?, "a/b 2 top");
     assert_eq!(courier.label(Path::new(""), &[], None)?, " 0 -");
@@ -207,4 +213,49 @@ fn v8_what_rust_cannot_receive_is_invalid_and_names_its_field() {
         with(5, (1i64 << 40, 0u32)),
         "1099511627776 seconds from 1970 is out of range for `Timestamp` (in `Inner::Seen.value`)",
     );
+}
+
+#[test]
+fn a_script_has_these_types_with_their_defaults_setters_and_discriminants() -> Result<()> {
+    #[ropeway::service]
+    trait Deck {
+        fn player(&self) -> Result<Arc<Player>>;
+    }
+
+    let setup = Setup::new().bind::<dyn Courier>("rust", Arc::new(RustCourier(None)));
+    let engine = Engine::new(setup.bind("rust dial", rust_dial()).service::<dyn Deck>())?;
+    let said = block_on(engine.run(Script::text("courier", include_str!("courier.js"))))?;
+    let size = "invalid: `pair[1]` of `Courier.pair` must be an integer from 0 to 9007199254740991";
+    let expected = [
+        "00112233-4455-6677-8899-aabbccddeeff https://example.com/a?b=$c 4096 1,one null",
+        "draft",
+        "00112233-4455-6677-8899-aabbccddeeff,9007199254740991",
+        "invalid: `pair[0]` of `Courier.pair` must be a UUID with its four hyphens, not \"0011\"",
+        &format!("{size}, not -1"),
+        &format!("{size}, not 9007199254740992"),
+        "invalid: `pair` of `Courier.pair` must be an array of two items, not an Array",
+        "7 treble",
+        "30 18446744073709551615",
+    ];
+    assert_eq!(said, ScriptValue::Items(expected.map(|it| ScriptValue::Text(it.into())).into()));
+
+    let courier = engine.endpoint().take::<dyn Courier>("script")?;
+    let (created, seen) = (DateTime::UNIX_EPOCH, Timestamp::from_millisecond(-1).unwrap());
+    let fitting = Attachment { size: 1 << 30, offset: -1, created, seen, ..attachment() };
+    assert_eq!(block_on(courier.pack(parcel(fitting.clone())))?, parcel(fitting.clone()));
+    let label = courier.label(Path::new("a"), &[Uuid::max()], None)?;
+    assert_eq!(label, "a ffffffff-ffff-ffff-ffff-ffffffffffff null");
+    assert_invalid(
+        courier.attachment(attachment()),
+        "a size of 9223372036854775807 is out of JavaScript's range (in `Attachment.size`)",
+    );
+    assert_invalid(
+        courier.attachment(Attachment { author: "liar".into(), ..fitting }),
+        "`result.id` of `Courier.attachment` must be a UUID with its four hyphens, not \"0011\"",
+    );
+
+    let dial = engine.endpoint().take::<dyn Dial>("dial")?;
+    dial.set_level(dial.level() + 1);
+    assert_eq!((dial.level(), dial.caption()?), (5, "bass".into()));
+    Ok(())
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::Results;
 use crate::shell::{Run, command, files, step};
 use crate::system::require;
-use crate::workspace::{FINDER, FIXTURE, Workspace};
+use crate::workspace::{FINDER, FIXTURE, NOTES, Workspace};
 
 const PACKAGES: [&str; 3] = ["typescript@5.9.3", "eslint@9.39.5", "@eslint/js@9.39.5"];
 const TSC: &str = "typescript/bin/tsc";
@@ -21,13 +21,21 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     fs::copy(workspace.root.join("xtask/eslint.config.mjs"), &config)?;
     node(workspace, "eslint/bin/eslint.js")?
         .current_dir(&workspace.root)
-        .args(["bridge/js", "tests/js", "samples/finder/rank.js", "xtask", "--config"])
+        .args([
+            "bridge/js",
+            "tests/js",
+            "tests/notes/tests",
+            "samples/finder/rank.js",
+            "xtask",
+            "--config",
+        ])
         .arg(config)
         .run()?;
     node(workspace, TSC)?.arg("--project").arg(workspace.root.join("bridge/js/src/js")).run()?;
 
     let scripts = [
         (FIXTURE, &["tests/js/subject.js", "tests/js/misuse.ts"][..]),
+        (NOTES, &["tests/js/notes.ts"]),
         (FINDER, &["samples/finder/rank.js"]),
     ];
     for (library, scripts) in scripts {

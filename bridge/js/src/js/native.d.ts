@@ -14,6 +14,8 @@ type Step = [kind: "item" | "result" | "error", value: any];
 declare var native: {
   methods(service: string): Method[];
   errors(): string[];
+  defaults(record: string): object;
+  discriminant(item: string, variant: string): number | bigint;
 
   call(remote: number, selector: number | undefined, args: unknown[]): Step;
   start(remote: number, selector: number | undefined, args: unknown[]): number;

@@ -99,6 +99,7 @@ function classOf(service) {
     }
   };
   Object.defineProperty(made, "name", { value: service });
+  const members = Object.create(null);
   for (const [selector, name, count, isAsync, isProperty, givesFlow, fallsBack] of native.methods(service)) {
     /** @this {object} */
     const plain = function (...args) {
@@ -108,9 +109,10 @@ function classOf(service) {
       return flow((signal) => withSignal(result, signal ? AbortSignal.any([signal, args[count]]) : args[count]));
     };
     const method = fallsBack ? unfailing(plain, selector, isAsync && count) : plain;
-    const member = isProperty ? { get: method } : { value: method, writable: true };
-    Object.defineProperty(made.prototype, name, member);
+    const accessor = count === 0 ? { get: method } : { set: method };
+    members[name] = isProperty ? { ...members[name], ...accessor } : { value: method, writable: true };
   }
+  Object.defineProperties(made.prototype, members);
   classes.set(service, made);
   return made;
 }
@@ -150,3 +152,6 @@ export const scope = () => root.child();
 export const take = (service, name) => root.take(service, name);
 export const bind = (service, name, object) => native.bind(service, name, object);
 export const unbind = (name) => native.unbind(name);
+
+export const defaults = (struct) => native.defaults(struct);
+export const discriminant = (name, variant) => native.discriminant(name, variant);

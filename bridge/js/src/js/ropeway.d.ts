@@ -7,6 +7,20 @@ declare module "ropeway" {
   /** The classes of the declared errors by name. A library's declarations add to it. */
   export interface Errors {}
 
+  /** The structs that have defaults by name, each with those fields. A library's declarations add to it. */
+  export interface Defaults {}
+
+  /** The enums that have discriminants by name, each with their type. A library's declarations add to it. */
+  export interface Discriminants {}
+
+  /** A new object with a struct's defaults: `{ ...defaults("Upload"), name }`. */
+  export function defaults<S extends keyof Defaults>(struct: S): Defaults[S];
+  /** The number that a variant has in Rust. */
+  export function discriminant<E extends keyof Discriminants>(
+    name: E,
+    variant: Discriminants[E]["variant"],
+  ): Discriminants[E]["number"];
+
   /** An object passed by reference. */
   export interface Service {
     /** On a proxy, closes it. In an implementation, runs once its last handle or binding has closed. */

@@ -2,4 +2,4 @@
 
 export { errors, RopewayError } from "ropeway:errors";
 export { flow, MutableSharedFlow, MutableStateFlow, withSignal } from "ropeway:flows";
-export { bind, same, scope, take, unbind } from "ropeway:proxies";
+export { bind, defaults, discriminant, same, scope, take, unbind } from "ropeway:proxies";

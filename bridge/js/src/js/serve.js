@@ -38,9 +38,17 @@ export function release(number) {
   if (round.hasHook) round.object.close?.();
 }
 
+/** Whether an object has a setter, or a field that can be assigned. */
+function canSet(object, name) {
+  if (!object || object === Object.prototype) return false;
+  const member = Object.getOwnPropertyDescriptor(object, name);
+  return member ? Boolean(member.set ?? member.writable) : canSet(Object.getPrototypeOf(object), name);
+}
+
 /** Whether an object has its own version of a method. */
-export function has(number, name) {
+export function has(number, name, isSetter) {
   const object = own(number);
+  if (isSetter) return canSet(object, name);
   return name in object && !(name in Object.prototype && object[name] === Object.prototype[name]);
 }
 
@@ -58,7 +66,7 @@ function lacks(object, service, name) {
 export function invoke({ object: number, service, name, args, isProperty, givesFlow }, signal) {
   const object = own(number);
   if (service === undefined) return cacheOf(object);
-  if (isProperty && name in object) return object[name];
+  if (isProperty && name in object) return args.length === 0 ? object[name] : (object[name] = args[0]);
   const method = object[name];
   if (typeof method !== "function" || method === Object.prototype[name]) throw lacks(object, service, name);
   // A generator method is a cold flow: each collection calls it anew.
