@@ -74,6 +74,22 @@ typedef enum ropeway_kind {
    * The same, for a state flow or a shared flow.
    */
   ROPEWAY_KIND_HOT_FLOW,
+  /**
+   * A `size_t`.
+   */
+  ROPEWAY_KIND_USIZE,
+  /**
+   * A `ptrdiff_t`.
+   */
+  ROPEWAY_KIND_ISIZE,
+  /**
+   * A `ropeway_uuid`.
+   */
+  ROPEWAY_KIND_UUID,
+  /**
+   * A struct with no fields, whose one member means nothing.
+   */
+  ROPEWAY_KIND_BLANK,
 } ropeway_kind;
 
 /**
@@ -123,6 +139,10 @@ typedef struct ropeway_member {
    * Its `offsetof`.
    */
   size_t offset;
+  /**
+   * What an error calls it, or NULL.
+   */
+  const char *place;
 } ropeway_member;
 
 /**
@@ -198,6 +218,10 @@ typedef struct ropeway_library {
    */
   const struct ropeway_method *methods;
   /**
+   * By a service's number, its name if it is `main` and else NULL. It is NULL if none is.
+   */
+  const char *const *main_services;
+  /**
    * Calls a function of a C implementer's table. With a zeroed `call` it only says, for a method
    * with a default body, whether the table has one.
    */
@@ -271,7 +295,7 @@ typedef struct ropeway_options {
   uint32_t max_handles;
   /**
    * Where the callbacks of async calls and subscriptions wait. By default they run at once, on
-   * any thread.
+   * any thread. An implementation of a `main` service needs one, and is called from it.
    */
   struct ropeway_queue queue;
 } ropeway_options;
@@ -500,6 +524,16 @@ typedef struct ropeway_time {
    */
   uint32_t nanos;
 } ropeway_time;
+
+/**
+ * A UUID.
+ */
+typedef struct ropeway_uuid {
+  /**
+   * In the order in which they are written.
+   */
+  uint8_t bytes[16];
+} ropeway_uuid;
 
 /**
  * A flow that C produces.
@@ -847,7 +881,8 @@ ropeway_status ropeway_queue_open(struct ropeway_queue *queue,
 ropeway_status ropeway_queue_dispatch(struct ropeway_queue queue);
 
 /**
- * Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none.
+ * Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none,
+ * but a later call of a `main` service fails.
  */
 ropeway_status ropeway_queue_close(struct ropeway_queue queue);
 
@@ -976,5 +1011,39 @@ static inline ropeway_string ropeway_str(const char *text) {
   ropeway_string string = {text, text ? strlen(text) : 1};
   return string;
 }
+
+/* For generated code: a deprecation. MSVC has none for an enum's constant in C. */
+#if defined(__GNUC__) || defined(__clang__)
+#define ROPEWAY_DEPRECATED(note) __attribute__((__deprecated__(note)))
+#define ROPEWAY_DEPRECATED_CONSTANT(note) ROPEWAY_DEPRECATED(note)
+#elif defined(_MSC_VER) && defined(__cplusplus)
+#define ROPEWAY_DEPRECATED(note) __declspec(deprecated(note))
+#define ROPEWAY_DEPRECATED_CONSTANT(note) [[deprecated(note)]]
+#elif defined(_MSC_VER)
+#define ROPEWAY_DEPRECATED(note) __declspec(deprecated(note))
+#define ROPEWAY_DEPRECATED_CONSTANT(note)
+#else
+#define ROPEWAY_DEPRECATED(note)
+#define ROPEWAY_DEPRECATED_CONSTANT(note)
+#endif
+
+/* For generated code: a struct that is zero but for a member or two. C++17 has no designators. */
+#ifdef __cplusplus
+#define ROPEWAY_ONLY(type, member, value) [] { type it{}; it.member = value; return it; }()
+#define ROPEWAY_VARIANT(type, constant, member, ...) \
+  [] { type it{}; it.tag = constant; it.as.member = __VA_ARGS__; return it; }()
+#else
+#define ROPEWAY_ONLY(type, member, value) {.member = value}
+#define ROPEWAY_VARIANT(type, constant, member, ...) {.tag = constant, .as.member = __VA_ARGS__}
+#endif
+
+/* For generated code: the floats that have no literal, without the names that math.h takes. */
+#if defined(__GNUC__) || defined(__clang__)
+#define ROPEWAY_INFINITY __builtin_inff()
+#define ROPEWAY_NAN __builtin_nanf("")
+#else
+#define ROPEWAY_INFINITY ((float)(1e300 * 1e300))
+#define ROPEWAY_NAN (ROPEWAY_INFINITY * 0.0f)
+#endif
 
 #endif /* ROPEWAY_HELPERS_H */

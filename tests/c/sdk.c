@@ -5,13 +5,24 @@ static void on_event(void *user_data, const ropeway_event *event) {
   if (event->kind == ROPEWAY_EVENT_FAILURE) note(event->method, "failed");
 }
 
-sdk open_sdk(void) {
+static sdk watched(ropeway_endpoint endpoint) {
   static const ropeway_event_listener listener = {NULL, on_event};
-  sdk it;
-  OK(notes_shared_endpoint(&it.endpoint, NULL));
+  sdk it = {.endpoint = endpoint};
   OK(ropeway_endpoint_on_event(it.endpoint, &listener, NULL, NULL));
   OK(ropeway_endpoint_scope(it.endpoint, &it.scope, NULL));
   return it;
+}
+
+sdk open_sdk(void) {
+  ropeway_endpoint endpoint;
+  OK(notes_shared_endpoint(&endpoint, NULL));
+  return watched(endpoint);
+}
+
+sdk open_queued_sdk(ropeway_queue queue) {
+  ropeway_endpoint endpoint;
+  OK(notes_open(&(ropeway_options){.queue = queue}, &endpoint, NULL));
+  return watched(endpoint);
 }
 
 void close_sdk(sdk it) {

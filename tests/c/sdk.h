@@ -13,6 +13,8 @@ typedef struct sdk {
 /* The shared endpoint, and a scope in it. Each failure that it reports is a note of C's, "{method}
  * failed". */
 sdk open_sdk(void);
+/* The same for an endpoint of its own, which has this queue. */
+sdk open_queued_sdk(ropeway_queue queue);
 /* Checks that nothing outlives the scope, and closes the endpoint. */
 void close_sdk(sdk it);
 /* Rust's notes. */

@@ -115,6 +115,14 @@ pub struct Namespace<'a> {
 }
 
 impl Namespace<'_> {
+    /// `name`, with as many underscores after it as make it one that nothing has claimed.
+    pub fn vacant(&self, mut name: String) -> String {
+        while self.names.borrow().contains_key(&name) {
+            name.push('_');
+        }
+        name
+    }
+
     /// Takes `name` for the Rust item `origin`, and gives it back.
     pub fn claim(&self, name: String, origin: &str) -> String {
         let language = self.problems.language;

@@ -1,6 +1,7 @@
+use std::fs;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::{Results, generate, linkings, sample};
 use crate::c;
@@ -13,6 +14,8 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let folder = generate(workspace, Host::C)?;
     let includes = LIBRARIES.map(|it| format!("-I{}/generated/{it}", folder.display()));
     check_headers(&folder.join("generated"), &includes)?;
+    check_warnings(&folder.join("warnings/deprecated.c"), &includes)?;
+    results.add("v9_each_use_of_a_deprecated_item_warns_with_its_note", true);
 
     for (linking, native) in linkings(workspace)? {
         step(&format!("C tests, linked {linking}"));
@@ -21,7 +24,7 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         // Each test's process then fails on a leak, Rust's too. Valgrind, which also sees what Rust
         // reads and writes, is for the trials: it takes seconds to start each process.
         cc.args((linking == "shared").then_some("-fsanitize=address"));
-        cc.current_dir(&folder).args(&includes).args(files(&folder, &[".c"], &[])?);
+        cc.current_dir(&folder).args(&includes).args(files(&folder, &[".c"], &["warnings"])?);
         cc.args(LIBRARIES.map(|it| format!("-l{it}")))
             .args(c::SYSTEM_LIBRARIES)
             .arg("-o")
@@ -30,6 +33,28 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         command(program).env("RUST_BACKTRACE", "0").watch(|line| results.read_libtest(line))?;
     }
     sample::test(workspace, Host::C, results)
+}
+
+/// Each line that ends with `// warns: NOTE` must get that deprecation, and no other line any warning.
+fn check_warnings(source: &Path, includes: &[String]) -> Result<()> {
+    step("deprecations, in C11 and in C++17");
+    let text = fs::read_to_string(source)?;
+    for mut compiler in [c::c11()?, c::cpp17()?] {
+        compiler.args(includes).args(["-fsyntax-only", "-Wno-error=deprecated-declarations"]);
+        let output = compiler.arg(source).output()?;
+        let said = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "{said}");
+        for (number, line) in (1..).zip(text.lines()) {
+            let place = format!("{}:{number}:", source.display());
+            let warning = said.lines().find(|it| it.starts_with(&place) && it.contains("warning"));
+            let is_right = match line.split_once("// warns:") {
+                Some((_, note)) => warning.is_some_and(|it| it.contains(note.trim())),
+                None => warning.is_none(),
+            };
+            ensure!(is_right, "{place} has the wrong warning, or none:\n{said}");
+        }
+    }
+    Ok(())
 }
 
 pub fn check_headers(folder: &Path, includes: &[String]) -> Result<()> {

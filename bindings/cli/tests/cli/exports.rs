@@ -165,7 +165,8 @@ fn exports_whose_names_would_clash_stop_generation() {
     let it = Crate::new("twice", LIB, &clashing.replace("version", "time"));
     it.assert_refused("kotlin", "`Time.copy`");
     it.assert_refused("swift", "`Time.hour_of_day`");
-    it.assert_refused("c", "`Time` and `time` would both be `twice_time`");
+    // In C a function gives way to its namesake, which is a type.
+    assert!(generate(&it, "c").contains("ropeway_status twice_time_("));
 }
 
 #[test]

@@ -4,13 +4,13 @@ use ropeway_schema::{FlowKind, Type};
 
 use super::services::constructor;
 use super::tables::Tables;
-use super::types::{ERROR, Header, const_pointer, replay_cache, words};
+use super::types::{ERROR, Header, const_pointer, replay_cache};
 use crate::code::Code;
 
 pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     for ty in &header.types {
         let Type::Flow(kind, item, _) = ty else { continue };
-        let (name, origin) = (header.stem(ty), words(ty).replace('_', " "));
+        let (name, origin) = (header.stem(ty), header.words(ty).replace('_', " "));
         consume(header, code, (&name, &origin), item, &tables.index(ty).to_string());
         match kind {
             FlowKind::Cold => {

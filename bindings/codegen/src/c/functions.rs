@@ -4,7 +4,7 @@ use super::services::{Target, call};
 use super::types::{ERROR, Header};
 use crate::code::{Code, emit};
 use crate::exports::{self, Kind};
-use crate::names::{avoiding, snake};
+use crate::names::{avoiding, snake, type_names};
 
 pub fn write(header: &Header<'_>, code: &mut Code) {
     let api = header.api;
@@ -20,6 +20,8 @@ pub fn write(header: &Header<'_>, code: &mut Code) {
             Some(owner) => {
                 format!("{}_{}", header.named(owner), avoiding(name, "free of raise tag"))
             }
+            // C has one namespace for both, and `fn config() -> Config` is usual in Rust.
+            None if type_names(api).any(|it| snake(it) == name) => format!("{}_{name}_", api.name),
             None => format!("{}_{name}", api.name),
         };
         call(header, code, (name, &export.origin()), Target::Scope, export.selector, export.method);

@@ -2,6 +2,7 @@
 
 use ropeway_schema::{Method, Param, Service};
 
+use super::deprecation;
 use super::tables::Tables;
 use super::types::{ERROR, Header, const_pointer, unboxed};
 use crate::code::{Code, emit};
@@ -152,7 +153,10 @@ pub fn call(
     params.push(ERROR.into());
 
     let head = format!("ropeway_status {name}");
-    header.function(code, &method.doc, (head, origin), &params, |code| {
+    code.gap();
+    code.block_doc(&method.doc);
+    deprecation::mark(code, method.deprecated.as_deref());
+    header.definition(code, (head, origin), &params, |code| {
         if let Target::Scope = target {
             code.line("ropeway_ref target = {scope.library, scope.endpoint, scope.id, scope.id, 0, NULL, NULL};");
         }
@@ -193,10 +197,16 @@ fn table(header: &Header<'_>, code: &mut Code, service: &Service, number: usize)
     code.gap();
     let verb =
         if header.api.is_object(&service.name) { "In a test, stands in for" } else { "Implements" };
+    let place = if service.main {
+        "methods run from the endpoint's queue"
+    } else {
+        "functions run on any thread"
+    };
     code.block_doc(&format!(
-        "{verb} `{}` in C. Its functions run on any thread, and borrow their arguments.",
+        "{verb} `{}` in C. Its {place}, and borrow their arguments.",
         service.name
     ));
+    deprecation::mark(code, service.deprecated.as_deref());
     code.between(&format!("typedef struct {table} {{"), &format!("}} {table};"), |code| {
         code.block_doc("Optional. Runs after the last use of `user_data`: free it here.");
         code.line("void (*on_close)(void *user_data);");

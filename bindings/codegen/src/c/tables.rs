@@ -10,8 +10,20 @@ use super::types::{Header, const_pointer, pointee, unboxed};
 use crate::Options;
 use crate::code::{Code, emit};
 
-/// A member's type, and the expression for its offset.
-type Member = (usize, String);
+struct Member {
+    ty: usize,
+    /// The expression for it.
+    offset: String,
+    /// What an error calls it.
+    place: Option<String>,
+}
+
+impl Member {
+    /// An item or a variant.
+    fn bare(ty: usize) -> Self {
+        Self { ty, offset: "0".into(), place: None }
+    }
+}
 
 #[derive(Default)]
 pub struct Tables {
@@ -26,10 +38,13 @@ impl Tables {
         let mut tables = Self::default();
         // C has no empty array, so each table has an entry even for an API with no values.
         let filler = tables.add(header, &Type::Bool);
-        tables.add_members(vec![(filler, "0".into())]);
+        tables.add_members(vec![Member::bare(filler)]);
         header.types.iter().for_each(|ty| _ = tables.add(header, ty));
         for (owner, method) in header.api.methods() {
-            let params = method.params.iter().map(|it| (tables.index(unboxed(&it.ty)), "0".into()));
+            let params = method.params.iter().map(|it| Member {
+                place: Some(format!("the parameter `{}`", it.name)),
+                ..Member::bare(tables.index(unboxed(&it.ty)))
+            });
             let range = tables.add_members(params.collect());
             let types = [
                 method.returns.as_ref().map(unboxed).cloned(),
@@ -56,7 +71,10 @@ impl Tables {
     /// Appends members, and gives their first index and count.
     fn add_members(&mut self, members: Vec<Member>) -> String {
         let range = format!("{}, {}", self.members.len(), members.len());
-        self.members.extend(members.iter().map(|(ty, offset)| format!("{{{ty}, {offset}}}")));
+        for Member { ty, offset, place } in members {
+            let place = place.map_or("NULL".into(), |it| format!("\"{it}\""));
+            self.members.push(format!("{{{ty}, {offset}, {place}}}"));
+        }
         range
     }
 
@@ -81,12 +99,19 @@ impl Tables {
 
     fn describe(&mut self, header: &Header<'_>, ty: &Type) -> String {
         let (api, c_type) = (header.api, header.type_name(ty));
-        let mut at = |ty: &Type, owner: &str, field: &str| {
-            (self.add(header, ty), format!("offsetof({owner}, {field})"))
+        let mut at = |ty: &Type, owner: &str, field: &str| Member {
+            offset: format!("offsetof({owner}, {field})"),
+            ..Member::bare(self.add(header, ty))
         };
         let (kind, members) = match ty {
             Type::Bool => ("BOOL", vec![]),
-            Type::String => ("STRING", vec![]),
+            Type::String | Type::Url => ("STRING", vec![]),
+            Type::Usize => ("USIZE", vec![]),
+            Type::Isize => ("ISIZE", vec![]),
+            Type::Uuid => ("UUID", vec![]),
+            Type::Pair(first, second) => {
+                ("RECORD", vec![at(first, &c_type, "first"), at(second, &c_type, "second")])
+            }
             Type::Duration | Type::Time => (
                 "RECORD",
                 vec![at(&Type::U64, &c_type, "seconds"), at(&Type::U32, &c_type, "nanos")],
@@ -97,7 +122,7 @@ impl Tables {
             Type::Map(key, item) => {
                 let pair = format!("{c_type}_entry");
                 let members = vec![at(key, &pair, "key"), at(item, &pair, "value")];
-                ("LIST", vec![(self.add_part(&pair, members), "0".into())])
+                ("LIST", vec![Member::bare(self.add_part(&pair, members))])
             }
             Type::Optional(_) => ("NULLABLE", self.inner(header, pointee(ty).unwrap_or(ty))),
             Type::Boxed(inner) => ("POINTER", self.inner(header, inner)),
@@ -114,6 +139,7 @@ impl Tables {
             Type::Service(name) | Type::Object(name) => {
                 return entry("SERVICE", &c_type, &format!("{}, 0", api.number(name)), None);
             }
+            Type::Value(name) if api.is_blank(name) => ("BLANK", vec![]),
             Type::Value(name) => match api.variants(name) {
                 Some(item) if !header.goes_by_pointer(ty) => {
                     return plain(item, &c_type, item.has_text);
@@ -122,7 +148,7 @@ impl Tables {
                 None => (
                     "RECORD",
                     api.record(name)
-                        .map(|it| self.fields(header, it, &c_type, ""))
+                        .map(|it| self.fields(header, (it, name), &c_type, ""))
                         .unwrap_or_default(),
                 ),
             },
@@ -138,13 +164,13 @@ impl Tables {
     }
 
     fn inner(&mut self, header: &Header<'_>, ty: &Type) -> Vec<Member> {
-        vec![(self.add(header, ty), "0".into())]
+        vec![Member::bare(self.add(header, ty))]
     }
 
     fn fields(
         &mut self,
         header: &Header<'_>,
-        record: &Record,
+        (record, title): (&Record, &str),
         owner: &str,
         path: &str,
     ) -> Vec<Member> {
@@ -152,21 +178,25 @@ impl Tables {
         record
             .fields
             .iter()
-            .map(|field| (self.add(header, &field.ty), offset(&field.name)))
+            .map(|field| Member {
+                ty: self.add(header, &field.ty),
+                offset: offset(&field.name),
+                place: Some(format!("`{title}.{}`", field.name)),
+            })
             .collect()
     }
 
     fn variants(&mut self, header: &Header<'_>, item: &Enum, c_type: &str) -> Vec<Member> {
         self.types.push(plain(item, &format!("{c_type}_tag"), false));
-        let mut members = vec![(self.types.len() - 1, "0".into())];
+        let mut members = vec![Member::bare(self.types.len() - 1)];
         for variant in &item.variants {
             let fields = self.fields(
                 header,
-                variant,
+                (variant, &format!("{}::{}", item.name, variant.name)),
                 c_type,
                 &format!("as.{}.", header.member(&variant.name)),
             );
-            members.push((self.add_part(c_type, fields), "0".into()));
+            members.push(Member::bare(self.add_part(c_type, fields)));
         }
         members
     }
@@ -183,12 +213,24 @@ impl Tables {
             code.list("static const ropeway_type types[] = {", &self.types, "};");
             code.list("static const ropeway_member members[] = {", &self.members, "};");
             code.list("static const ropeway_method methods[] = {", &self.methods, "};");
+            let main_services = main_services(header, code);
             code.between("static const ropeway_library library = {", "};", |code| {
-                emit!(code, "{}, {name}_ropeway_entry, fingerprints, types, members, methods, {name}_ropeway_invoke", options.protocol);
+                emit!(code, "{}, {name}_ropeway_entry, fingerprints, types, members, methods, {main_services}, {name}_ropeway_invoke", options.protocol);
             });
             code.line("return &library;");
         });
     }
+}
+
+/// Writes the table of the `main` services, if there are any, and gives the expression for it.
+fn main_services(header: &Header<'_>, code: &mut Code) -> &'static str {
+    if !header.api.services.iter().any(|it| it.main) {
+        return "NULL";
+    }
+    let name = |it: &Service| if it.main { format!("\"{}\"", it.name) } else { "NULL".into() };
+    let names = Vec::from_iter(header.api.referenced().map(name));
+    code.list("static const char *const main_services[] = {", &names, "};");
+    "main_services"
 }
 
 /// A type that is `named` is the API's own, and that says whether it has a text.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, FlowKind, Service, Type};
+use ropeway_schema::{Api, Enum, FlowKind, Record, Service, Type};
 
 use crate::code::Code;
-use crate::names::{Namespace, avoiding, is_among, snake};
+use crate::names::{Namespace, avoiding, is_among, shouty, snake, type_names};
 
 /// The keywords of C and C++, and the lower-case macros of their usual headers.
 const KEYWORDS: &str = "alignas alignof and and_eq asm assert auto bitand bitor bool break case \
@@ -26,6 +26,8 @@ pub struct Header<'a> {
     pub types: BTreeSet<Type>,
     pub globals: Namespace<'a>,
     has_mocks: bool,
+    /// The API's types and functions, as they are spelled after the library's name.
+    own_words: BTreeSet<String>,
 }
 
 impl<'a> Header<'a> {
@@ -43,7 +45,10 @@ impl<'a> Header<'a> {
                 types.insert(ty);
             }
         }
-        Self { api, types, globals, has_mocks }
+        let named = type_names(api).chain(api.errors.iter().map(|it| &*it.name));
+        let functions = api.functions.iter().map(|it| snake(&it.path()));
+        let own_words = named.map(snake).chain(functions).collect();
+        Self { api, types, globals, has_mocks, own_words }
     }
 
     /// What C can have a table of functions for, each with its number. A test may fake an object.
@@ -81,19 +86,57 @@ impl<'a> Header<'a> {
 
     /// The global name that a type's functions start with.
     pub fn stem(&self, ty: &Type) -> String {
-        format!("{}_{}", self.api.name, words(ty))
+        format!("{}_{}", self.api.name, self.words(ty))
+    }
+
+    /// A type in words, as part of a name.
+    pub fn words(&self, ty: &Type) -> String {
+        let words = |ty| self.words(ty);
+        let giving_way = |mut words: String| {
+            while self.own_words.contains(&words) {
+                words.push('_');
+            }
+            words
+        };
+        match ty {
+            Type::Optional(inner) => format!("optional_{}", words(inner)),
+            Type::Boxed(inner) => format!("boxed_{}", words(inner)),
+            Type::List(inner) => format!("list_of_{}", words(inner)),
+            Type::Set(inner) => format!("set_of_{}", words(inner)),
+            Type::Map(key, item) => format!("map_of_{}_to_{}", words(key), words(item)),
+            Type::Pair(first, second) => {
+                giving_way(format!("pair_of_{}_and_{}", words(first), words(second)))
+            }
+            Type::Flow(kind, inner, error) => {
+                let error: String = error.iter().map(|it| format!("_or_{}", snake(it))).collect();
+                format!("{}_of_{}{error}", snake(kind.name()), words(inner))
+            }
+            Type::Value(name) | Type::Service(name) | Type::Object(name) => snake(name),
+            Type::Usize | Type::Isize | Type::Uuid | Type::Url => {
+                giving_way(format!("{ty:?}").to_lowercase())
+            }
+            _ => format!("{ty:?}").to_lowercase(),
+        }
     }
 
     pub fn type_name(&self, ty: &Type) -> String {
         match ty {
             Type::Bool => "bool".into(),
-            Type::I8 | Type::I16 | Type::I32 | Type::I64 => format!("int{}_t", &words(ty)[1..]),
-            Type::U8 | Type::U16 | Type::U32 | Type::U64 => format!("uint{}_t", &words(ty)[1..]),
+            Type::I8 | Type::I16 | Type::I32 | Type::I64 => {
+                format!("int{}_t", &self.words(ty)[1..])
+            }
+            Type::U8 | Type::U16 | Type::U32 | Type::U64 => {
+                format!("uint{}_t", &self.words(ty)[1..])
+            }
             Type::F32 => "float".into(),
             Type::F64 => "double".into(),
             Type::String | Type::Bytes | Type::Duration | Type::Time => {
-                format!("ropeway_{}", words(ty))
+                format!("ropeway_{}", self.words(ty))
             }
+            Type::Usize => "size_t".into(),
+            Type::Isize => "ptrdiff_t".into(),
+            Type::Uuid => "ropeway_uuid".into(),
+            Type::Url => "ropeway_string".into(),
             _ => pointee(ty)
                 .map_or_else(|| self.stem(ty), |inner| const_pointer(&self.type_name(inner))),
         }
@@ -116,6 +159,11 @@ impl<'a> Header<'a> {
         declare(&self.type_name(ty), &format!("*{name}"))
     }
 
+    /// The constant of a variant.
+    pub fn constant(&self, item: &Enum, variant: &Record) -> String {
+        format!("{}_{}", self.named(&item.name).to_uppercase(), shouty(&variant.name))
+    }
+
     /// The expression for the library's tables.
     pub fn library(&self) -> String {
         format!("{}_ropeway_library()", self.api.name)
@@ -131,9 +179,20 @@ impl<'a> Header<'a> {
         params: &[String],
         body: impl FnOnce(&mut Code),
     ) {
-        self.globals.claim(head.rsplit([' ', '*']).next().unwrap_or_default().into(), origin);
         code.gap();
         code.block_doc(doc);
+        self.definition(code, (head, origin), params, body);
+    }
+
+    /// [`Self::function`], after its doc comment.
+    pub fn definition(
+        &self,
+        code: &mut Code,
+        (head, origin): (String, &str),
+        params: &[String],
+        body: impl FnOnce(&mut Code),
+    ) {
+        self.globals.claim(head.rsplit([' ', '*']).next().unwrap_or_default().into(), origin);
         code.list(&format!("static inline {head}("), params, ") {");
         code.indented(body);
         code.line("}");
@@ -184,21 +243,4 @@ pub fn const_pointer(ty: &str) -> String {
 
 pub fn declare(ty: &str, name: &str) -> String {
     if ty.ends_with('*') { format!("{ty}{name}") } else { format!("{ty} {name}") }
-}
-
-/// A type in words, as part of a name.
-pub fn words(ty: &Type) -> String {
-    match ty {
-        Type::Optional(inner) => format!("optional_{}", words(inner)),
-        Type::Boxed(inner) => format!("boxed_{}", words(inner)),
-        Type::List(inner) => format!("list_of_{}", words(inner)),
-        Type::Set(inner) => format!("set_of_{}", words(inner)),
-        Type::Map(key, item) => format!("map_of_{}_to_{}", words(key), words(item)),
-        Type::Flow(kind, inner, error) => {
-            let error: String = error.iter().map(|it| format!("_or_{}", snake(it))).collect();
-            format!("{}_of_{}{error}", snake(kind.name()), words(inner))
-        }
-        Type::Value(name) | Type::Service(name) | Type::Object(name) => snake(name),
-        _ => format!("{ty:?}").to_lowercase(),
-    }
 }

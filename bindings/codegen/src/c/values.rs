@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use ropeway_schema::{Enum, Record, Type};
 
+use super::deprecation;
 use super::tables::Tables;
-use super::types::{Header, const_pointer, declare, pointee, replay_cache, unboxed, words};
+use super::types::{Header, const_pointer, declare, pointee, replay_cache, unboxed};
 use crate::code::{Code, emit};
-use crate::names::shouty;
 
 pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     let api = header.api;
@@ -22,6 +22,7 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     for item in api.enums.iter().filter(is_plain) {
         code.gap();
         code.block_doc(&item.doc);
+        deprecation::mark(code, item.deprecated.as_deref());
         constants(header, code, item, &header.named(&item.name));
     }
     code.gap();
@@ -29,8 +30,9 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     for ty in &structs {
         let origin = match ty {
             Type::Value(name) | Type::Service(name) | Type::Object(name) => name.clone(),
-            _ => words(ty).replace('_', " "),
+            _ => header.words(ty).replace('_', " "),
         };
+        deprecation::mark(code, deprecation::of_type(api, ty));
         emit!(code, "typedef struct {0} {0};", header.globals.claim(header.stem(ty), &origin));
         if matches!(ty, Type::Map(..)) {
             emit!(
@@ -65,7 +67,6 @@ fn is_struct(header: &Header<'_>, ty: &Type) -> bool {
 }
 
 fn constants(header: &Header<'_>, code: &mut Code, item: &Enum, name: &str) {
-    let prefix = header.named(&item.name).to_uppercase();
     code.between(
         &format!("typedef enum {name} {{"),
         &format!("}} {};", header.globals.claim(name.into(), &item.name)),
@@ -73,11 +74,10 @@ fn constants(header: &Header<'_>, code: &mut Code, item: &Enum, name: &str) {
             for variant in &item.variants {
                 code.block_doc(&variant.doc);
                 let origin = format!("{}.{}", item.name, variant.name);
-                emit!(
-                    code,
-                    "{},",
-                    header.globals.claim(format!("{prefix}_{}", shouty(&variant.name)), &origin)
-                );
+                let constant = header.globals.claim(header.constant(item, variant), &origin);
+                // A program can use a constant without naming its type.
+                let note = variant.deprecated.as_deref().or(item.deprecated.as_deref());
+                emit!(code, "{constant}{},", deprecation::after_constant(note));
             }
         },
     );
@@ -95,8 +95,8 @@ fn define(header: &Header<'_>, code: &mut Code, ty: &Type, defined: &mut BTreeSe
     let (record, item, service) = (api.record(name), api.variants(name), api.service(name));
     let fields =
         record.iter().flat_map(|it| &it.fields).chain(item.iter().flat_map(|it| it.fields()));
-    let optional = if let Type::Optional(inner) = ty { Some(&**inner) } else { None };
-    fields.map(|it| &it.ty).chain(optional).for_each(|held| define(header, code, held, defined));
+    let parts = if matches!(ty, Type::Optional(_) | Type::Pair(..)) { ty.parts() } else { vec![] };
+    fields.map(|it| &it.ty).chain(parts).for_each(|held| define(header, code, held, defined));
 
     let stem = header.stem(ty);
     if let Some(item) = item {
@@ -115,6 +115,10 @@ fn define(header: &Header<'_>, code: &mut Code, ty: &Type, defined: &mut BTreeSe
         Type::Optional(inner) => {
             code.line("bool present;");
             emit!(code, "{};", declare(&header.type_name(inner), "value"));
+        }
+        Type::Pair(first, second) => {
+            emit!(code, "{};", declare(&header.type_name(first), "first"));
+            emit!(code, "{};", declare(&header.type_name(second), "second"));
         }
         Type::List(inner) | Type::Set(inner) => span(code, &header.type_name(inner)),
         Type::Map(..) => span(code, &format!("{stem}_entry")),
@@ -138,6 +142,7 @@ fn members(header: &Header<'_>, code: &mut Code, record: &Record) {
     }
     for field in &record.fields {
         code.block_doc(&field.doc);
+        deprecation::mark(code, field.deprecated.as_deref());
         emit!(code, "{};", declare(&header.type_name(&field.ty), &header.member(&field.name)));
     }
 }
@@ -172,7 +177,7 @@ fn frees(header: &Header<'_>, tables: &Tables, code: &mut Code) {
         header.function(
             code,
             doc,
-            (format!("void {}_free", header.stem(ty)), &words(ty)),
+            (format!("void {}_free", header.stem(ty)), &header.words(ty)),
             &[header.output(ty, "value")],
             |code| {
                 emit!(

@@ -99,7 +99,7 @@ pub const OP_HOLD: u32 = 22;
 pub const OP_BLOCK: u32 = 23;
 /// As `OP_ALIAS`, for one of the host's own objects, which then has a side of the endpoint to itself.
 pub const OP_LOOPBACK: u32 = 24;
-/// Replies with whether the handle or scope `a` is open.
+/// Replies with whether the handle or scope `a` is open, or with `b` = 1 the endpoint.
 pub const OP_IS_OPEN: u32 = 25;
 /// As `OP_CALL`, for a caller that has no way to hear of a failure. No close and no limit of policy
 /// refuses it, and each state flow in its frames comes after its value.

@@ -94,7 +94,10 @@ impl Request<'_> {
             OP_DRAIN if hub.drain_main() => reply.pending(),
             OP_DRAIN => {}
             OP_REVOKE => hub.revoke(HostObject::identity_of(a)),
-            OP_IS_OPEN => return reply.write(|writer| hub.is_open(session.id(a)).encode(writer)),
+            OP_IS_OPEN => {
+                let id = if b == 1 { hub.root() } else { session.id(a) };
+                return reply.write(|writer| hub.is_open(id).encode(writer));
+            }
             OP_POLL => match jobs.poll(a, selector == SELECTOR_HOT_FLOW, token)? {
                 Poll::Ready(step) => return reply.step(session, step),
                 Poll::Pending => reply.pending(),

@@ -144,7 +144,7 @@
 #define RW_OP_LOOPBACK 24
 
 /**
- * Replies with whether the handle or scope `a` is open.
+ * Replies with whether the handle or scope `a` is open, or with `b` = 1 the endpoint.
  */
 #define RW_OP_IS_OPEN 25
 

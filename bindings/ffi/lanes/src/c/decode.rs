@@ -141,7 +141,8 @@ impl<'a> Decoder<'a> {
     unsafe fn record(&mut self, ty: &ropeway_type, place: *mut u8) -> Result<()> {
         for member in self.port.library.members(ty.first, ty.count) {
             // SAFETY: the tables say what lies at each offset.
-            unsafe { self.value(member.type_index, place.add(member.offset)) }?;
+            unsafe { self.value(member.type_index, place.add(member.offset)) }
+                .map_err(|it| member.blame(it))?;
         }
         Ok(())
     }
@@ -162,6 +163,9 @@ impl<'a> Decoder<'a> {
                 ROPEWAY_KIND_STRING => place
                     .cast::<ropeway_string>()
                     .write(ropeway_string::copy(self.reader.bytes()?)?),
+                ROPEWAY_KIND_USIZE => place.cast::<usize>().write(usize::decode(&mut self.reader)?),
+                ROPEWAY_KIND_ISIZE => place.cast::<isize>().write(isize::decode(&mut self.reader)?),
+                ROPEWAY_KIND_BLANK => self.reader.blank()?,
                 ROPEWAY_KIND_ENUM => self.tag(ty, place).map(drop)?,
                 ROPEWAY_KIND_SERVICE | ROPEWAY_KIND_FLOW | ROPEWAY_KIND_HOT_FLOW => {
                     place.cast::<ropeway_ref>().write(self.reference()?)

@@ -11,7 +11,8 @@ use super::host::{Crossing, Role};
 use super::hot::Hot;
 use super::lane::{Port, Reply};
 use super::layout::ropeway_kind::*;
-use super::layout::ropeway_type;
+use super::layout::{ropeway_member, ropeway_type};
+use super::main_thread;
 use super::service::ropeway_ref;
 use super::values::{Span, check_tag, read_tag};
 
@@ -113,6 +114,17 @@ impl Encoder<'_, '_> {
         self.note(result);
     }
 
+    /// Has `write` encode a field or a parameter, which an error inside it then names.
+    #[inline(always)]
+    pub fn member<T>(&mut self, member: &ropeway_member, write: impl FnOnce(&mut Self) -> T) -> T {
+        let was_valid = self.error.is_none();
+        let outcome = write(self);
+        if was_valid && let Some(error) = self.error.take() {
+            self.error = Some(member.blame(error));
+        }
+        outcome
+    }
+
     /// Only a second limit stops the walk, since a value that is over one may have no end.
     unsafe fn part(&mut self, index: u32, place: *const u8, depth: u32) -> Result<()> {
         // SAFETY: the caller vouches for it.
@@ -189,7 +201,9 @@ impl Encoder<'_, '_> {
         let depth = if ty.name.is_null() { depth } else { self.bounds.deeper(depth)? };
         for member in self.port.library.members(ty.first, ty.count) {
             // SAFETY: the tables say what lies at each offset.
-            unsafe { self.part(member.type_index, place.add(member.offset), depth) }?;
+            self.member(member, |this| unsafe {
+                this.part(member.type_index, place.add(member.offset), depth)
+            })?;
         }
         self.writer.check_room(0)
     }
@@ -214,6 +228,9 @@ impl Encoder<'_, '_> {
                 ROPEWAY_KIND_STRING => {
                     str::from_utf8(self.bulk(place, 1)?).map(drop).map_err(Reader::not_utf8)
                 }
+                ROPEWAY_KIND_USIZE => place.cast::<usize>().read().encode(self.writer),
+                ROPEWAY_KIND_ISIZE => place.cast::<isize>().read().encode(self.writer),
+                ROPEWAY_KIND_BLANK => 0u8.encode(self.writer),
                 ROPEWAY_KIND_ENUM => self.tag(ty, place).map(drop),
                 ROPEWAY_KIND_SERVICE => {
                     self.reference(&*place.cast(), ty.first, |own| Ok(Role::Service(own.id as u32)))
@@ -300,6 +317,9 @@ impl Encoder<'_, '_> {
         }
         if let Some(own) = &crossing {
             own.describe(&mut reference);
+            if let Some(name) = own.main_service() {
+                self.note(main_thread::check_queue(self.port, &name));
+            }
         }
         self.references.push((reference, crossing));
         self.writer.count(self.references.len() - 1)

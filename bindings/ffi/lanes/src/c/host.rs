@@ -1,5 +1,6 @@
 //! C's own objects: kept by number while the library holds them, and called through their tables.
 
+use std::borrow::Cow;
 use std::ffi::c_void;
 use std::sync::{Arc, Weak};
 use std::{ptr, thread};
@@ -18,6 +19,7 @@ use super::hot::{self, Hot};
 use super::join::Working;
 use super::lane::Port;
 use super::layout::ROPEWAY_NO_TYPE;
+use super::main_thread;
 use super::registry::{Registry, fresh_number};
 use super::scope::ropeway_scope;
 use super::values::Owned;
@@ -135,6 +137,13 @@ impl Crossing {
             reference.service = service;
             reference.flags |= REFERENCE_PARTIAL | self.own_scope().map_or(0, |_| REFERENCE_SCOPED);
         }
+    }
+
+    /// The name of its service, if that is a `main` one.
+    #[inline]
+    pub fn main_service(&self) -> Option<Cow<'static, str>> {
+        let Role::Service(service) = self.role else { return None };
+        self.port.library.main_service(service)
     }
 
     fn own_scope(&self) -> Option<unsafe extern "C" fn(*mut c_void) -> ropeway_scope> {
@@ -286,7 +295,13 @@ impl Crossing {
         let method = port.library.method(selector);
         let params = port.library.members(method.first, method.count);
         let arguments: Vec<Owned> = Decoder::read(port, frame, 0, |it| {
-            params.iter().map(|param| it.owned(param.type_index)).collect()
+            if self.main_service().is_some() {
+                main_thread::check_call(&method.name())?;
+            }
+            params
+                .iter()
+                .map(|param| it.owned(param.type_index).map_err(|it| param.blame(it)))
+                .collect()
         })?;
         let pointers: Vec<_> = arguments.iter().map(|it| it.as_ptr().cast_const()).collect();
         // SAFETY: the library checked that the object implements this method, and `self` keeps its

@@ -15,7 +15,7 @@ use super::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_sta
 use super::join::Working;
 use super::lane::{Port, Reply};
 use super::layout::ROPEWAY_NO_TYPE;
-use super::queue::Queue;
+use super::queue::{Due, Queue};
 use super::registry::{Monitor, Registry, deadline, fresh_number};
 use super::values::Owned;
 
@@ -296,7 +296,7 @@ impl Job {
             state.cancelled |= cancelled;
             mem::replace(&mut state.is_queued, queue.is_some())
         });
-        if !was_queued && !queue.is_some_and(|queue| queue.push(self)) {
+        if !was_queued && !queue.is_some_and(|queue| queue.push(Due::Job(self.clone()))) {
             self.deliver();
         }
     }

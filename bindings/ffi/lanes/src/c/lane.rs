@@ -7,7 +7,7 @@ use ropeway_waist::abi::*;
 use ropeway_waist::wire;
 
 use super::layout::{Library, ropeway_library};
-use super::{call, host, job, join};
+use super::{call, host, job, join, main_thread};
 use crate::waist::{self, pointer};
 
 /// An endpoint of a library.
@@ -116,6 +116,7 @@ unsafe extern "C" fn receive(message: *const Message) -> i64 {
                 call::signal(a, b == SIGNAL_CANCELLED);
                 join::signal(a);
             }
+            HOST_MAIN => host::Crossing::find(a).map_or(Ok(()), |it| main_thread::wake(it.port))?,
             HOST_RELEASE => host::Crossing::release(a),
             _ => {
                 return Ok(host::Crossing::find(a)

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::ffi::{CStr, c_char, c_void};
 use std::slice;
 
+use ropeway_core::Error;
+
 use super::call::ropeway_call;
 use super::errors::ropeway_status;
 
@@ -40,6 +42,14 @@ pub enum ropeway_kind {
     ROPEWAY_KIND_FLOW,
     /// The same, for a state flow or a shared flow.
     ROPEWAY_KIND_HOT_FLOW,
+    /// A `size_t`.
+    ROPEWAY_KIND_USIZE,
+    /// A `ptrdiff_t`.
+    ROPEWAY_KIND_ISIZE,
+    /// A `ropeway_uuid`.
+    ROPEWAY_KIND_UUID,
+    /// A struct with no fields, whose one member means nothing.
+    ROPEWAY_KIND_BLANK,
 }
 
 /// For generated code: a type.
@@ -66,6 +76,8 @@ pub struct ropeway_member {
     pub type_index: u32,
     /// Its `offsetof`.
     pub offset: usize,
+    /// What an error calls it, or NULL.
+    pub place: *const c_char,
 }
 
 /// For generated code: a method.
@@ -102,6 +114,8 @@ pub struct ropeway_library {
     pub members: *const ropeway_member,
     /// The methods, by selector.
     pub methods: *const ropeway_method,
+    /// By a service's number, its name if it is `main` and else NULL. It is NULL if none is.
+    pub main_services: *const *const c_char,
     /// Calls a function of a C implementer's table. With a zeroed `call` it only says, for a method
     /// with a default body, whether the table has one.
     pub invoke: unsafe extern "C" fn(
@@ -147,6 +161,16 @@ impl ropeway_library {
         unsafe { &*self.methods.add(selector as usize) }
     }
 
+    /// The name of the service with this number, if it is a `main` one.
+    #[inline]
+    pub fn main_service(&self, number: u32) -> Option<Cow<'_, str>> {
+        if self.main_services.is_null() {
+            return None;
+        }
+        // SAFETY: the number comes from the header, which has NULL or a literal for each.
+        unsafe { text(*self.main_services.add(number as usize)) }
+    }
+
     /// Whether two tables describe one library. Each C file has a copy of its own.
     pub fn is(&self, other: &Self) -> bool {
         std::ptr::fn_addr_eq(self.entry, other.entry)
@@ -157,6 +181,18 @@ impl ropeway_type {
     pub fn name(&self) -> Cow<'_, str> {
         // SAFETY: it is NULL or a literal.
         unsafe { text(self.name) }.unwrap_or_default()
+    }
+}
+
+impl ropeway_member {
+    /// Has an error say that it is about this member, unless it names one further in.
+    #[cold]
+    pub fn blame(&self, error: Error) -> Error {
+        // SAFETY: it is NULL or a literal.
+        match unsafe { text(self.place) } {
+            Some(place) => error.at(&place),
+            None => error,
+        }
     }
 }
 

@@ -25,6 +25,7 @@ mod job;
 mod join;
 mod lane;
 mod layout;
+mod main_thread;
 mod queue;
 mod registry;
 mod scope;

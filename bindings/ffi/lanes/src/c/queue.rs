@@ -10,6 +10,8 @@ use ropeway_core::{Error, Lock, Result};
 
 use super::errors::{guard, required, ropeway_error, ropeway_status, status};
 use super::job::Job;
+use super::lane::Port;
+use super::main_thread;
 use super::registry::{Registry, fresh_number};
 
 /// Holds callbacks until `ropeway_queue_dispatch` runs them. Give it to `_open` in the options.
@@ -20,9 +22,17 @@ pub struct ropeway_queue {
     pub id: u64,
 }
 
+/// What a dispatch has to do.
+pub enum Due {
+    /// Run this job's callbacks.
+    Job(Arc<Job>),
+    /// Make this endpoint's calls of `main` services.
+    Main(Port),
+}
+
 pub struct Queue {
     /// None once it is closed. The pipe has one byte in it while there are any, and else none.
-    due: Lock<Option<Vec<Arc<Job>>>>,
+    due: Lock<Option<Vec<Due>>>,
     /// The thread that opened it, and the one that last dispatched it.
     opener: ThreadId,
     dispatcher: Lock<Option<ThreadId>>,
@@ -53,26 +63,31 @@ impl Queue {
     }
 
     /// Says whether the queue took it.
-    pub fn push(&self, job: &Arc<Job>) -> bool {
+    pub fn push(&self, work: Due) -> bool {
         let mut due = self.due.lock();
         let Some(due) = due.as_mut() else { return false };
         if due.is_empty() && (&self.writer).write_all(&[0]).is_err() {
             return false;
         }
-        due.push(job.clone());
+        due.push(work);
         true
     }
 
     fn dispatch(&self, and_close: bool) {
         *self.dispatcher.lock() = Some(thread::current().id());
         let mut due = self.due.lock();
-        let jobs =
+        let all =
             if and_close { due.take() } else { due.as_mut().map(mem::take) }.unwrap_or_default();
-        if !jobs.is_empty() {
+        if !all.is_empty() {
             let _ = (&self.reader).read_exact(&mut [0]);
         }
         drop(due);
-        jobs.iter().for_each(Job::deliver);
+        for work in all {
+            match work {
+                Due::Job(job) => job.deliver(),
+                Due::Main(port) => main_thread::dispatch(port, self),
+            }
+        }
     }
 
     fn descriptor(&self) -> Result<c_int> {
@@ -111,7 +126,8 @@ pub extern "C" fn ropeway_queue_dispatch(queue: ropeway_queue) -> ropeway_status
     status(|| Ok(queue.find().map(|queue| queue.dispatch(false))?))
 }
 
-/// Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none.
+/// Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none,
+/// but a later call of a `main` service fails.
 pub extern "C" fn ropeway_queue_close(queue: ropeway_queue) -> ropeway_status {
     status(|| {
         queue.find()?.dispatch(true);

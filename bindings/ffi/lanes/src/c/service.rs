@@ -90,7 +90,8 @@ unsafe fn encode(
         encoder.note(handle.port().and_then(|it| it.check_library(&port)).and(precondition));
         for (position, param) in port.library.members(method.first, method.count).iter().enumerate()
         {
-            encoder.param(position, param.type_index, arguments.add(position).read().cast());
+            let value = arguments.add(position).read().cast();
+            encoder.member(param, |it| it.param(position, param.type_index, value));
         }
     });
     let explain =

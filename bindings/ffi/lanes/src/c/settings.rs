@@ -21,7 +21,7 @@ pub struct ropeway_options {
     /// The most handles open at once: 16 million by default.
     pub max_handles: u32,
     /// Where the callbacks of async calls and subscriptions wait. By default they run at once, on
-    /// any thread.
+    /// any thread. An implementation of a `main` service needs one, and is called from it.
     pub queue: ropeway_queue,
 }
 

@@ -45,6 +45,13 @@ pub struct ropeway_time {
     pub nanos: u32,
 }
 
+/// A UUID.
+#[repr(C)]
+pub struct ropeway_uuid {
+    /// In the order in which they are written.
+    pub bytes: [u8; 16],
+}
+
 /// The layout that strings, bytes and lists share.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -84,7 +91,10 @@ pub struct Owned {
 impl Owned {
     pub fn zeroed(library: Library, index: u32) -> Result<Self> {
         let ty = library.ty(index);
-        let is_number = matches!(ty.kind, ROPEWAY_KIND_NUMBER | ROPEWAY_KIND_BOOL);
+        let is_number = matches!(
+            ty.kind,
+            ROPEWAY_KIND_NUMBER | ROPEWAY_KIND_BOOL | ROPEWAY_KIND_USIZE | ROPEWAY_KIND_ISIZE
+        );
         let memory = if is_number { ptr::null_mut() } else { allocate(1, ty.size)? };
         Ok(Self { library, index, memory, number: Cell::new(0) })
     }
