@@ -14,7 +14,9 @@ pub fn write_members(api: &mut String, group: usize, words: &[&str]) -> Result<S
     let numbered = each(words, |word, at| format!("r#{word} = {},", 3 * at));
     writeln!(api, "#[derive(ropeway::Value)] pub enum Numbered{group} {{ {numbered} }}")?;
 
-    let bare = Vec::from_iter(words.iter().copied().filter(|it| !TAKEN.contains(it)));
+    // In C the answer of `set` is `set_return`, as is the setter of `return`.
+    let bare = words.iter().copied().filter(|it| !TAKEN.contains(it) && *it != "set");
+    let bare = Vec::from_iter(bare);
     let accessors = |or: &str, body: &str| {
         each(&bare, |word, _| {
             format!(
