@@ -33,7 +33,7 @@ fn attachment() -> Attachment {
         seen: Timestamp::new(-1, -1).unwrap(),
         data: vec![0, 255].into(),
         digest: [1, 2, 3, 4],
-        meta: json!({"tiny": 2.2250738585072011e-308, "most": u64::MAX, "none": null}),
+        meta: json!({"tiny": 2.225_073_858_507_201e-308, "most": u64::MAX, "none": null}),
         path: "/tmp/é.txt".into(),
         size: isize::MAX as usize,
         offset: isize::MIN,
