@@ -23,8 +23,12 @@ class Crossing: Departure {
   /// Joins the object's round, and gives the number that `end` takes. The round ends with the hook
   /// only if one of its crossings `owesHook`.
   final func begin(owesHook: Bool = true) -> (number: UInt64, identity: UInt64) {
-    let number = UInt64(UInt(bitPattern: Unmanaged.passRetained(self).toOpaque()))
-    return (number, Rounds.join(target, owesHook))
+    (hold(), Rounds.join(target, owesHook))
+  }
+
+  /// Takes the count that `end` gives up, and gives the crossing's number.
+  final func hold() -> UInt64 {
+    UInt64(UInt(bitPattern: Unmanaged.passRetained(self).toOpaque()))
   }
 
   static func find(_ number: UInt64) -> Unmanaged<Crossing>? {
@@ -91,55 +95,5 @@ final class ClosureCrossing: Crossing {
 
   override func close() {
     hook?.close()
-  }
-}
-
-/// A round lasts from an object's first crossing to the end of its last.
-private enum Rounds {
-  private typealias Round = (identity: UInt64, crossings: Int32, owesHook: Bool)
-
-  private struct State {
-    var started: UInt64 = 0
-    var open: [Address: Round] = [:]
-  }
-
-  /// Nobody chooses these keys, so they need none of the standard hash's defences, which take as
-  /// long as the rest of a crossing.
-  private struct Address: Hashable {
-    let bits: UInt
-
-    init(_ object: Unmanaged<AnyObject>) {
-      bits = UInt(bitPattern: object.toOpaque())
-    }
-
-    // swift-format-ignore: NoLeadingUnderscores
-    func _rawHashValue(seed: Int) -> Int {
-      Int(
-        truncatingIfNeeded: (UInt64(bits ^ UInt(bitPattern: seed)) &* 0x9e37_79b9_7f4a_7c15) >> 32)
-    }
-  }
-
-  private static let state: Locked<State> = Locked(State())
-
-  static func join(_ object: Unmanaged<AnyObject>, _ owesHook: Bool) -> UInt64 {
-    state.with { state in
-      state.started += 1
-      let join = { (round: inout Round) in
-        round.crossings += 1
-        round.owesHook = round.owesHook || owesHook
-        return round.identity
-      }
-      return join(&state.open[Address(object), default: (state.started, 0, false)])
-    }
-  }
-
-  /// Says whether the round is over, and its hook is due.
-  static func leave(_ object: Unmanaged<AnyObject>) -> Bool {
-    state.with { state in
-      guard let round = state.open.removeValue(forKey: Address(object)) else { return false }
-      if round.crossings == 1 { return round.owesHook }
-      state.open[Address(object)] = (round.identity, round.crossings - 1, round.owesHook)
-      return false
-    }
   }
 }

@@ -77,7 +77,8 @@ public final class Endpoint: Sendable {
 
   /// What the endpoint holds now.
   public func snapshot() throws -> Snapshot {
-    try ask(RW_OP_SNAPSHOT) { frame, _ in
+    WeakPasses.sweep()
+    return try ask(RW_OP_SNAPSHOT) { frame, _ in
       Snapshot(
         handles: Int(try frame.readInt64()), jobs: Int(try frame.readInt64()),
         description: try frame.readString())

@@ -1,8 +1,25 @@
 internal import RopewayWaist
 
+/// A service that stands for another: a `Proxy` or a `WeakService`. One cast finds either.
+@_spi(Generated)
+open class StandIn: @unchecked Sendable {
+  @usableFromInline final let isWeak: Bool
+
+  @inlinable
+  init(isWeak: Bool) {
+    self.isWeak = isWeak
+  }
+
+  /// A cast from the protocol's type would take the slow and general way.
+  @inlinable
+  static func find(_ object: AnyObject) -> StandIn? {
+    object as? StandIn
+  }
+}
+
 /// The base of generated proxies, and the holder of a flow's handle.
 @_spi(Generated)
-open class Proxy: Service, @unchecked Sendable {
+open class Proxy: StandIn, Service, @unchecked Sendable {
   @usableFromInline final let number: Int32
   // No method of a service has a leading underscore, so none can clash with this.
   // swift-format-ignore: NoLeadingUnderscores
@@ -12,6 +29,7 @@ open class Proxy: Service, @unchecked Sendable {
   public required init(number: Int32, handle: Handle) {
     self.number = number
     _handle = handle
+    super.init(isWeak: false)
   }
 
   deinit {
@@ -22,8 +40,6 @@ open class Proxy: Service, @unchecked Sendable {
     _handle.endpoint.tell(RW_OP_CLOSE, _handle.id)
   }
 
-  /// A cast from the protocol's type would take the slow and general way.
-  @inlinable
   static func of(_ object: AnyObject) -> Proxy? {
     object as? Proxy
   }

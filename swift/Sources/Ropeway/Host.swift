@@ -26,6 +26,10 @@ enum Host {
       return 0
     }
     defer { rw_order_before(called) }
+    if op == RW_HOST_MAIN {
+      crossing.takeUnretainedValue().endpoint.drainOnMain()
+      return 0
+    }
     let owner = crossing._withUnsafeGuaranteedRef { Unmanaged.passUnretained($0.endpoint) }
     var arguments = Frame(owner: owner, base: frame, capacity: 0)
     arguments.startReading(Int(length))

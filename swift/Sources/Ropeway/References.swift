@@ -60,7 +60,9 @@ extension Frame {
   @_spi(Generated) @inlinable
   public mutating func writeService<T>(_ type: ServiceType<T>, _ service: T) throws {
     let base = type.base(service)
-    let proxy = Proxy.of(base)
+    let standIn = StandIn.find(base)
+    if let standIn, standIn.isWeak { return try writeWeak(type, standIn) }
+    let proxy = standIn.map { unsafeDowncast($0, to: Proxy.self) }
     if let proxy, proxy._handle.endpoint === endpoint {
       return try writeReference(proxy, as: type.number)
     }
@@ -106,6 +108,13 @@ extension Frame {
     _ crossing: Crossing, as service: Int32, flags: Int32 = 0, owesHook: Bool = true
   ) throws {
     let (number, identity) = crossing.begin(owesHook: owesHook)
+    try writeReference(crossing, number, identity, as: service, flags: flags)
+  }
+
+  @inline(__always)
+  mutating func writeReference(
+    _ crossing: Crossing, _ number: UInt64, _ identity: UInt64, as service: Int32, flags: Int32
+  ) throws {
     (crossing.older, departures.crossings) = (departures.crossings, .passUnretained(crossing))
     try add(crossing, SIMD4(head(flags: RW_REFERENCE_HOSTS | flags, service), number, 0, identity))
   }

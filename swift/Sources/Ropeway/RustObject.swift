@@ -45,6 +45,22 @@ open class RustObject: Hashable, @unchecked Sendable {
   }
 }
 
+/// The `id` of an object that has none of its own. All proxies of one object have the same.
+public struct RustObjectID: Hashable, Sendable {
+  private let owner: ObjectIdentifier
+  private let number: UInt64?
+
+  fileprivate init(_ object: RustObject) {
+    number = object._proxy?._handle.identity
+    owner = number == nil ? ObjectIdentifier(object) : ObjectIdentifier(object._type)
+  }
+}
+
+extension Identifiable where Self: RustObject {
+  /// Stands for the Rust object, and not for this proxy of it.
+  public var id: RustObjectID { RustObjectID(self) }
+}
+
 /// What generated code knows of an object.
 @_spi(Generated)
 public final class ObjectType: Sendable {

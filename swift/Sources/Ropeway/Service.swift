@@ -20,14 +20,27 @@ extension Service {
 public struct Identity: Hashable {
   private let owner: ObjectIdentifier
   private let number: UInt64
+  /// A weak service whose owner has gone, and may have left its address to another object.
+  private var orphan: ObjectIdentifier?
 
   public init(_ service: any Service) {
-    self.init(service, handle: Proxy.of(service)?._handle)
+    guard let weak = service as AnyObject as? WeakService else {
+      self.init(service, handle: Proxy.of(service)?._handle)
+      return
+    }
+    self = weak.identity
+    if weak.owner == nil { orphan = ObjectIdentifier(weak) }
   }
 
   init(_ object: AnyObject, handle: Handle?) {
     owner = ObjectIdentifier(handle?.endpoint ?? object)
     number = handle?.identity ?? 0
+  }
+
+  /// A hash stays the same when an owner goes.
+  public func hash(into hasher: inout Hasher) {
+    hasher.combine(owner)
+    hasher.combine(number)
   }
 }
 

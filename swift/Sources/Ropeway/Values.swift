@@ -76,29 +76,29 @@ extension Frame {
 
   /// Writes whole seconds, rounded down, and the nanoseconds that remain.
   private mutating func writeSeconds<Whole: FixedWidthInteger & BitwiseCopyable>(
-    _ value: Double, as _: Whole.Type, _ what: String
+    _ value: Double, as _: Whole.Type, _ what: String, _ place: StaticString
   ) throws {
     var whole = value.rounded(.down)
     var nanos = ((value - whole) * 1e9).rounded()
     if nanos == 1e9 { (whole, nanos) = (whole + 1, 0) }
     // The greatest value that Rust can send rounds up to a Double just out of range.
     guard let seconds = whole == Double(Whole.max) ? Whole.max : Whole(exactly: whole) else {
-      throw RopewayError(.invalid, "\(value) seconds is out of range for \(what) in Rust")
+      throw Frame.invalid("\(value) seconds is out of range for \(what) in Rust", in: place)
     }
     try writeNumber(seconds)
     try writeUInt32(UInt32(nanos))
   }
 
-  public mutating func writeTimeInterval(_ value: TimeInterval) throws {
-    try writeSeconds(value, as: UInt64.self, "a duration")
+  public mutating func writeTimeInterval(_ value: TimeInterval, in place: StaticString) throws {
+    try writeSeconds(value, as: UInt64.self, "a duration", place)
   }
 
   public mutating func readTimeInterval() throws -> TimeInterval {
     try Double(readUInt64()) + Double(readUInt32()) / 1e9
   }
 
-  public mutating func writeDate(_ value: Date) throws {
-    try writeSeconds(value.timeIntervalSince1970, as: Int64.self, "a time")
+  public mutating func writeDate(_ value: Date, in place: StaticString) throws {
+    try writeSeconds(value.timeIntervalSince1970, as: Int64.self, "a time", place)
   }
 
   public mutating func readDate() throws -> Date {
@@ -135,12 +135,14 @@ extension Frame {
     return items
   }
 
-  @inlinable public mutating func readSet<T: Hashable>(_ read: (inout Frame) throws -> T) throws
+  @inlinable public mutating func readSet<T: Hashable>(
+    in place: StaticString, _ read: (inout Frame) throws -> T
+  ) throws
     -> Set<T>
   {
     let items = try readArray(read)
     let set = Set(items)
-    guard set.count == items.count else { throw Frame.mergedKeys }
+    guard set.count == items.count else { throw Frame.mergedKeys(in: place) }
     return set
   }
 
@@ -155,14 +157,16 @@ extension Frame {
   }
 
   @inlinable public mutating func readDictionary<Key: Hashable, Value>(
-    key: (inout Frame) throws -> Key, value: (inout Frame) throws -> Value
+    in place: StaticString, key: (inout Frame) throws -> Key, value: (inout Frame) throws -> Value
   ) throws -> [Key: Value] {
-    try Dictionary(readArray { (try key(&$0), try value(&$0)) }) { _, _ in throw Frame.mergedKeys }
+    try Dictionary(readArray { (try key(&$0), try value(&$0)) }) { _, _ in
+      throw Frame.mergedKeys(in: place)
+    }
   }
 
   /// Swift takes strings that are canonically equivalent for equal, and Rust does not.
-  @usableFromInline static var mergedKeys: RopewayError {
-    RopewayError(.invalid, "a map or set has keys that are equal in Swift")
+  @usableFromInline static func mergedKeys(in place: StaticString) -> RopewayError {
+    invalid("a map or set has keys that are equal in Swift", in: place)
   }
 
   /// Writes a record or enum, one level deeper. The library limits the depth of what it sends.

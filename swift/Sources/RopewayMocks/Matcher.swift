@@ -80,6 +80,20 @@ extension Matcher where Value: Equatable {
   }
 }
 
+extension Matcher {
+  /// A pair whose parts match. A tuple is not `Equatable`, so it has no `equal(to:)`.
+  public static func pair<First, Second>(_ first: Matcher<First>, _ second: Matcher<Second>)
+    -> Matcher where Value == (First, Second)
+  {
+    Matcher("(\(first), \(second))") {
+      first.capture($0.0)
+      second.capture($0.1)
+    } matches: {
+      first.matches($0.0) && second.matches($0.1)
+    }
+  }
+}
+
 extension Matcher where Value: Comparable {
   /// A value below `limit`.
   public static func less(than limit: Value) -> Matcher {

@@ -63,7 +63,7 @@ public final class Recorder: Sendable {
   @_spi(Generated)
   public func callAsync<Arguments: Sendable, Output: Sendable>(
     _ member: Member, _ erased: [any Sendable], _ arguments: Arguments, fill: () -> Output,
-    original: (() async throws -> Output)?
+    original: (() async throws -> Output)?, isolation: isolated (any Actor)? = #isolation
   ) async throws -> Output {
     let answer: Answer<Arguments, Output, Asynchronous>? = try choose(
       member, erased, original != nil)
@@ -89,7 +89,7 @@ public final class Recorder: Sendable {
   @_spi(Generated)
   public func callPlainAsync<Arguments: Sendable, Output: Sendable>(
     _ member: Member, _ erased: [any Sendable], _ arguments: Arguments, fill: () -> Output,
-    original: (() async -> Output)?
+    original: (() async -> Output)?, isolation: isolated (any Actor)? = #isolation
   ) async -> Output {
     do {
       return try await callAsync(member, erased, arguments, fill: fill, original: original)
