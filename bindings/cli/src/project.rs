@@ -104,6 +104,8 @@ impl Project {
             kotlin_package: self.settings.kotlin_package.clone(),
             swift_module: self.settings.swift_module.clone(),
             swift_always_throws: self.settings.swift_throws.as_deref() == Some("always"),
+            swift_minimal_conformances: self.settings.swift_conformances.as_deref()
+                == Some("minimal"),
             ..Options::default()
         }
     }

@@ -8,6 +8,7 @@ pub struct Settings {
     pub kotlin_package: Option<String>,
     pub swift_module: Option<String>,
     pub swift_throws: Option<String>,
+    pub swift_conformances: Option<String>,
 }
 
 impl Settings {
@@ -40,9 +41,14 @@ impl Settings {
                 "swift-throws" => {
                     (&mut settings.swift_throws, |it| it == "always" || it == "needed", "always")
                 }
+                "swift-conformances" => (
+                    &mut settings.swift_conformances,
+                    |it| it == "all" || it == "minimal",
+                    "minimal",
+                ),
                 _ => bail!(
                     "unknown key `{key}`: the keys are `kotlin-package`, `swift-module`, \
-                     `swift-throws` and `format`"
+                     `swift-throws`, `swift-conformances` and `format`"
                 ),
             };
             let text = value.as_str().filter(|it| is_valid(it));

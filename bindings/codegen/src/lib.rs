@@ -69,6 +69,9 @@ pub struct Options {
     pub swift_module: Option<String>,
     /// Whether every Swift method of Rust's throws, so that none can trap.
     pub swift_always_throws: bool,
+    /// Whether Swift's types go without `Codable`, `CaseIterable`, `Identifiable` and raw values,
+    /// which an app may have given them itself.
+    pub swift_minimal_conformances: bool,
     /// Where the runtime comes from.
     pub runtime: Runtime,
     /// Whether to add what tests need: mocks, fakes, and the runtime's testing kit.

@@ -6,6 +6,7 @@
 
 pub mod advisor;
 mod client;
+pub mod conforming;
 pub mod errors;
 pub mod habits;
 pub mod opening;
@@ -24,6 +25,7 @@ pub use client::*;
     advisor::consult,
     advisor::consult_closed,
     advisor::rust_advisor,
+    conforming::Printer,
     errors::Faults,
     habits::Player,
     habits::rust_dial,

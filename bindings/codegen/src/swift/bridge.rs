@@ -3,13 +3,16 @@
 //!
 //! Its own names have an underscore, which keeps them apart from the API's.
 
+use std::ptr;
+
 use ropeway_schema::{Method, Service, Type};
 
 use super::codecs::{self, local};
-use super::identities;
+use super::coding::Coder;
 use super::literal::fallback;
-use super::services::{OPENER, define, effects, params, passing_on};
-use super::types::{self, Source, escape, label, member, read, reader, token, writer};
+use super::services::{OPENER, class, define, define_documented, effects, params, passing_on};
+use super::types::{Source, label, member, token};
+use super::{deprecation, identities, weak};
 use crate::Language;
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
@@ -21,6 +24,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
         proxy(source, code, service);
         service_type(source, code, service, number);
         default_bodies(source, code, service);
+        weak::forwarder(source, code, service);
     }
     for Service { name, .. } in &api.objects {
         let (ty, number) = (source.outside("Ropeway.ObjectType"), api.number(name));
@@ -29,12 +33,13 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
             code,
             "let {}: {ty} = {ty}(number: {number}) {{ {}(_handle: $0) }}",
             token(name),
-            escape(name)
+            source.own(name)
         );
     }
     exports::all(api).iter().for_each(|it| export(source, code, it));
     codecs::write(source, code);
     identities::write(source, code);
+    deprecation::cases(source, code);
 }
 
 fn library(source: &Source<'_>, code: &mut Code) {
@@ -70,42 +75,41 @@ fn errors_argument(method: &Method) -> Option<String> {
     method.error.as_ref().map(|name| format!("errors: {}", token(name)))
 }
 
-fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
-    let (base, sendable) = (source.outside("Ropeway.Proxy"), source.outside("Swift.Sendable"));
-    let head = format!(
-        "private final class {}_Proxy: {base}, {}, @unchecked {sendable}",
-        service.name,
-        escape(&service.name)
-    );
+fn proxy<'a>(source: &Source<'a>, code: &mut Code, service: &'a Service) {
+    let (name, base) = (format!("{}_Proxy", service.name), source.outside("Ropeway.Proxy"));
+    let sendable = format!("@unchecked {}", source.outside("Swift.Sendable"));
+    let selectors = source.api.selectors(service);
+    let body = |code: &mut Code, method: &Method| {
+        for &(selector, method) in selectors.iter().filter(|it| ptr::eq(it.1, method)) {
+            let call = Call { source, selector, method, read: None };
+            match method.falls_back {
+                true => call.attempt(code, "_handle", fallback(source, method)),
+                false => call.write(code, "_handle", false),
+            }
+        }
+    };
     code.gap();
-    code.block(&head, |code| {
-        for (selector, method) in source.api.selectors(service) {
-            code.gap();
-            define(source, code, ("", method), &params(source, method), |code| {
-                let call = Call { source, selector, method, read: None };
-                match method.falls_back {
-                    true => call.attempt(code, "_handle", fallback(source, method)),
-                    false => call.write(code, "_handle", false),
-                }
-            });
+    class(source, code, ("private ", &name), service, (Some(&base), Some(&sendable)), |code| {
+        for (_, method) in &selectors {
+            define(source, code, ("", method), &params(source, method), body);
         }
     });
 }
 
 /// What an implementation gets for the methods that it leaves out.
-fn default_bodies(source: &Source<'_>, code: &mut Code, service: &Service) {
+fn default_bodies<'a>(source: &Source<'a>, code: &mut Code, service: &'a Service) {
     for method in service.methods.iter().filter(|it| it.has_body) {
         let (arguments, attempt) =
             (format!("({}, self)", token(&service.name)), source.attempt(method));
         code.gap();
-        code.block(&format!("extension {}", escape(&service.name)), |code| {
-            code.line("/// Runs Rust's default body.");
-            define(source, code, ("public ", method), &params(source, method), |code| {
+        code.block(&format!("extension {}", source.own(&service.name)), |code| {
+            let head = ("Runs Rust's default body.", "public ", method);
+            define_documented(source, code, head, &params(source, method), |code, _| {
                 if !method.falls_back {
                     return emit!(
                         code,
                         "{attempt}the_Library.bodies{arguments}{}",
-                        passing_on(method)
+                        passing_on(source, method)
                     );
                 }
                 let or: String =
@@ -114,7 +118,7 @@ fn default_bodies(source: &Source<'_>, code: &mut Code, service: &Service) {
                     code,
                     "guard let _bodies = the_Library.bodiesIfAny{arguments} else {{ return{or} }}"
                 );
-                emit!(code, "return {attempt}_bodies{}", passing_on(method));
+                emit!(code, "return {attempt}_bodies{}", passing_on(source, method));
             });
         });
     }
@@ -123,8 +127,10 @@ fn default_bodies(source: &Source<'_>, code: &mut Code, service: &Service) {
 /// The function that an export's declaration hands over to.
 fn export(source: &Source<'_>, code: &mut Code, export: &Export<'_>) {
     let Export { selector, method, kind, .. } = *export;
-    let this =
-        export.owner.filter(|_| export.has_receiver()).map(|it| format!("_self: {}", escape(it)));
+    let this = export
+        .owner
+        .filter(|_| export.has_receiver())
+        .map(|it| format!("_self: {}", source.own(it)));
     let scope =
         (kind != Kind::OfObject).then(|| format!("_scope: {}?", source.outside("Ropeway.Scope")));
     let all =
@@ -175,6 +181,7 @@ impl Call<'_> {
         };
         let errors: String = errors_argument(method).iter().map(|it| format!(", {it}")).collect();
         let open = format!("{attempt} {handle}.{function}({selector}{errors}) {{");
+        let reader = |ty| Coder::result(source, method).reader(ty);
         let read = self.read.map(String::from).or_else(|| method.returns.as_ref().map(reader));
         let close = format!("}} read: {}", read.unwrap_or("{ _ in }".into()));
         if method.params.is_empty() {
@@ -186,7 +193,7 @@ impl Call<'_> {
                     emit!(code, "$0.param({position})");
                 }
                 let name = if param.name == "self" { "_self".into() } else { member(&param.name) };
-                code.line(&types::write(&param.ty, "$0", &name));
+                code.line(&Coder::param(source, param).write(&param.ty, "$0", &name));
             }
         });
     }
@@ -213,41 +220,55 @@ impl Call<'_> {
 
 fn service_type(source: &Source<'_>, code: &mut Code, service: &Service, number: usize) {
     let (name, ty) = (&service.name, source.outside("Ropeway.ServiceType"));
+    let own = source.own(name);
+    let open = format!("private let {}: {ty}<any {own}> = {ty}(", token(name));
+    let arguments = format!(
+        "number: {number}, base: {{ $0 }}, proxy: {{ {name}_Proxy(number: $0, handle: $1) }}"
+    );
+    let closure = |code: &mut Code, before: &str| {
+        let open = format!("{before}{{ service, selector, frame in");
+        code.between(&open, "}", |code| dispatcher(source, code, service))
+    };
     code.gap();
-    emit!(code, "private let {}: {ty}<any {}> = {ty}(", token(name), escape(name));
-    code.indented(|code| {
-        emit!(
-            code,
-            "number: {number}, base: {{ $0 }}, proxy: {{ {name}_Proxy(number: $0, handle: $1) }}"
-        )
-    });
-    code.between(") { service, selector, frame in", "}", |code| {
-        code.line("switch selector {");
-        for (selector, method) in source.api.selectors(service) {
-            emit!(code, "case {selector}:");
-            code.indented(|code| match method.has_body {
-                true => code.between(
-                    &format!(
-                        "{}frame.serveOptional {{ frame in",
-                        if method.params.is_empty() { "" } else { "try " }
-                    ),
-                    "}",
-                    |code| dispatch(source, code, method),
-                ),
-                false => dispatch(source, code, method),
-            });
-        }
-        code.line("default:");
-        code.indented(|code| {
-            emit!(code, "throw {}.unknown(\"method\", selector)", source.outside("Ropeway.Frame"))
+    if source.api.selectors(service).iter().all(|it| it.1.deprecated.is_none()) {
+        code.line(&open);
+        code.indented(|code| code.line(&arguments));
+        return closure(code, ") ");
+    }
+    code.list(&open, &[arguments, format!("dispatch: {name}_Dispatch.quietly")], ")");
+    let [selector, frame, void] =
+        ["Swift.UInt32", "Ropeway.Frame", "Swift.Void"].map(|it| source.outside(it));
+    let ty = format!("@Sendable (any {own}, {selector}, inout {frame}) throws -> {void}");
+    code.gap();
+    let head = format!("private enum {name}_Dispatch");
+    deprecation::quiet(source, code, (&head, &ty), |code| closure(code, ""));
+}
+
+fn dispatcher(source: &Source<'_>, code: &mut Code, service: &Service) {
+    code.line("switch selector {");
+    for (selector, method) in source.api.selectors(service) {
+        emit!(code, "case {selector}:");
+        let attempt = if method.params.is_empty() { "" } else { "try " };
+        code.indented(|code| match method.has_body {
+            true => {
+                code.between(&format!("{attempt}frame.serveOptional {{ frame in"), "}", |code| {
+                    dispatch(source, code, method)
+                })
+            }
+            false => dispatch(source, code, method),
         });
-        code.line("}");
+    }
+    code.line("default:");
+    code.indented(|code| {
+        emit!(code, "throw {}.unknown(\"method\", selector)", source.outside("Ropeway.Frame"))
     });
+    code.line("}");
 }
 
 fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
     for param in &method.params {
-        emit!(code, "let {} = {}", local(&param.name), read(&param.ty, "frame"));
+        let value = Coder::param(source, param).read(&param.ty, "frame");
+        emit!(code, "let {} = {value}", local(&param.name));
     }
     let arguments: Vec<_> = method
         .params
@@ -255,14 +276,18 @@ fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
         .map(|it| format!("{}: {}", label(&it.name), local(&it.name)))
         .collect();
     let function = if method.asynchronous { "launch" } else { "answer" };
+    let place = if source.is_main(method) { "OnMain" } else { "" };
     let errors: String = errors_argument(method).iter().map(|it| format!("({it})")).collect();
-    let write: String = method.returns.iter().map(|ty| format!(" write: {}", writer(ty))).collect();
-    code.between(&format!("frame.{function}{errors} {{"), &format!("}}{write}"), |code| {
+    let writer = |ty| format!(" write: {}", Coder::result(source, method).writer(ty));
+    let write: String = method.returns.iter().map(writer).collect();
+    code.between(&format!("frame.{function}{place}{errors} {{"), &format!("}}{write}"), |code| {
         let head = format!("{}service.{}", source.attempt(method), member(&method.name));
-        if method.property {
-            code.line(&head)
-        } else {
-            code.list(&format!("{head}("), &arguments, ")")
+        match (source.getter(method), &method.params[..]) {
+            (Some(getter), [value]) => {
+                emit!(code, "service.{} = {}", member(&getter.name), local(&value.name))
+            }
+            _ if method.property => code.line(&head),
+            _ => code.list(&format!("{head}("), &arguments, ")"),
         }
     });
 }

@@ -1,8 +1,8 @@
-//! The names that would clash in Swift, which stop generation.
+//! What stops generation: names that would clash in Swift, and defaults that it cannot hold.
 
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, Record, Role};
+use ropeway_schema::{Api, Literal, Record, Role, Type};
 
 use super::{Modules, is_module, mocks, types};
 use crate::exports::{self, Kind};
@@ -44,6 +44,52 @@ pub fn all(api: &Api, modules: &Modules, problems: &Problems) {
     let errors = api.errors.iter().map(|it| &*it.name);
     let owners = BTreeSet::from_iter(exports::owners(api).into_iter().flatten().chain(errors));
     owners.into_iter().for_each(|owner| members(api, owner, problems));
+    defaults(api, problems);
+}
+
+fn defaults(api: &Api, problems: &Problems) {
+    let variants = api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants);
+    let fields = api.records.iter().chain(variants).flat_map(|it| &it.fields);
+    let params = api.methods().flat_map(|(_, it)| &it.params);
+    let results =
+        api.methods().filter_map(|(_, it)| Some((&it.name, it.returns.as_ref()?, &it.fallback)));
+    let all = (fields.map(|it| (&it.name, &it.ty, &it.default)))
+        .chain(params.map(|it| (&it.name, &it.ty, &it.default)))
+        .chain(results);
+    for (name, ty, encoded) in all {
+        let literal = encoded.as_ref().and_then(|it| api.literal(ty, it));
+        if let Some(url) = literal.as_ref().and_then(|it| odd_url(ty, it)) {
+            problems.add(format!(
+                "the default of `{name}` has the URL {url:?}, which Swift refuses or would change: \
+                 percent-encode it"
+            ));
+        }
+    }
+}
+
+/// A URL in `literal` that RFC 3986 does not allow, though Rust does.
+fn odd_url<'a>(ty: &Type, literal: &'a Literal<'_>) -> Option<&'a str> {
+    match (ty, literal) {
+        (Type::Boxed(inner), _) => odd_url(inner, literal),
+        (Type::Url, Literal::String(url)) => {
+            let is_escape =
+                |it: &str| it.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+            // Only an IPv6 host is in brackets.
+            let brackets = if url.contains("://[") || url.contains("@[") { 2 } else { 0 };
+            let is_odd = url.contains(|it| " \"<>\\^`{|}".contains(it))
+                || url.matches(['[', ']']).count() > brackets
+                || url.matches('#').count() > 1
+                || !url.split('%').skip(1).all(is_escape);
+            is_odd.then_some(url)
+        }
+        (_, Literal::Items(items)) => {
+            ty.parts().into_iter().cycle().zip(items).find_map(|(ty, it)| odd_url(ty, it))
+        }
+        (_, Literal::Fields(_, record, values)) => {
+            record.fields.iter().zip(values).find_map(|(field, it)| odd_url(&field.ty, it))
+        }
+        _ => None,
+    }
 }
 
 /// A property clashes with a function of the same name that has no parameters.
@@ -73,4 +119,14 @@ fn members(api: &Api, owner: &str, problems: &Problems) {
                 .claim(camel(&method.name), &origin);
         }
     }
+}
+
+#[test]
+fn a_default_url_must_be_one_that_swift_keeps() {
+    let is_odd = |url: &str| {
+        let list = Literal::Items(vec![Literal::String(url.into())]);
+        odd_url(&Type::List(Type::Url.into()), &list).is_some()
+    };
+    assert!(!["https://a.b/c%20d?e=$f#g", "http://[::1]:80/"].into_iter().any(is_odd));
+    assert!(["a:b|c", "a:b[0]", "a:b#c#d", "a:100%", "a:%zz"].into_iter().all(is_odd));
 }

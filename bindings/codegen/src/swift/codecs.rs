@@ -2,7 +2,10 @@
 
 use ropeway_schema::{Enum, Record};
 
-use super::types::{self, Source, escape, label, member, read, token};
+use super::coding::Coder;
+use super::deprecation::{self, storage};
+use super::types::{Source, label, member, token};
+use super::values::arguments;
 use crate::code::{Code, emit};
 use crate::names::avoiding;
 
@@ -42,7 +45,7 @@ fn error(source: &Source<'_>, code: &mut Code, error: &Enum, number: usize) {
         true => (localized, format!("errorDescription: {string}?")),
         false => (format!("{describable}, {localized}"), format!("description: {string}")),
     };
-    code.block(&format!("extension {}: {protocols}", escape(name)), |code| {
+    code.block(&format!("extension {}: {protocols}", source.own(name)), |code| {
         code.line("/// The text that Rust gives this error; before the library is opened, the name of its case.");
         code.block(&format!("public var {property}"), |code| {
             if source.api.record(name).is_some_and(|it| it.flat) {
@@ -74,7 +77,7 @@ fn codec(
     write: impl FnOnce(&mut Code),
     read: impl FnOnce(&mut Code),
 ) {
-    let (ty, has_text) = (escape(name), source.api.has_text(name));
+    let (ty, has_text) = (source.own(name), source.api.has_text(name));
     code.gap();
     code.block(&format!("fileprivate mutating func encode{name}(_ value: {ty}) throws"), |code| {
         if has_text {
@@ -92,26 +95,35 @@ fn codec(
     });
 }
 
-fn construct(code: &mut Code, head: &str, record: &Record) {
-    let arguments = record.fields.iter().map(|field| match record.positional {
-        true => read(&field.ty, "self"),
-        false => format!("{}: {}", label(&field.name), read(&field.ty, "self")),
-    });
+/// `path` is the struct's name, or the variant's path.
+fn construct(source: &Source<'_>, code: &mut Code, head: &str, (path, record): (&str, &Record)) {
+    let values = record.fields.iter();
+    let values = values.map(|it| Coder::field(source, path, &it.name).read(&it.ty, "self"));
     if record.fields.is_empty() {
         code.line(head)
     } else {
-        code.list(&format!("{head}("), &arguments.collect::<Vec<_>>(), ")")
+        code.list(&format!("{head}("), &arguments(record, values), ")")
     }
 }
 
 fn record_codec(source: &Source<'_>, code: &mut Code, record: &Record) {
+    let (name, is_blank) = (&record.name, source.api.is_blank(&record.name));
     let write = |code: &mut Code| {
-        record.fields.iter().for_each(|it| {
-            code.line(&types::write(&it.ty, "frame", &format!("value.{}", member(&it.name))))
-        });
+        if is_blank {
+            code.line("try frame.writeUInt8(0)");
+        }
+        for field in &record.fields {
+            let value = format!("value.{}", storage(source, name, field));
+            code.line(&Coder::field(source, name, &field.name).write(&field.ty, "frame", &value));
+        }
     };
     let head = if record.fields.is_empty() { "return .init()" } else { "return .init" };
-    codec(source, code, &record.name, write, |code| construct(code, head, record));
+    codec(source, code, name, write, |code| {
+        if is_blank {
+            code.line("_ = try readUInt8()");
+        }
+        construct(source, code, head, (name, record))
+    });
 }
 
 /// The `case` that binds a variant's fields as locals.
@@ -124,16 +136,17 @@ pub fn pattern(variant: &Record) -> String {
 }
 
 fn enum_codec(source: &Source<'_>, code: &mut Code, item: &Enum) {
+    let path = |variant: &Record| format!("{}::{}", item.name, variant.name);
     let write = |code: &mut Code| {
         code.line("switch value {");
         for (tag, variant) in item.variants.iter().enumerate() {
             code.line(&pattern(variant));
             code.indented(|code| {
                 emit!(code, "try frame.writeUInt32({tag})");
-                variant
-                    .fields
-                    .iter()
-                    .for_each(|it| code.line(&types::write(&it.ty, "frame", &local(&it.name))));
+                for field in &variant.fields {
+                    let coder = Coder::field(source, &path(variant), &field.name);
+                    code.line(&coder.write(&field.ty, "frame", &local(&field.name)));
+                }
             });
         }
         code.line("}");
@@ -141,7 +154,13 @@ fn enum_codec(source: &Source<'_>, code: &mut Code, item: &Enum) {
     codec(source, code, &item.name, write, |code| {
         code.line("switch try readUInt32() {");
         for (tag, variant) in item.variants.iter().enumerate() {
-            construct(code, &format!("case {tag}: return .{}", member(&variant.name)), variant);
+            let case = deprecation::case(source, &item.name, variant);
+            construct(
+                source,
+                code,
+                &format!("case {tag}: return .{case}"),
+                (&path(variant), variant),
+            );
         }
         emit!(
             code,

@@ -3,9 +3,10 @@
 
 use ropeway_schema::{Method, Param, Service, Type};
 
+use super::deprecation;
 use super::literal::default;
-use super::services::{define, effects, params, result};
-use super::types::{Source, escape, label, member};
+use super::services::{class, define, effects, isolation, params, result};
+use super::types::{Source, label, member};
 use crate::code::{Code, emit};
 use crate::exports::{Export, Kind};
 use crate::names::{beside_params, has_default, sole_method, variant};
@@ -17,10 +18,11 @@ pub fn write(source: &Source<'_>, code: &mut Code, service: &Service) {
             || has_default(method)
             || takes_closure(source, method)
     };
-    let methods: Vec<_> = service.methods.iter().filter(has_any).collect();
+    let methods: Vec<_> =
+        service.methods.iter().filter(|it| has_any(it) && source.getter(it).is_none()).collect();
     if !methods.is_empty() {
         code.gap();
-        code.block(&format!("extension {}", escape(&service.name)), |code| {
+        code.block(&format!("extension {}", source.own(&service.name)), |code| {
             for method in methods {
                 let forms = Forms { source, method, export: None, modifiers: "public " };
                 if has_default(method) {
@@ -51,7 +53,7 @@ fn takes_closure(source: &Source<'_>, method: &Method) -> bool {
     method.params.iter().any(|param| closure(source, param).is_some())
 }
 
-fn closure_type(source: &Source<'_>, method: &Method) -> String {
+fn closure_type(source: &Source<'_>, service: &Service, method: &Method) -> String {
     let params = Vec::from_iter(
         method
             .params
@@ -63,7 +65,8 @@ fn closure_type(source: &Source<'_>, method: &Method) -> String {
     } else {
         String::new()
     };
-    format!("@Sendable ({}){}{unit}", params.join(", "), effects(source, method))
+    let isolation = isolation(source, service);
+    format!("{isolation}@Sendable ({}){}{unit}", params.join(", "), effects(source, method))
 }
 
 /// The other forms of a service's method, or of an export.
@@ -95,7 +98,7 @@ impl Forms<'_> {
             let name = member(&param.name);
             match closure(source, param).filter(|_| with_closures) {
                 Some((service, sole)) => (
-                    format!("{name}: @escaping {}", closure_type(source, sole)),
+                    format!("{name}: @escaping {}", closure_type(source, service, sole)),
                     format!("{}Closure({name})", service.name),
                 ),
                 None => (
@@ -141,6 +144,7 @@ impl Forms<'_> {
     }
 
     fn function(&self, code: &mut Code, name: &str, params: &[String], tail: &str, body: &str) {
+        deprecation::mark(code, &self.method.deprecated);
         code.list(&format!("{}func {name}(", self.modifiers), params, &format!("){tail} {{"));
         code.indented(|code| code.line(body));
         code.line("}");
@@ -169,6 +173,7 @@ impl Forms<'_> {
         } else {
             ("public init(", format!("self = {call}"))
         };
+        deprecation::mark(code, &method.deprecated);
         code.list(head, &params, if source.throws(method) { ") throws {" } else { ") {" });
         code.indented(|code| code.line(&body));
         code.line("}");
@@ -182,6 +187,9 @@ impl Forms<'_> {
             ["Void", "Result", "Error"].map(|it| source.outside(&format!("Swift.{it}")));
         let (params, arguments) = self.inputs(with_closures);
         let (name, call) = (label(&method.name), self.call(arguments));
+        // They start a task, which finds its own way to the main actor.
+        let modifiers = if source.is_main(method) { "public nonisolated " } else { self.modifiers };
+        let forms = Self { modifiers, ..*self };
         if let Some(suffix) = &method.callback {
             let [scope, callback] = ["scope", "callback"].map(|it| beside_params(it, method));
             let value = method.returns.as_ref().map_or(void.clone(), |it| source.type_name(it));
@@ -199,7 +207,7 @@ impl Forms<'_> {
             code.line("@discardableResult");
             let body =
                 format!("{wrapper} {{ {call} }}.subscribe(scope: {scope}, completion: {callback})");
-            self.function(
+            forms.function(
                 code,
                 &variant(method, suffix),
                 &[&params[..], &more].concat(),
@@ -215,7 +223,7 @@ impl Forms<'_> {
             code.gap();
             emit!(code, "/// Calls `{name}`, and blocks until it ends.");
             code.line("@available(*, noasync)");
-            self.function(
+            forms.function(
                 code,
                 &variant(method, suffix),
                 &params,
@@ -226,19 +234,19 @@ impl Forms<'_> {
     }
 }
 
-fn closure_class(source: &Source<'_>, code: &mut Code, service: &Service, method: &Method) {
-    let (name, closure) = (&service.name, closure_type(source, method));
+fn closure_class<'a>(source: &Source<'a>, code: &mut Code, service: &Service, method: &'a Method) {
+    let (name, closure) = (&service.name, closure_type(source, service, method));
     code.gap();
     emit!(code, "/// A `{name}` that runs a closure.");
-    code.block(&format!("public final class {name}Closure: {}", escape(name)), |code| {
+    class(source, code, ("public ", &format!("{name}Closure")), service, (None, None), |code| {
         emit!(code, "private let _body: {closure}");
         code.gap();
         code.block(&format!("public init(_ body: @escaping {closure})"), |code| {
             code.line("_body = body")
         });
-        code.gap();
+        let modifiers = isolation(source, service) + "public ";
         let arguments: Vec<_> = method.params.iter().map(|it| member(&it.name)).collect();
-        define(source, code, ("public ", method), &params(source, method), |code| {
+        define(source, code, (&modifiers, method), &params(source, method), |code, _| {
             code.list(&format!("{}_body(", source.attempt(method)), &arguments, ")")
         });
     });

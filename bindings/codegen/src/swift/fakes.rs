@@ -1,9 +1,11 @@
 //! `Fakes.swift`: a `fake` for each value, which fills in what a test does not care about.
 
-use ropeway_schema::{FlowKind, Record, Type};
+use ropeway_schema::{FlowKind, Type};
 
 use super::mocks::class_name;
-use super::types::{Source, label, member};
+use super::types::{Source, member};
+use super::values::arguments;
+use super::{deprecation, literal};
 use crate::code::{Code, emit};
 use crate::zero::Zeros;
 
@@ -29,7 +31,8 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
         code.gap();
         code.block(&format!("extension {}", source.own(&item.name)), |code| {
             code.line("/// The first case that can be filled in.");
-            code.block("public static func fake() -> Self", |code| match member(&variant.name) {
+            let case = deprecation::case(source, &item.name, variant);
+            code.block("public static func fake() -> Self", |code| match case {
                 case if values.is_empty() => emit!(code, ".{case}"),
                 case => code.list(&format!(".{case}("), &values, ")"),
             });
@@ -37,24 +40,23 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
     }
 }
 
-fn arguments(record: &Record, values: impl Iterator<Item = String>) -> Vec<String> {
-    let pairs = record.fields.iter().zip(values);
-    let pairs = pairs.map(|(field, value)| match record.positional {
-        true => value,
-        false => format!("{}: {value}", label(&field.name)),
-    });
-    pairs.collect()
-}
-
 /// An expression for the zero of a type that Swift can infer.
 pub fn zero<'a>(source: &Source<'a>, zeros: &Zeros<'a>, ty: &Type) -> String {
+    spell(source, zeros, ty, false)
+}
+
+fn spell<'a>(source: &Source<'a>, zeros: &Zeros<'a>, ty: &Type, is_key: bool) -> String {
+    let part = |ty| spell(source, zeros, ty, is_key);
     match ty {
+        Type::Uuid => literal::uuid(source, &[0; 16]),
+        Type::Url => literal::url(source, "https://example.com/"),
+        Type::Pair(first, second) => literal::pair(source, &[part(first), part(second)], is_key),
         Type::Bool => "false".into(),
         Type::String => "\"\"".into(),
         Type::Bytes => ".init()".into(),
         Type::Time => ".init(timeIntervalSince1970: 0)".into(),
         Type::Optional(_) => "nil".into(),
-        Type::Boxed(inner) => zero(source, zeros, inner),
+        Type::Boxed(inner) => part(inner),
         Type::List(_) | Type::Set(_) => "[]".into(),
         Type::Map(..) => "[:]".into(),
         Type::Value(name) => {
@@ -65,7 +67,7 @@ pub fn zero<'a>(source: &Source<'a>, zeros: &Zeros<'a>, ty: &Type) -> String {
                         variant,
                         variant.fields.iter().map(|it| zero(source, zeros, &it.ty)),
                     );
-                    match member(&variant.name) {
+                    match deprecation::case(source, name, variant) {
                         _ if error.is_struct => format!(".init({})", values.join(", ")),
                         case if values.is_empty() => format!(".{case}"),
                         case => format!(".{case}({})", values.join(", ")),
@@ -74,7 +76,9 @@ pub fn zero<'a>(source: &Source<'a>, zeros: &Zeros<'a>, ty: &Type) -> String {
             }
         }
         Type::Service(name) | Type::Object(name) => format!("{}(.autofill)", class_name(name)),
-        Type::Flow(FlowKind::State, item, _) => format!("._fake({})", zero(source, zeros, item)),
+        Type::Flow(FlowKind::State, item, _) => {
+            format!("._fake({})", spell(source, zeros, item, true))
+        }
         Type::Flow(FlowKind::Shared, ..) => {
             format!("{}().flow", source.outside("Ropeway.MutableSharedFlow"))
         }

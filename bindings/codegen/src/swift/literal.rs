@@ -2,12 +2,14 @@
 
 use ropeway_schema::{Literal, Method, Type};
 
-use super::types::{Source, label, member};
+use super::deprecation;
+use super::types::{HASHABLE_PAIR, Source};
+use super::values::arguments;
 
 /// The ` = value` of a parameter, if it has a default.
 pub fn default(source: &Source<'_>, ty: &Type, encoded: &Option<Vec<u8>>) -> String {
     let literal = encoded.as_ref().and_then(|bytes| source.api.literal(ty, bytes));
-    literal.map(|it| format!(" = {}", spell(source, ty, &it))).unwrap_or_default()
+    literal.map(|it| format!(" = {}", spell(source, ty, &it, false))).unwrap_or_default()
 }
 
 /// What a method that never fails its caller gives in that case, if it has a result.
@@ -15,9 +17,28 @@ pub fn fallback(source: &Source<'_>, method: &Method) -> Option<String> {
     Some(default(source, method.returns.as_ref()?, &method.fallback).split_off(3))
 }
 
-fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>) -> String {
+/// A UUID, from its bytes.
+pub fn uuid(source: &Source<'_>, bytes: &[u8]) -> String {
+    let bytes = Vec::from_iter(bytes.iter().map(|it| format!("{it:#04x}")));
+    format!("{}(uuid: ({}))", source.type_name(&Type::Uuid), bytes.join(", "))
+}
+
+/// A URL that Foundation is known to take.
+pub fn url(source: &Source<'_>, text: &str) -> String {
+    format!("{}(string: {})!", source.type_name(&Type::Url), string(text))
+}
+
+/// A pair, which in a key is not a tuple.
+pub fn pair(source: &Source<'_>, parts: &[String], is_key: bool) -> String {
+    let name = if is_key { source.outside(HASHABLE_PAIR) } else { String::new() };
+    format!("{name}({})", parts.join(", "))
+}
+
+fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, is_key: bool) -> String {
     match (ty, literal) {
-        (Type::Boxed(inner), _) => spell(source, inner, literal),
+        (Type::Boxed(inner), _) => spell(source, inner, literal, is_key),
+        (Type::Uuid, Literal::Bytes(bytes)) => uuid(source, bytes),
+        (Type::Url, Literal::String(text)) => url(source, text),
         (_, Literal::Bool(value)) => value.to_string(),
         (_, Literal::Integer(value)) => value.to_string(),
         (_, Literal::Float(value)) => match *value {
@@ -47,11 +68,14 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>) -> String {
             }
         }
         (_, Literal::Items(items)) => {
-            let items = Vec::from_iter(
-                ty.parts().into_iter().cycle().zip(items).map(|(ty, item)| spell(source, ty, item)),
-            );
+            let parts = ty.parts().into_iter().enumerate().cycle().zip(items);
+            let has_keys = matches!(ty, Type::Set(_) | Type::Map(..));
+            let items = Vec::from_iter(parts.map(|((position, ty), item)| {
+                spell(source, ty, item, is_key || has_keys && position == 0)
+            }));
             match ty {
                 Type::Optional(_) => items.first().cloned().unwrap_or("nil".into()),
+                Type::Pair(..) => pair(source, &items, is_key),
                 Type::Map(..) if items.is_empty() => "[:]".into(),
                 Type::Map(..) => format!(
                     "[{}]",
@@ -61,14 +85,11 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>) -> String {
             }
         }
         (_, Literal::Fields(item, record, fields)) => {
-            let case = item.map(|_| format!(".{}", member(&record.name))).unwrap_or_default();
-            let fields = Vec::from_iter(record.fields.iter().zip(fields).map(|(field, it)| {
-                match record.positional {
-                    true => spell(source, &field.ty, it),
-                    false => format!("{}: {}", label(&field.name), spell(source, &field.ty, it)),
-                }
-            }));
-            let head = source.type_name(ty) + &case;
+            let case = item.map(|it| format!(".{}", deprecation::case(source, &it.name, record)));
+            let values = record.fields.iter().zip(fields);
+            let fields =
+                arguments(record, values.map(|(field, it)| spell(source, &field.ty, it, false)));
+            let head = source.type_name(ty) + &case.unwrap_or_default();
             if fields.is_empty() && item.is_some() {
                 head
             } else {

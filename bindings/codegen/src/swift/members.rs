@@ -1,10 +1,13 @@
 //! `Objects.swift` and `Functions.swift`: the declarations of exports. Each hands over to
 //! `Bridge.swift`.
 
+use std::ptr;
+
 use ropeway_schema::{Role, Service};
 
 use super::conveniences::Forms;
-use super::services::define;
+use super::deprecation;
+use super::services::{define_documented, doc};
 use super::types::{Source, escape, token};
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
@@ -16,22 +19,23 @@ pub fn objects(source: &Source<'_>, code: &mut Code) {
     let (class, access) =
         if source.options.mocks { ("open", "open ") } else { ("public final", "public ") };
     for Service { name, doc, .. } in &source.api.objects {
-        code.gap();
-        code.slash_doc(doc);
-        let head = format!(
-            "{class} class {}: {base}, @unchecked {}",
-            escape(name),
-            source.outside("Swift.Sendable")
-        );
-        code.block(&head, |code| {
-            code.line("@_spi(Generated)");
-            emit!(
-                code,
-                "public init(_handle: {handle}?) {{ super.init({}, _handle) }}",
-                token(name)
-            );
-            members(source, code, Some(name), access);
-            equality(source, code, name);
+        let sendable = format!("@unchecked {}", source.outside("Swift.Sendable"));
+        // Its `id` is its own property of that name, or else the runtime's.
+        let identifiable = source.conforms().then(|| source.outside("Swift.Identifiable"));
+        let parents =
+            Vec::from_iter([base.clone()].into_iter().chain(identifiable).chain([sendable]));
+        let head = format!("{class} class {}: {}", escape(name), parents.join(", "));
+        deprecation::declare(source, code, (name, doc), |code| {
+            code.block(&head, |code| {
+                code.line("@_spi(Generated)");
+                emit!(
+                    code,
+                    "public init(_handle: {handle}?) {{ super.init({}, _handle) }}",
+                    token(name)
+                );
+                members(source, code, Some(name), access);
+                equality(source, code, name);
+            })
         });
         conformances(source, code, name);
     }
@@ -44,7 +48,7 @@ pub fn functions(source: &Source<'_>, code: &mut Code) {
     {
         if exports::of(source.api, Some(owner)).iter().any(|it| it.method.role.is_none()) {
             code.gap();
-            code.block(&format!("extension {}", escape(owner)), |code| {
+            code.block(&format!("extension {}", source.own(owner)), |code| {
                 members(source, code, Some(owner), "public ")
             });
         }
@@ -53,19 +57,23 @@ pub fn functions(source: &Source<'_>, code: &mut Code) {
 }
 
 /// `access` is that of the methods.
-fn members(source: &Source<'_>, code: &mut Code, owner: Option<&str>, access: &str) {
-    for export in exports::of(source.api, owner).iter().filter(|it| it.method.role.is_none()) {
+fn members<'a>(source: &Source<'a>, code: &mut Code, owner: Option<&'a str>, access: &str) {
+    let all = exports::of(source.api, owner);
+    for export in
+        all.iter().filter(|it| it.method.role.is_none() && source.getter(it.method).is_none())
+    {
         let is_static = export.kind == Kind::Static && owner.is_some();
         let (method, modifiers) =
             (export.method, if is_static { "public static " } else { "public " });
         let forms = Forms { source, method, export: Some(export), modifiers };
         if export.has_receiver() {
-            let (params, arguments) = forms.inputs(false);
-            let params = Vec::from_iter(params.into_iter().chain(forms.scope()));
-            code.gap();
-            code.slash_doc(&method.doc);
-            define(source, code, (access, method), &params, |code| {
-                code.line(&forms.bridged(export, arguments))
+            let params = Vec::from_iter(forms.inputs(false).0.into_iter().chain(forms.scope()));
+            let head = (&*doc(source, method), access, method);
+            define_documented(source, code, head, &params, |code, method| {
+                for export in all.iter().filter(|it| ptr::eq(it.method, method)) {
+                    let forms = Forms { method, export: Some(export), ..forms };
+                    code.line(&forms.bridged(export, forms.inputs(false).1))
+                }
             });
         } else {
             forms.overload(code, None, false);
@@ -106,7 +114,7 @@ fn equality(source: &Source<'_>, code: &mut Code, name: &str) {
                 emit!(
                     code,
                     "(other as? {}).flatMap {{ {eq} }} ?? super._isEqual(to: other)",
-                    escape(name)
+                    source.own(name)
                 )
             },
         );
@@ -124,7 +132,7 @@ fn equality(source: &Source<'_>, code: &mut Code, name: &str) {
 }
 
 fn conformances(source: &Source<'_>, code: &mut Code, owner: &str) {
-    let (name, outside) = (escape(owner), |name| source.outside(&format!("Swift.{name}")));
+    let (name, outside) = (source.own(owner), |name| source.outside(&format!("Swift.{name}")));
     // An error has its text anyway.
     let display = of_trait(source, owner, Role::Display, "self", None);
     if let Some(display) = display.filter(|_| source.api.error(owner).is_none()) {

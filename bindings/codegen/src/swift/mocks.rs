@@ -6,7 +6,7 @@ use ropeway_schema::{Method, Service};
 
 use super::conveniences::Forms;
 use super::fakes::zero;
-use super::services::{define, params, passing_on};
+use super::services::{class, define, isolation, params, passing_on};
 use super::types::{Source, member};
 use crate::code::{Code, emit};
 use crate::zero::Zeros;
@@ -20,36 +20,29 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
         let is_object = source.api.is_object(&service.name);
         let methods = source.api.selectors(service).into_iter().map(|it| it.1);
         let methods = Vec::from_iter(methods.filter(|it| it.role.is_none()));
-        let (name, parent) = (class_name(&service.name), source.own(&service.name));
+        let name = class_name(&service.name);
         let sendable = if is_object { ", @unchecked Swift.Sendable" } else { "" };
         code.gap();
         emit!(code, "/// A `{}` for tests and previews.", service.name);
-        code.block(
-            &format!("public final class {name}: {parent}, RopewayMocks.Mock{sendable}"),
-            |code| {
-                code.line("public let _recorder: RopewayMocks.Recorder");
-                emit!(code, "private let _original: ({})?", original(source, service));
-                initializers(source, code, service);
+        let others = format!("RopewayMocks.Mock{sendable}");
+        class(source, code, ("public ", &name), service, (None, Some(&others)), |code| {
+            code.line("public let _recorder: RopewayMocks.Recorder");
+            emit!(code, "private let _original: ({})?", original(source, service));
+            initializers(source, code, service);
 
-                let is_taken = methods.iter().any(|it| member(&it.name) == "mock");
+            let is_taken = methods.iter().any(|it| member(&it.name) == "mock");
+            code.gap();
+            code.line("/// Names calls, to stub them or verify them.");
+            let accessor = if is_taken { "mock_" } else { "mock" };
+            emit!(code, "public var {accessor}: Mock_Calls {{ Mock_Calls(_recorder: _recorder) }}");
+
+            methods.iter().for_each(|method| implementation(source, zeros, code, service, method));
+            if !is_object {
                 code.gap();
-                code.line("/// Names calls, to stub them or verify them.");
-                let accessor = if is_taken { "mock_" } else { "mock" };
-                emit!(
-                    code,
-                    "public var {accessor}: Mock_Calls {{ Mock_Calls(_recorder: _recorder) }}"
-                );
-
-                methods
-                    .iter()
-                    .for_each(|method| implementation(source, zeros, code, method, is_object));
-                if !is_object {
-                    code.gap();
-                    code.line("public func close() { _recorder.close(_original) }");
-                }
-                patterns(source, code, &methods, !is_object);
-            },
-        );
+                code.line("public func close() { _recorder.close(_original) }");
+            }
+            patterns(source, code, &methods, !is_object);
+        });
     }
 }
 
@@ -114,9 +107,23 @@ fn implementation<'a>(
     source: &Source<'a>,
     zeros: &Zeros<'a>,
     code: &mut Code,
-    method: &Method,
-    is_override: bool,
+    service: &Service,
+    method: &'a Method,
 ) {
+    let (modifiers, params) = match source.api.is_object(&service.name) {
+        true => (
+            "public override ".into(),
+            Forms { source, method, export: None, modifiers: "" }.inputs(false).0,
+        ),
+        false => (isolation(source, service) + "public ", params(source, method)),
+    };
+    define(source, code, (&modifiers, method), &params, |code, method| {
+        record(source, zeros, code, method)
+    });
+}
+
+/// Hands a call to the recorder.
+fn record<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code, method: &Method) {
     let (attempt, names) = (source.attempt(method), each(method, |it| it));
     let plain = if source.throws(method) { "" } else { "Plain" };
     let function = format!("call{plain}{}", if method.asynchronous { "Async" } else { "" });
@@ -129,19 +136,12 @@ fn implementation<'a>(
             "fill: {{ {} }}",
             method.returns.as_ref().map_or("()".into(), |it| zero(source, zeros, it))
         ),
-        format!("original: _original.map {{ _it in {{ {attempt}_it{} }} }}", passing_on(method)),
-    ];
-    let (modifiers, params) = match is_override {
-        true => (
-            "public override ",
-            Forms { source, method, export: None, modifiers: "" }.inputs(false).0,
+        format!(
+            "original: _original.map {{ _it in {{ {attempt}_it{} }} }}",
+            passing_on(source, method)
         ),
-        false => ("public ", params(source, method)),
-    };
-    code.gap();
-    define(source, code, (modifiers, method), &params, |code| {
-        code.list(&format!("{attempt}_recorder.{function}("), &arguments, ")")
-    });
+    ];
+    code.list(&format!("{attempt}_recorder.{function}("), &arguments, ")")
 }
 
 fn patterns(source: &Source<'_>, code: &mut Code, methods: &[&Method], has_hook: bool) {

@@ -4,7 +4,10 @@
 mod bridge;
 mod check;
 mod codecs;
+mod coding;
+mod conformances;
 mod conveniences;
+mod deprecation;
 mod fakes;
 mod identities;
 mod literal;
@@ -14,6 +17,7 @@ mod package;
 mod services;
 mod types;
 mod values;
+mod weak;
 
 pub use literal::string;
 use ropeway_schema::Api;
@@ -64,8 +68,8 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
                 code.line(&format!("import {kind} {}.{}", uniffi.module, types::escape(name)));
             }
         }
-        let home = (module != modules.api).then_some(&*modules.api);
-        write(&Source { api, options, home }, &mut code);
+        let (home, is_home) = (&*modules.api, module == modules.api);
+        write(&Source { api, options, home, is_home }, &mut code);
         File { path: format!("Sources/{module}/{name}.swift"), content: code.finish() }
     };
     let (Modules { api: home, main, .. }, runtime) = (&modules, "@_spi(Generated) import Ropeway");

@@ -2,8 +2,8 @@
 
 use ropeway_schema::{Method, Service};
 
-use super::conveniences;
 use super::types::{Source, escape, label, library_name, member};
+use super::{conveniences, deprecation, weak};
 use crate::code::{Code, emit};
 
 /// The class through which `Bridge.swift` opens the shared endpoint.
@@ -13,6 +13,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     for service in &source.api.services {
         protocol(source, code, service);
         conveniences::write(source, code, service);
+        weak::function(source, code, service);
     }
 }
 
@@ -42,28 +43,79 @@ pub fn library(source: &Source<'_>, code: &mut Code) {
 fn protocol(source: &Source<'_>, code: &mut Code, service: &Service) {
     let parents = match &service.parents[..] {
         [] => source.outside("Ropeway.Service"),
-        parents => Vec::from_iter(parents.iter().map(|it| escape(it))).join(", "),
+        parents => Vec::from_iter(parents.iter().map(|it| source.own(it))).join(", "),
     };
-    code.gap();
-    code.slash_doc(&service.doc);
-    code.block(&format!("public protocol {}: {parents}", escape(&service.name)), |code| {
-        for method in &service.methods {
-            code.gap();
-            code.slash_doc(&method.doc);
-            match property(source, method) {
-                Some(head) => emit!(
-                    code,
-                    "{head} {{ get{} }}",
-                    if source.throws(method) { " throws" } else { "" }
-                ),
-                None => code.list(
-                    &format!("func {}(", member(&method.name)),
-                    &params(source, method),
-                    &format!("){}", effects(source, method)),
-                ),
-            }
-        }
+    let head = format!(
+        "{}public protocol {}: {parents}",
+        isolation(source, service),
+        escape(&service.name)
+    );
+    deprecation::declare(source, code, (&service.name, &service.doc), |code| {
+        code.block(&head, |code| {
+            let methods = service.methods.iter().filter(|it| source.getter(it).is_none());
+            methods.for_each(|it| requirement(source, code, it));
+        })
     });
+}
+
+fn requirement(source: &Source<'_>, code: &mut Code, method: &Method) {
+    code.gap();
+    code.slash_doc(&doc(source, method));
+    deprecation::mark(code, &method.deprecated);
+    let Some(head) = property(source, method) else {
+        let (open, close) = (format!("func {}(", member(&method.name)), effects(source, method));
+        return code.list(&open, &params(source, method), &format!("){close}"));
+    };
+    let rest = match source.setter(method) {
+        Some(setter) => format!(" {}set", setter_mark(method, setter)),
+        None if source.throws(method) => " throws".into(),
+        None => String::new(),
+    };
+    emit!(code, "{head} {{ get{rest} }}");
+}
+
+/// A method's doc comment. A property's also has what its setter's adds.
+pub fn doc(source: &Source<'_>, method: &Method) -> String {
+    let more = source.setter(method).into_iter().flat_map(|it| it.doc.split("\n\n"));
+    let all = [&*method.doc].into_iter().chain(more.filter(|it| !method.doc.contains(it)));
+    Vec::from_iter(all.filter(|it| !it.is_empty())).join("\n\n")
+}
+
+/// The attribute of a `set` that is deprecated, though its property is not.
+fn setter_mark(getter: &Method, setter: &Method) -> String {
+    let note = setter.deprecated.iter().filter(|_| getter.deprecated.is_none());
+    note.map(|it| deprecation::attribute(it) + " ").collect()
+}
+
+/// The `@MainActor ` of a `main` service.
+pub fn isolation(source: &Source<'_>, service: &Service) -> String {
+    match service.main {
+        true => format!("@{} ", source.outside("_Concurrency.MainActor")),
+        false => String::new(),
+    }
+}
+
+/// Declares a final class that implements `service`, perhaps with a base and other conformances.
+///
+/// That of a `main` service conforms in an extension. Otherwise all of it would be isolated to the
+/// main actor, and could be neither made nor closed anywhere else.
+pub fn class(
+    source: &Source<'_>,
+    code: &mut Code,
+    (access, name): (&str, &str),
+    service: &Service,
+    (base, others): (Option<&str>, Option<&str>),
+    body: impl FnOnce(&mut Code),
+) {
+    let own = source.own(&service.name);
+    let parents =
+        Vec::from_iter(base.into_iter().chain((!service.main).then_some(&*own)).chain(others));
+    let colon = if parents.is_empty() { "" } else { ": " };
+    code.block(&format!("{access}final class {name}{colon}{}", parents.join(", ")), body);
+    if service.main {
+        code.gap();
+        emit!(code, "extension {name}: {own} {{}}");
+    }
 }
 
 /// The `var name: T` of a method that is a property.
@@ -96,7 +148,10 @@ pub fn params(source: &Source<'_>, method: &Method) -> Vec<String> {
 }
 
 /// The `.name(label: label)` that passes a method's own parameters on.
-pub fn passing_on(method: &Method) -> String {
+pub fn passing_on(source: &Source<'_>, method: &Method) -> String {
+    if let (Some(getter), [value]) = (source.getter(method), &method.params[..]) {
+        return format!(".{} = {}", member(&getter.name), member(&value.name));
+    }
     let arguments =
         method.inputs().iter().map(|it| format!("{}: {}", label(&it.name), member(&it.name)));
     let arguments = if method.property {
@@ -107,14 +162,41 @@ pub fn passing_on(method: &Method) -> String {
     format!(".{}{arguments}", member(&method.name))
 }
 
-/// Writes a method or a property, after its modifiers.
-pub fn define(
-    source: &Source<'_>,
+/// Writes a method or a property, after its modifiers. A property's `set` is written with it, so
+/// `body` is told which method it is for.
+pub fn define<'a>(
+    source: &Source<'a>,
     code: &mut Code,
-    (modifiers, method): (&str, &Method),
+    (modifiers, method): (&str, &'a Method),
     params: &[String],
-    body: impl FnOnce(&mut Code),
+    body: impl Fn(&mut Code, &'a Method),
 ) {
+    define_documented(source, code, ("", modifiers, method), params, body)
+}
+
+/// As [`define`], after a doc comment.
+pub fn define_documented<'a>(
+    source: &Source<'a>,
+    code: &mut Code,
+    (doc, modifiers, method): (&str, &str, &'a Method),
+    params: &[String],
+    body: impl Fn(&mut Code, &'a Method),
+) {
+    if source.getter(method).is_some() {
+        return;
+    }
+    code.gap();
+    code.slash_doc(doc);
+    deprecation::mark(code, &method.deprecated);
+    if let (Some(head), Some(setter)) = (property(source, method), source.setter(method)) {
+        let value = String::from_iter(setter.params.iter().map(|it| member(&it.name)));
+        return code.block(&format!("{modifiers}{head}"), |code| {
+            code.block("get", |code| body(code, method));
+            let head = format!("{}set({value})", setter_mark(method, setter));
+            code.block(&head, |code| body(code, setter));
+        });
+    }
+    let body = |code: &mut Code| body(code, method);
     match property(source, method) {
         Some(head) if source.throws(method) => {
             code.block(&format!("{modifiers}{head}"), |code| code.block("get throws", body))

@@ -1,7 +1,8 @@
-//! How names and types are spelled in Swift, and the expressions that encode them.
+//! How names and types are spelled in Swift.
 
-use ropeway_schema::{Api, Method, Type};
+use ropeway_schema::{Api, FlowKind, Method, Service, Type};
 
+use super::{conformances, deprecation};
 use crate::Options;
 use crate::names::{avoiding, camel, is_among, pascal, type_names};
 
@@ -38,11 +39,13 @@ pub fn library_name(api: &Api) -> String {
 pub struct Source<'a> {
     pub api: &'a Api,
     pub options: &'a Options,
-    /// The module of the API's types, if this file is in another.
-    pub home: Option<&'a str>,
+    /// The module of the API's types.
+    pub home: &'a str,
+    /// Whether this file is in that module.
+    pub is_home: bool,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
     /// A name from another module: short, unless one of the API's names would hide it.
     pub fn outside(&self, path: &str) -> String {
         let name = path.rsplit('.').next().unwrap_or(path);
@@ -54,8 +57,36 @@ impl Source<'_> {
 
     /// One of the API's types. Imported, it might be ambiguous without its module.
     pub fn own(&self, name: &str) -> String {
-        let home = self.home.filter(|_| self.options.uniffi_home(name).is_none());
-        home.iter().map(|it| format!("{it}.")).collect::<String>() + &escape(name)
+        let is_ours = self.options.uniffi_home(name).is_none();
+        let module = is_ours && (!self.is_home || conformances::is_hidden(name));
+        let is_deprecated = deprecation::note(self, name).is_some();
+        let path = [(module, self.home), (is_deprecated, deprecation::HOME), (true, &escape(name))];
+        Vec::from_iter(path.into_iter().filter_map(|(has, part)| has.then_some(part))).join(".")
+    }
+
+    /// The service or object that declares `method`.
+    pub fn owner(&self, method: &Method) -> Option<&'a Service> {
+        self.api.referenced().find(|it| it.methods.as_ptr_range().contains(&(&raw const *method)))
+    }
+
+    /// Whether `method` is one of a `main` service.
+    pub fn is_main(&self, method: &Method) -> bool {
+        self.owner(method).is_some_and(|it| it.main)
+    }
+
+    /// The `set` of a property. Swift's cannot throw, or be left out of an implementation, so a
+    /// setter that needs either stays a method.
+    pub fn setter(&self, getter: &Method) -> Option<&'a Method> {
+        let is_plain = |it: &Method| !self.throws(it) && !it.asynchronous && !it.has_body;
+        let mut methods = self.owner(getter).filter(|_| is_plain(getter))?.methods.iter();
+        methods.find(|it| it.sets.as_ref() == Some(&getter.name) && is_plain(it))
+    }
+
+    /// The property whose `set` this method is.
+    pub fn getter(&self, setter: &Method) -> Option<&'a Method> {
+        let name = setter.sets.as_ref()?;
+        let mut methods = self.owner(setter)?.methods.iter();
+        methods.find(|it| it.name == *name && self.setter(it).is_some())
     }
 
     /// Whether a method is declared `throws`.
@@ -72,22 +103,34 @@ impl Source<'_> {
     }
 
     pub fn type_name(&self, ty: &Type) -> String {
+        self.spell(ty, false)
+    }
+
+    /// In a key, and in a state's value, a pair has to be `Hashable`, which a tuple is not.
+    fn spell(&self, ty: &Type, is_key: bool) -> String {
+        let part = |ty| self.spell(ty, is_key);
         match ty {
-            Type::Bytes | Type::Duration | Type::Time => {
+            Type::Bytes | Type::Duration | Type::Time | Type::Uuid | Type::Url => {
                 self.outside(&format!("Foundation.{}", stem(ty)))
             }
-            Type::Optional(inner) => match self.type_name(inner) {
+            Type::Optional(inner) => match part(inner) {
                 name if name.starts_with("any ") => format!("({name})?"),
                 name => name + "?",
             },
-            Type::Boxed(inner) => self.type_name(inner),
-            Type::List(inner) => format!("[{}]", self.type_name(inner)),
-            Type::Set(inner) => format!("{}<{}>", self.outside("Swift.Set"), self.type_name(inner)),
-            Type::Map(key, item) => format!("[{}: {}]", self.type_name(key), self.type_name(item)),
+            Type::Boxed(inner) => part(inner),
+            Type::List(inner) => format!("[{}]", part(inner)),
+            Type::Set(inner) => {
+                format!("{}<{}>", self.outside("Swift.Set"), self.spell(inner, true))
+            }
+            Type::Map(key, item) => format!("[{}: {}]", self.spell(key, true), part(item)),
+            Type::Pair(first, second) if is_key => {
+                format!("{}<{}, {}>", self.outside(HASHABLE_PAIR), part(first), part(second))
+            }
+            Type::Pair(first, second) => format!("({}, {})", part(first), part(second)),
             Type::Flow(kind, inner, _) => format!(
                 "{}<{}>",
                 self.outside(&format!("Ropeway.{}", kind.name())),
-                self.type_name(inner)
+                self.spell(inner, *kind == FlowKind::State)
             ),
             Type::Value(name) | Type::Object(name) => self.own(name),
             Type::Service(name) => format!("any {}", self.own(name)),
@@ -96,66 +139,24 @@ impl Source<'_> {
     }
 }
 
+pub const HASHABLE_PAIR: &str = "Ropeway.HashablePair";
+
+/// Whether a value of this type holds a tuple, not looking through names.
+pub fn has_tuple(ty: &Type) -> bool {
+    match ty {
+        Type::Pair(..) => true,
+        Type::Optional(it) | Type::Boxed(it) | Type::List(it) | Type::Map(_, it) => has_tuple(it),
+        _ => false,
+    }
+}
+
 /// The constant that stands for a service, an object or an error in `Bridge.swift`.
 pub fn token(name: &str) -> String {
     format!("{name}_Type")
 }
 
-/// A statement that writes `value` into `frame`.
-pub fn write(ty: &Type, frame: &str, value: &str) -> String {
-    let call = match ty {
-        Type::Optional(inner) => format!("writeOptional({value}) {}", writer(inner)),
-        Type::Boxed(inner) => return write(inner, frame, value),
-        Type::List(inner) | Type::Set(inner) => format!("writeAll({value}) {}", writer(inner)),
-        Type::Flow(_, inner, Some(error)) => {
-            format!("writeFlow({value}, errors: {}) {}", token(error), writer(inner))
-        }
-        Type::Flow(kind, inner, None) => format!("write{}({value}) {}", kind.name(), writer(inner)),
-        Type::Object(_) => format!("writeObject({value})"),
-        Type::Map(key, item) => {
-            format!("writeDictionary({value}, key: {}, value: {})", writer(key), writer(item))
-        }
-        Type::Value(name) => format!("encode{name}({value})"),
-        Type::Service(name) => format!("writeService({}, {value})", token(name)),
-        _ => format!("write{}({value})", stem(ty)),
-    };
-    format!("try {frame}.{call}")
-}
-
-/// A closure that writes a value into a frame.
-pub fn writer(ty: &Type) -> String {
-    format!("{{ {} }}", write(ty, "$0", "$1"))
-}
-
-/// An expression that reads a value from `frame`.
-pub fn read(ty: &Type, frame: &str) -> String {
-    let call = match ty {
-        Type::Optional(inner) => format!("readOptional {}", reader(inner)),
-        Type::Boxed(inner) => return read(inner, frame),
-        Type::List(inner) => format!("readArray {}", reader(inner)),
-        Type::Set(inner) => format!("readSet {}", reader(inner)),
-        Type::Flow(_, inner, Some(error)) => {
-            format!("readFlow(errors: {}) {}", token(error), reader(inner))
-        }
-        Type::Flow(kind, inner, None) => format!("read{} {}", kind.name(), reader(inner)),
-        Type::Object(name) => format!("readObject({}) as {}", token(name), escape(name)),
-        Type::Map(key, item) => {
-            format!("readDictionary(key: {}, value: {})", reader(key), reader(item))
-        }
-        Type::Value(name) => format!("decode{name}()"),
-        Type::Service(name) => format!("readService({})", token(name)),
-        _ => format!("read{}()", stem(ty)),
-    };
-    format!("try {frame}.{call}")
-}
-
-/// A closure that reads a value from a frame.
-pub fn reader(ty: &Type) -> String {
-    format!("{{ {} }}", read(ty, "$0"))
-}
-
 /// The Swift name of a type with no parts, which also follows `read` and `write` in the runtime.
-fn stem(ty: &Type) -> &'static str {
+pub fn stem(ty: &Type) -> &'static str {
     match ty {
         Type::Bool => "Bool",
         Type::I8 => "Int8",
@@ -166,11 +167,14 @@ fn stem(ty: &Type) -> &'static str {
         Type::U16 => "UInt16",
         Type::U32 => "UInt32",
         Type::U64 => "UInt64",
+        Type::Isize | Type::Usize => "Int",
         Type::F32 => "Float",
         Type::F64 => "Double",
         Type::Bytes => "Data",
         Type::Duration => "TimeInterval",
         Type::Time => "Date",
+        Type::Uuid => "UUID",
+        Type::Url => "URL",
         _ => "String",
     }
 }
