@@ -12,6 +12,11 @@ let package = Package(
       dependencies: [
         .product(name: "FinderKit", package: "generated"),
         .product(name: "FinderModel", package: "Model"),
-      ])
+      ],
+      path: "Sources"),
+    .target(
+      name: "FinderScreen", dependencies: [.product(name: "FinderKit", package: "generated")],
+      path: "Screen"),
+    .testTarget(name: "FinderScreenTests", dependencies: ["FinderScreen"], path: "Tests"),
   ]
 )
