@@ -8,6 +8,7 @@ use std::sync::Arc;
 use ropeway::{Lent, Result, StateFlow};
 
 use crate::screen::Progress;
+use crate::types::{Attachment, Courier};
 
 #[derive(Debug, thiserror::Error, ropeway::Error)]
 #[ropeway(display)]
@@ -77,6 +78,11 @@ impl Printer {
 
     pub fn rewind(&self, #[scoped] spool: Spool) -> Spool {
         spool
+    }
+
+    /// Gives `courier` the attachment with a link that only Rust takes for a URL.
+    pub fn mail(&self, attachment: Attachment, courier: Lent<'_, dyn Courier>) -> Result<()> {
+        courier.attachment(attachment.oddly_linked()).map(drop)
     }
 
     pub fn locate(&self, head: Lent<'_, dyn Head>) -> Result<(u8, u8)> {

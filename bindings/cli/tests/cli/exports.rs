@@ -148,6 +148,26 @@ fn the_api_file_has_exports_and_knows_which_changes_break_nobody() {
 }
 
 #[test]
+fn the_setting_swift_conformances_leaves_room_for_an_apps_own() {
+    let source = SDK.replace("pub hour_of_day: u8", "pub hour_of_day: u8, pub zone: Zone")
+        + "#[derive(ropeway::Value)] pub enum Zone { East = 3 }";
+    let added = ["Codable", "CaseIterable", "Identifiable", "enum Zone: Int,", "case east = 3"];
+    let it = Crate::new("conforming", LIB, &source);
+    let found = || {
+        it.run("generate swift --out swift --runtime none").unwrap();
+        let text = ["Values", "Objects"]
+            .map(|name| it.read(&format!("swift/Sources/ConformingKit/{name}.swift")));
+        added.iter().filter(|word| text.concat().contains(**word)).count()
+    };
+    assert_eq!(found(), added.len());
+    it.write(
+        &format!("{LIB}[package.metadata.ropeway]\nswift-conformances = \"minimal\""),
+        &source,
+    );
+    assert_eq!(found(), 0);
+}
+
+#[test]
 fn the_setting_swift_throws_is_read_and_checked() {
     let settings = |value| format!("{LIB}[package.metadata.ropeway]\nswift-throws = \"{value}\"");
     let it = Crate::new("throwing", &settings("needed"), SDK);

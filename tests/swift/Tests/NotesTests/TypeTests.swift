@@ -153,6 +153,15 @@ extension Notes {
       }
     }
 
+    @Test func v8AnArgumentThatSwiftCannotHoldIsInvalidForItsCaller() async throws {
+      try await withSdk { sdk in
+        let courier = SwiftCourier { _ in Issue.record("it was called") }
+        await expectInvalid(in: "`Attachment.link`") {
+          try Printer(id: 1, scope: sdk.scope).mail(attachment: attachment, courier: courier)
+        }
+      }
+    }
+
     @Test func v8ABadResultOfEitherSideIsInvalidAndNamesItsField() async throws {
       try await withSdk { sdk in
         for (field, damage) in damages {
