@@ -8,11 +8,18 @@ use crate::exports::TAKEN;
 /// It has what could end a string, or be read as something else inside one.
 const OLD: &str = r#"#[deprecated = "Ends \" */ ??/ \\\n$z \\(w) \r\u{2028} \\u0041 größe"]"#;
 
-/// Each word as a numbered variant, as a property with a setter, and as a method of a `main`
-/// service. It gives the function that reaches them.
+/// Each word as a numbered variant, as a field of values that Swift makes `Codable`, as a property
+/// with a setter, and as a method of a `main` service. It gives the function that reaches them.
 pub fn write_members(api: &mut String, group: usize, words: &[&str]) -> Result<String, Error> {
     let numbered = each(words, |word, at| format!("r#{word} = {},", 3 * at));
     writeln!(api, "#[derive(ropeway::Value)] pub enum Numbered{group} {{ {numbered} }}")?;
+
+    let fields = each(words, |word, _| format!("r#{word}: u8,"));
+    writeln!(
+        api,
+        "#[derive(ropeway::Value)] pub struct Aged{group} {{ {OLD} {fields} }}
+        #[derive(ropeway::Value)] pub enum Coded{group} {{ All {{ {fields} }}, Aged(Aged{group}) }}"
+    )?;
 
     let bare = Vec::from_iter(words.iter().copied().filter(|it| !TAKEN.contains(it)));
     let accessors = |or: &str, body: &str| {
@@ -38,6 +45,7 @@ pub fn write_members(api: &mut String, group: usize, words: &[&str]) -> Result<S
             _first: &Setters{group},
             _second: ::ropeway::Lent<'_, dyn Settable{group}>,
             _third: ::ropeway::Lent<'_, dyn Heard{group}>,
+            _fourth: Coded{group},
         ) {{}}"
     )?;
     Ok(format!("habits{group}"))
