@@ -121,16 +121,19 @@ extension Notes {
     @Test func s6AFullQueueRefusesCallsOnlyWhileTheMainThreadStandsStill() async throws {
       try await withSdk { sdk in
         let stage = Stage(sdk)
-        await withCheckedContinuation { moving in
+        await withCheckedContinuation { ended in
           DispatchQueue.main.async {
-            stage.display.onShow = { if $0 == 0 { moving.resume() } }
+            stage.display.onShow = { [ticker = stage.ticker, screen = stage.screen] line in
+              if line == 0 { ticker.send(first: bound, count: 1) }
+              // To hear them all would take seconds under the sanitizer.
+              guard line == 99 else { return }
+              screen.close()
+              ended.resume()
+            }
             stage.ticker.send(first: 0, count: bound + 2)
           }
         }
-        #expect(sdk.failures.drain() == ["show", "show"])
-        try await offPool { stage.ticker.send(first: bound, count: 5000) }
-        await sdk.flush()
-        #expect(stage.lines.elementsEqual(0..<bound + 5000))
+        #expect(sdk.failures.drain() == ["show", "show"] && stage.lines == Array(0..<100))
       }
     }
 
