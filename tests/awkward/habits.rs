@@ -11,15 +11,15 @@ const OLD: &str = r#"#[deprecated = "Ends \" */ ??/ \\\n$z \\(w) \r\u{2028} \\u0
 /// Each word as a numbered variant, as a field of values that Swift makes `Codable`, as a property
 /// with a setter, and as a method of a `main` service. It gives the function that reaches them.
 pub fn write_members(api: &mut String, group: usize, words: &[&str]) -> Result<String, Error> {
-    let numbered = each(words, |word, at| format!("r#{word} = {},", 3 * at));
-    writeln!(api, "#[derive(ropeway::Value)] pub enum Numbered{group} {{ {numbered} }}")?;
-
     let fields = each(words, |word, _| format!("r#{word}: u8,"));
     writeln!(
         api,
         "#[derive(ropeway::Value)] pub struct Aged{group} {{ {OLD} {fields} }}
         #[derive(ropeway::Value)] pub enum Coded{group} {{ All {{ {fields} }}, Aged(Aged{group}) }}"
     )?;
+
+    let numbered = each(words, |word, at| format!("r#{word} = {},", 3 * at));
+    writeln!(api, "#[derive(ropeway::Value)] pub enum Numbered{group} {{ {numbered} }}")?;
 
     let bare = Vec::from_iter(words.iter().copied().filter(|it| !TAKEN.contains(it)));
     let accessors = |or: &str, body: &str| {
