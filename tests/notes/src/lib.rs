@@ -8,6 +8,7 @@ pub mod advisor;
 mod client;
 pub mod errors;
 pub mod habits;
+pub mod ledger;
 pub mod opening;
 pub mod places;
 pub mod screen;
@@ -28,6 +29,8 @@ pub use client::*;
     habits::Player,
     habits::rust_dial,
     habits::turn,
+    ledger::Ledger,
+    ledger::Widths,
     opening::Opening,
     places::Atlas,
     screen::Ticker,

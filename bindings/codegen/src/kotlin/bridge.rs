@@ -5,9 +5,9 @@
 use ropeway_schema::{Method, Role, Service, Type};
 
 use super::codecs;
-use super::literal::fallback;
-use super::services::signature;
-use super::types::{Source, escape, library_name, member};
+use super::literal::{fallback, fallback_value};
+use super::services::overrides;
+use super::types::{Source, arguments, call, escape, library_name, member, param_name};
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
 use crate::names::avoiding;
@@ -16,6 +16,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
     for (number, service) in api.services.iter().enumerate() {
         proxy(source, code, service);
+        weak(source, code, service);
         adapter(source, code, service, number);
     }
     for Service { name, .. } in &api.objects {
@@ -43,21 +44,35 @@ fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
             service.name
         ),
         |code| {
-            for (selector, method) in source.api.selectors(service) {
-                code.gap();
-                signature(source, code, method);
-                code.indented(|code| {
-                    let call = Call { source, selector, method, handle: "_handle", read: None };
-                    if method.falls_back {
-                        call.unfailing(code, &fallback(source, method))
-                    } else {
-                        call.write(code, true)
-                    }
-                });
-                code.line("}");
-            }
+            overrides(source, code, &source.api.selectors(service), |code, selector, method| {
+                let call = Call { source, selector, method, handle: "_handle", read: None };
+                if method.falls_back {
+                    call.unfailing(code, &fallback(source, method))
+                } else {
+                    call.write(code, true)
+                }
+            })
         },
     );
+}
+
+/// What stands for an implementer that is passed weakly.
+fn weak(source: &Source<'_>, code: &mut Code, service: &Service) {
+    let name = escape(&service.name);
+    let [base, target] = ["Weak", "WeakTarget"].map(|it| source.outside(&format!("ropeway.{it}")));
+    let class = format!("{}_Weak(target: {target}<{name}>)", service.name);
+    code.gap();
+    code.block(&format!("private class {class} : {base}<{name}>(target), {name}"), |code| {
+        overrides(source, code, &source.api.selectors(service), |code, _, method| {
+            let owner = match fallback_value(source, method) {
+                _ if !method.falls_back => "_living".into(),
+                Some(value) => format!("(_owner ?: return {value})"),
+                None => "_owner?".into(),
+            };
+            let prefix = if method.returns.is_some() { "return " } else { "" };
+            emit!(code, "{prefix}{owner}.{}", call(method, &arguments(method)));
+        })
+    });
 }
 
 /// The function that an export's declaration hands over to.
@@ -70,7 +85,7 @@ fn export(source: &Source<'_>, code: &mut Code, export: &Export<'_>) {
     let inputs = method
         .inputs()
         .iter()
-        .map(|it| format!("{}: {}", member(&it.name), source.type_name(&it.ty, &[])));
+        .map(|it| format!("{}: {}", param_name(method, it), source.type_name(&it.ty, &[])));
     let scope =
         (kind != Kind::OfObject).then(|| format!("_scope: {}?", source.outside("ropeway.Scope")));
     let at_scope = format!("{}.at(_scope)", library_name(source.api));
@@ -111,7 +126,9 @@ impl Call<'_> {
     fn write(&self, code: &mut Code, returns: bool) {
         let Self { source, selector, method, handle, .. } = *self;
         let function = if method.asynchronous { "callAsync" } else { "call" };
-        let read = self.read.clone().or_else(|| Some(source.read(method.returns.as_ref()?)));
+        let place = format!("the result of `{}`", method.name);
+        let read =
+            self.read.clone().or_else(|| Some(source.read(method.returns.as_ref()?, &place)));
         let prefix = if returns && read.is_some() { "return " } else { "" };
         let read = read.map_or("{}".into(), |it| format!("{{ {it} }}"));
         let open = format!(
@@ -126,7 +143,8 @@ impl Call<'_> {
                 if source.api.reaches(&param.ty, Type::is_reference) {
                     emit!(code, "{}({position})", source.function("param"));
                 }
-                let name = if param.name == "self" { "_self".into() } else { member(&param.name) };
+                let name =
+                    if param.name == "self" { "_self".into() } else { param_name(method, param) };
                 code.line(&source.write(&param.ty, &name));
             }
         });
@@ -146,15 +164,18 @@ impl Call<'_> {
 
 fn adapter(source: &Source<'_>, code: &mut Code, service: &Service, number: usize) {
     let (plain, name, library) = (&service.name, escape(&service.name), library_name(source.api));
-    let [base, handle, frame] =
-        ["Adapter", "Handle", "Frame"].map(|it| source.outside(&format!("ropeway.{it}")));
+    let [base, handle, frame, target] = ["Adapter", "Handle", "Frame", "WeakTarget"]
+        .map(|it| source.outside(&format!("ropeway.{it}")));
+    let main = if service.main { ", isMain = true" } else { "" };
     code.gap();
     code.block(
         &format!(
-            "internal object {plain}_Adapter : {base}<{name}>({library}, {number}, \"{plain}\")"
+            "internal object {plain}_Adapter : {base}<{name}>({library}, {number}, \"{plain}\"{main})"
         ),
         |code| {
             emit!(code, "override fun proxy(handle: {handle}): {name} = {plain}_Proxy(handle)");
+            code.gap();
+            emit!(code, "override fun weak(target: {target}<{name}>): {name} = {plain}_Weak(target)");
             code.gap();
             let int = source.outside("kotlin.Int");
             code.block(
@@ -163,7 +184,7 @@ fn adapter(source: &Source<'_>, code: &mut Code, service: &Service, number: usiz
                     code.block("when (selector)", |code| {
                         for (selector, method) in source.api.selectors(service) {
                             code.block(&format!("{selector} ->"), |code| {
-                                dispatch(source, code, method)
+                                dispatch(source, code, method, service.main)
                             });
                         }
                         emit!(code, "else -> {}(\"method\", selector)", source.function("unknown"));
@@ -174,15 +195,20 @@ fn adapter(source: &Source<'_>, code: &mut Code, service: &Service, number: usiz
     );
 }
 
-fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method) {
+fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method, is_main: bool) {
     let locals: Vec<_> =
         method.params.iter().map(|it| avoiding(member(&it.name), "service selector it")).collect();
     for (param, local) in method.params.iter().zip(&locals) {
-        emit!(code, "val {local} = {}", source.read(&param.ty));
+        let place = format!("the parameter `{}`", param.name);
+        emit!(code, "val {local} = {}", source.read(&param.ty, &place));
     }
-    let function = source.function(if method.asynchronous { "launch" } else { "answer" });
-    let body = format!("{{ service.{} }}", super::types::call(method, &locals));
-    let background = if method.background { "background = true, " } else { "" };
+    let function = source.function(match (method.asynchronous, is_main) {
+        (true, true) => "launchOnMain",
+        (true, false) => "launch",
+        (false, _) => "answer",
+    });
+    let body = format!("{{ service.{} }}", call(method, &locals));
+    let background = if method.background && !is_main { "background = true, " } else { "" };
     let write: String =
         method.returns.iter().map(|ty| format!(" {{ {} }}", source.write(ty, "it"))).collect();
     emit!(code, "{function}({}{background}body = {body}){write}", errors_argument(method));

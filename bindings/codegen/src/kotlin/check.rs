@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use ropeway_schema::{Api, Method, Record, Type};
 
+use super::properties::jvm_name;
 use super::{fakes, is_package, literal, types};
 use crate::exports::{self, Kind};
 use crate::names::{Namespace, Problems, camel, is_among, pascal, type_names};
@@ -70,6 +71,11 @@ pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
     exports::owners(api).into_iter().for_each(|owner| check_exports(api, owner, problems));
 }
 
+/// A type as it stands in a signature.
+fn shape(ty: &Type) -> String {
+    format!("{:?}", if matches!(ty, Type::Isize | Type::Usize) { &Type::I64 } else { ty })
+}
+
 fn check_method(
     api: &Api,
     origin: &str,
@@ -78,8 +84,8 @@ fn check_method(
     problems: &Problems,
 ) {
     let name =
-        if method.property { format!("get{}", pascal(&method.name)) } else { camel(&method.name) };
-    let mut params = Vec::from_iter(method.inputs().iter().map(|it| format!("{:?}", it.ty)));
+        if method.property { format!("get{}", pascal(&method.name)) } else { jvm_name(method) };
+    let mut params = Vec::from_iter(method.inputs().iter().map(|it| shape(&it.ty)));
     params.extend(method.asynchronous.then(|| "suspend".into()));
     signatures.claim(format!("{name}({})", params.join(",")), origin);
     let params = method.params.iter().map(|it| (&it.name, &it.ty, &it.default));
@@ -103,8 +109,8 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         ),
         _ => signatures("content()"),
     };
-    if let Some(record) = record.filter(|_| api.error(name).is_none()) {
-        let fields = Vec::from_iter(record.fields.iter().map(|it| format!("{:?}", it.ty)));
+    if let Some(record) = record.filter(|it| api.error(name).is_none() && !it.fields.is_empty()) {
+        let fields = Vec::from_iter(record.fields.iter().map(|it| shape(&it.ty)));
         signatures.claim(format!("copy({})", fields.join(",")), "the data class's own `copy`");
         for number in 1..=fields.len() {
             signatures.claim(format!("component{number}()"), "a component of the data class");
@@ -123,7 +129,10 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         let apart = problems.namespace("");
         check_method(api, &origin, method, if is_apart { &apart } else { &signatures }, problems);
         let is_alike = |it: &Record| {
-            it.fields.iter().map(|it| &it.ty).eq(method.params.iter().map(|it| &it.ty))
+            it.fields
+                .iter()
+                .map(|it| shape(&it.ty))
+                .eq(method.params.iter().map(|it| shape(&it.ty)))
         };
         if export.kind == Kind::Constructor && record.is_some_and(is_alike) {
             problems.add(format!("`{origin}` takes just what the fields of `{name}` are, so Kotlin's own constructor would hide it: rename it, or skip it"));
@@ -140,7 +149,10 @@ fn check_parameters<'a>(
 ) {
     let mut slots = 0;
     for (name, ty, default) in parameters {
-        slots += 1 + usize::from(matches!(ty, Type::I64 | Type::U64 | Type::F64));
+        slots += 1 + usize::from(matches!(
+            ty,
+            Type::I64 | Type::U64 | Type::Isize | Type::Usize | Type::F64
+        ));
         let default = default.as_ref().and_then(|it| api.literal(ty, it));
         if default.is_some_and(|it| !literal::fits(&it)) {
             problems.add(format!(

@@ -29,11 +29,14 @@ fn write_fields(
 }
 
 /// The arguments of a constructor. That of an error takes its text last, unless it is flat.
-fn read_fields(source: &Source<'_>, record: &Record, is_error: bool) -> Vec<String> {
+fn read_fields(source: &Source<'_>, path: &str, record: &Record, is_error: bool) -> Vec<String> {
     if record.flat {
         return ["readString", "readCauses"].map(|it| source.function(it) + "()").into();
     }
-    let fields = record.fields.iter().map(|field| source.read(&field.ty));
+    let fields = record
+        .fields
+        .iter()
+        .map(|field| source.read(&field.ty, &format!("`{path}.{}`", field.name)));
     fields.chain(is_error.then(|| "_text".into())).collect()
 }
 
@@ -66,9 +69,16 @@ fn codec(
 }
 
 fn record(source: &Source<'_>, code: &mut Code, record: &Record) {
+    let name = escape(&record.name);
+    if source.api.is_blank(&record.name) {
+        let write = |code: &mut Code| emit!(code, "{}(0)", source.function("writeByte"));
+        let read =
+            |code: &mut Code| emit!(code, "{}().let {{ {name}() }}", source.function("readByte"));
+        return codec(source, code, &record.name, write, read);
+    }
     let write = |code: &mut Code| write_fields(source, code, record, "value", member);
     let read = |code: &mut Code| {
-        code.list(&format!("{}(", escape(&record.name)), &read_fields(source, record, false), ")")
+        code.list(&format!("{name}("), &read_fields(source, &record.name, record, false), ")")
     };
     codec(source, code, &record.name, write, read);
 }
@@ -121,7 +131,8 @@ fn read_variants(source: &Source<'_>, code: &mut Code, item: &Enum, parent: &str
     code.block(&format!("when (val tag = {}())", source.function("readInt")), |code| {
         for (tag, variant) in item.variants.iter().enumerate() {
             let head = format!("{tag} -> {parent}.{}", escape(&variant.name));
-            let arguments = read_fields(source, variant, is_error);
+            let path = format!("{}::{}", item.name, variant.name);
+            let arguments = read_fields(source, &path, variant, is_error);
             if arguments.is_empty() {
                 code.line(&head)
             } else {
@@ -141,7 +152,9 @@ fn error(source: &Source<'_>, code: &mut Code, error: &Enum) {
         None => write_variants(source, code, error, &name, error_field),
     };
     codec(source, code, plain, write, |code| match whole {
-        Some(record) => code.list(&format!("{name}("), &read_fields(source, record, true), ")"),
+        Some(record) => {
+            code.list(&format!("{name}("), &read_fields(source, plain, record, true), ")")
+        }
         None => read_variants(source, code, error, &name, true),
     });
     let [throwable, boolean, unit] =

@@ -1,35 +1,49 @@
 //! The part of `Values.kt` that has a class for each declared error.
 
-use ropeway_schema::{Enum, Record, Type};
+use ropeway_schema::{Enum, Record, Role, Type};
 
-use super::members;
+use super::java;
+use super::members::{self, Own};
 use super::types::{Source, error_field, escape, exception_name};
-use super::values::{by_content, content, properties};
+use super::values::{by_content, content, properties, variant_forms};
 use crate::code::{Code, emit};
+use crate::exports;
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     for error @ Enum { name, variants, .. } in &source.api.errors {
-        let (class, base) = (exception_name(name), source.outside("kotlin.Exception"));
+        let (class, base) = (exception_name(name), source.outside("kotlin.RuntimeException"));
+        let comparable: String =
+            members::comparable(source, name).iter().map(|it| format!(", {it}")).collect();
         let rest = |code: &mut Code, siblings: &[Record]| {
-            let companion = if siblings.iter().any(|it| it.name == "Companion") {
-                "Companion_"
-            } else {
-                "Companion"
-            };
             members::methods(source, code, name, siblings);
-            members::companion(source, code, (name, companion), false, siblings);
+            members::companion(
+                source,
+                code,
+                (name, members::companion_name(siblings)),
+                false,
+                siblings,
+            );
         };
         if let Some(record) = source.api.record(name) {
-            exception(source, code, error, record, (&class, &base), |code| rest(code, &[]));
+            exception(
+                source,
+                code,
+                error,
+                record,
+                (&class, &format!("{base}(message){comparable}")),
+                |code| rest(code, &[]),
+            );
             continue;
         }
         code.gap();
-        code.block_doc(&error.doc);
+        source.describe(code, &error.doc, &error.deprecated);
         let string = source.outside("kotlin.String");
         code.block(
-            &format!("sealed class {class}(override val message: {string}) : {base}(message)"),
+            &format!(
+                "sealed class {class}(override val message: {string}) : {base}(message){comparable}"
+            ),
             |code| {
-                let parent = source.own(name, variants);
+                let parent = source.own(name, variants) + "(message)";
                 variants.iter().for_each(|it| {
                     exception(source, code, error, it, (&escape(&it.name), &parent), |_| {})
                 });
@@ -39,7 +53,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     }
 }
 
-/// The class of a struct or of a variant, after its name and its parent's.
+/// The class of a struct or of a variant, after its name and its supertypes.
 fn exception(
     source: &Source<'_>,
     code: &mut Code,
@@ -51,10 +65,13 @@ fn exception(
     let siblings = if error.is_struct { &[] } else { &error.variants[..] };
     let overriding = if error.is_struct { "override val " } else { "" };
     code.gap();
-    code.block_doc(&record.doc);
-    code.between(&format!("class {class}("), &format!(") : {parent}(message)"), |code| {
+    let deprecated =
+        record.deprecated.as_ref().or(error.deprecated.as_ref().filter(|_| error.is_struct));
+    source.describe(code, &record.doc, &deprecated.cloned());
+    let overloads = java::field_overloads(source, record, true);
+    code.between(&format!("class {class}{overloads}("), &format!(") : {parent}"), |code| {
         if !record.flat {
-            properties(source, code, record, siblings, error_field);
+            properties(source, code, (&error.name, record), siblings, error_field);
         }
         emit!(
             code,
@@ -70,15 +87,23 @@ fn exception(
         if record.flat {
             code.block("init", |code| code.line("if (cause != null) initCause(cause)"));
         }
-        if is_held(source, &error.name) {
+        let is_held = is_held(source, &error.name);
+        if is_held
+            || [Role::Eq, Role::Hash]
+                .iter()
+                .any(|it| exports::role(source.api, &error.name, *it).is_some())
+        {
             let fields = record.fields.iter().map(|it| error_field(&it.name));
             content(
                 source,
                 code,
                 if record.flat { vec!["message".into()] } else { fields.collect() },
             );
-            members::traits(source, code, &error.name, &by_content(record, class, true), siblings);
         }
+        let own =
+            Own { to_string: "super.toString()".into(), ..by_content(record, class, is_held) };
+        members::traits(source, code, &error.name, &own, siblings);
+        variant_forms(source, code, (&error.name, record), siblings);
         rest(code);
     });
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use ropeway_schema::{Enum, FlowKind, Method, Service, Type};
 
-use super::services::signature;
+use super::services::overrides;
 use super::types::{Source, companion, escape, member};
 use crate::code::{Code, emit};
 use crate::exports;
@@ -65,8 +65,7 @@ impl<'a> Filler<'a, '_> {
         let flow = |name| self.source.outside(&format!("kotlinx.coroutines.flow.{name}"));
         match ty {
             Type::Bool => "false".into(),
-            Type::I8 | Type::I16 | Type::I32 | Type::I64 => "0".into(),
-            Type::Isize | Type::Usize => "0".into(),
+            Type::I8 | Type::I16 | Type::I32 | Type::I64 | Type::Isize | Type::Usize => "0".into(),
             Type::Uuid => self.source.type_name(ty, &[]) + "(0, 0)",
             Type::Url => self.source.type_name(ty, &[]) + "(\"https://example.com/\")",
             Type::Pair(first, second) => {
@@ -119,7 +118,7 @@ impl<'a> Filler<'a, '_> {
     fn inert(&self, code: &mut Code, service: &Service) {
         code.gap();
         emit!(code, "private class {}_Fake : {}", service.name, escape(&service.name));
-        self.methods(code, self.source.api.selectors(service).into_iter().map(|it| it.1));
+        self.methods(code, &self.source.api.selectors(service));
     }
 
     fn object(&self, code: &mut Code, Service { name, .. }: &Service) {
@@ -136,20 +135,15 @@ impl<'a> Filler<'a, '_> {
         let methods = exports
             .iter()
             .filter(|it| it.has_receiver() && it.method.role.is_none() && !it.is_close());
-        self.methods(code, methods.map(|it| it.method));
+        self.methods(code, &Vec::from_iter(methods.map(|it| (it.selector, it.method))));
     }
 
     /// The body of a class whose methods do nothing, and give zeros.
-    fn methods<'m>(&self, code: &mut Code, methods: impl Iterator<Item = &'m Method>) {
+    fn methods(&self, code: &mut Code, methods: &[(usize, &Method)]) {
         code.optional_body(|code| {
-            for method in methods {
-                code.gap();
-                signature(self.source, code, method);
-                code.indented(|code| {
-                    method.returns.iter().for_each(|ty| emit!(code, "return {}", self.zero(ty)))
-                });
-                code.line("}");
-            }
+            overrides(self.source, code, methods, |code, _, method| {
+                method.returns.iter().for_each(|ty| emit!(code, "return {}", self.zero(ty)))
+            })
         });
     }
 }

@@ -12,14 +12,26 @@ pub fn default(
     encoded: &Option<Vec<u8>>,
     siblings: &[Record],
 ) -> String {
-    let literal = encoded.as_ref().and_then(|bytes| source.api.literal(ty, bytes));
-    literal.map(|it| format!(" = {}", spell(source, ty, &it, siblings))).unwrap_or_default()
+    value(source, ty, encoded, siblings).map(|it| format!(" = {it}")).unwrap_or_default()
+}
+
+/// An encoded value, if there is one.
+pub fn value(
+    source: &Source<'_>,
+    ty: &Type,
+    encoded: &Option<Vec<u8>>,
+    siblings: &[Record],
+) -> Option<String> {
+    Some(spell(source, ty, &source.api.literal(ty, encoded.as_ref()?)?, siblings))
 }
 
 /// The lambda for what a method that never fails its caller gives in that case.
 pub fn fallback(source: &Source<'_>, method: &Method) -> String {
-    let value = method.returns.as_ref().map(|ty| default(source, ty, &method.fallback, &[]));
-    value.map_or("{}".into(), |it| format!("{{{} }}", &it[2..]))
+    fallback_value(source, method).map_or("{}".into(), |it| format!("{{ {it} }}"))
+}
+
+pub fn fallback_value(source: &Source<'_>, method: &Method) -> Option<String> {
+    value(source, method.returns.as_ref()?, &method.fallback, &[])
 }
 
 /// Whether Kotlin can hold a default.
@@ -31,11 +43,11 @@ pub fn fits(literal: &Literal<'_>) -> bool {
     }
 }
 
-fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Record]) -> String {
+pub fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Record]) -> String {
     match (ty, literal) {
         (Type::Boxed(inner), _) => spell(source, inner, literal, siblings),
         (_, Literal::Bool(value)) => value.to_string(),
-        (Type::I64, Literal::Integer(value)) => long(*value),
+        (Type::I64 | Type::Isize | Type::Usize, Literal::Integer(value)) => long(*value),
         (Type::U8 | Type::U16 | Type::U32 | Type::U64, Literal::Integer(value)) => {
             format!("{value}u")
         }
@@ -47,7 +59,15 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Reco
             value if *ty == Type::F32 => format!("{:?}f", value as f32),
             value => format!("{value:?}"),
         },
+        (Type::Url, Literal::String(text)) => {
+            format!("{}.{}(\"a default\")", string(text), source.function("toUrl"))
+        }
         (_, Literal::String(text)) => string(text),
+        (Type::Uuid, Literal::Bytes(bytes)) => {
+            let hex = |part: &[u8]| part.iter().map(|it| format!("{it:02x}")).collect::<String>();
+            let groups = [0..4, 4..6, 6..8, 8..10, 10..16].map(|it| hex(&bytes[it]));
+            format!("{}.fromString(\"{}\")", source.type_name(ty, &[]), groups.join("-"))
+        }
         (_, Literal::Bytes(bytes)) => format!(
             "byteArrayOf({})",
             Vec::from_iter(bytes.iter().map(|it| it.cast_signed().to_string())).join(", ")
@@ -61,17 +81,27 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Reco
             let items = Vec::from_iter(
                 types.zip(items).map(|(ty, item)| spell(source, ty, item, siblings)),
             );
+            let pair =
+                |it: &[String]| format!("{}({})", source.outside("kotlin.Pair"), it.join(", "));
+            let collection = |function: &str, items: &[String]| match &*source.keyed(ty) {
+                "" => format!("{function}({})", items.join(", ")),
+                // As a receiver, it does not learn its type from what it is given to.
+                keyed => {
+                    let parts = ty.parts().into_iter().map(|it| source.type_name(it, siblings));
+                    format!(
+                        "{function}<{}>({}){keyed}",
+                        Vec::from_iter(parts).join(", "),
+                        items.join(", ")
+                    )
+                }
+            };
             match ty {
                 Type::Optional(_) => items.first().cloned().unwrap_or("null".into()),
-                Type::Map(..) => {
-                    // With `to`, a key would not learn its type from the map.
-                    let pair = |it: &[String]| {
-                        format!("{}({})", source.outside("kotlin.Pair"), it.join(", "))
-                    };
-                    format!("mapOf({})", Vec::from_iter(items.chunks(2).map(pair)).join(", "))
-                }
-                Type::Set(_) => format!("setOf({})", items.join(", ")),
-                _ => format!("listOf({})", items.join(", ")),
+                Type::Pair(..) => pair(&items),
+                // With `to`, a key would not learn its type from the map.
+                Type::Map(..) => collection("mapOf", &Vec::from_iter(items.chunks(2).map(pair))),
+                Type::Set(_) => collection("setOf", &items),
+                _ => collection("listOf", &items),
             }
         }
         (_, Literal::Fields(item, record, fields)) => {
@@ -92,7 +122,7 @@ fn spell(source: &Source<'_>, ty: &Type, literal: &Literal<'_>, siblings: &[Reco
                     .take(if record.flat { 1 } else { usize::MAX })
                     .map(|(field, it)| spell(source, &field.ty, it, siblings)),
             );
-            if fields.is_empty() && !is_error {
+            if fields.is_empty() && item.is_some() && !is_error {
                 head
             } else {
                 format!("{head}({})", fields.join(", "))

@@ -3,14 +3,17 @@
 
 use ropeway_schema::{Record, Role};
 
-use super::services::{head, params, variants};
-use super::types::{Source, member};
+use super::java::Forms;
+use super::properties::in_order;
+use super::services::{body, head, introduce, params, variants};
+use super::types::{Source, arguments, member};
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
 
 /// `Functions.kt`.
 pub fn free_functions(source: &Source<'_>, code: &mut Code) {
     exports::of(source.api, None).iter().for_each(|it| declare(source, code, it, "", &[]));
+    Forms::of_exports(source, None, &[]).write_statics(code);
 }
 
 /// The parameters of an export, with its scope last.
@@ -20,13 +23,13 @@ pub fn all_params(source: &Source<'_>, export: &Export<'_>, siblings: &[Record])
     params(source, export.method, true, siblings).into_iter().chain(scope).collect()
 }
 
-fn inputs(export: &Export<'_>) -> Vec<String> {
-    export.method.inputs().iter().map(|it| member(&it.name)).collect()
-}
-
 /// The call of an export's function in `Bridge.kt`.
 pub fn bridged(export: &Export<'_>) -> String {
-    format!("{}({})", export.bridge(), export.arguments("this", inputs(export), "null").join(", "))
+    format!(
+        "{}({})",
+        export.bridge(),
+        export.arguments("this", arguments(export.method), "null").join(", ")
+    )
 }
 
 fn declare(
@@ -37,8 +40,8 @@ fn declare(
     siblings: &[Record],
 ) {
     let (method, params) = (export.method, all_params(source, export, siblings));
-    code.gap();
-    code.block_doc(&method.doc);
+    introduce(source, code, method);
+    super::java::make_way(source, code, export);
     if export.kind == Kind::Constructor {
         // A second constructor of a data class would have to copy each field.
         let owner = source.own(export.owner.unwrap_or_default(), siblings);
@@ -52,11 +55,12 @@ fn declare(
             siblings,
         );
     }
-    code.indented(|code| code.line(&bridged(export)));
-    code.gap();
+    body(code, method, |code| code.line(&bridged(export)));
     // A fake overrides an object's method.
     let call = match export.kind {
-        Kind::OfObject => format!("this.{}({})", member(&method.name), inputs(export).join(", ")),
+        Kind::OfObject => {
+            format!("this.{}({})", member(&method.name), arguments(method).join(", "))
+        }
         _ => bridged(export),
     };
     variants(
@@ -73,8 +77,10 @@ fn declare(
 pub fn methods(source: &Source<'_>, code: &mut Code, owner: &str, siblings: &[Record]) {
     let api = source.api;
     let modifier = if api.is_object(owner) && source.options.mocks { "open " } else { "" };
-    for export in
-        exports::of(api, Some(owner)).iter().filter(|it| it.has_receiver() && !it.is_close())
+    let exports = exports::of(api, Some(owner));
+    for export in in_order(&exports, |it| it.method)
+        .into_iter()
+        .filter(|it| it.has_receiver() && !it.is_close())
     {
         match export.method.role {
             None => declare(source, code, export, modifier, siblings),
@@ -91,6 +97,7 @@ pub fn methods(source: &Source<'_>, code: &mut Code, owner: &str, siblings: &[Re
             Some(_) => {}
         }
     }
+    Forms::of_exports(source, Some(owner), siblings).write_members(code);
 }
 
 /// An enum class has its own equality and order, which nothing can override.
@@ -117,21 +124,27 @@ pub fn companion(
     };
     let statics =
         Vec::from_iter(exports::of(source.api, Some(owner)).into_iter().filter(is_static));
-    if is_extended || !statics.is_empty() {
-        code.gap();
-        code.line(format!("companion object {name}").trim_end_matches(" Companion"));
-        code.optional_body(|code| {
+    let for_java = Forms::of_exports(source, Some(owner), siblings);
+    if is_extended || !statics.is_empty() || for_java.has_statics() {
+        companion_object(code, name, |code| {
             for export in &statics {
-                declare(
-                    source,
-                    code,
-                    export,
-                    &format!("@{} ", source.outside("kotlin.jvm.JvmStatic")),
-                    siblings,
-                );
+                let modifier = format!("@{} ", source.outside("kotlin.jvm.JvmStatic"));
+                declare(source, code, export, &modifier, siblings);
             }
+            for_java.write_statics(code);
         });
     }
+}
+
+pub fn companion_object(code: &mut Code, name: &str, members: impl FnOnce(&mut Code)) {
+    code.gap();
+    code.line(format!("companion object {name}").trim_end_matches(" Companion"));
+    code.optional_body(members);
+}
+
+/// The name of a companion that stands among `siblings`.
+pub fn companion_name(siblings: &[Record]) -> &'static str {
+    if siblings.iter().any(|it| it.name == "Companion") { "Companion_" } else { "Companion" }
 }
 
 /// What a class compares, hashes and prints by, where Rust's traits do not answer.

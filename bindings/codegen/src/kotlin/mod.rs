@@ -1,15 +1,17 @@
 //! Kotlin: `Objects.kt`, `Functions.kt`, `Services.kt` and `Values.kt` for users to read, and
-//! `Bridge.kt` behind them.
+//! `Bridge.kt` behind them. `java` adds what Java needs.
 
 mod bridge;
 mod check;
 mod codecs;
 mod exceptions;
 mod fakes;
+mod java;
 mod literal;
 mod members;
 mod objects;
 mod project;
+mod properties;
 mod services;
 mod types;
 mod uniffi;
@@ -36,6 +38,9 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         let (source, mut body, mut head) =
             (Source::new(api, options, &package), Code::new("    "), Code::new(""));
         write(&source, &mut body);
+        if has_deprecations(api) {
+            ["DEPRECATION", "OVERRIDE_DEPRECATION"].into_iter().for_each(|it| source.suppress(it));
+        }
         // Libraries can share a package, and no type's name has a dollar. Java names the functions' class.
         let class = if name == "Functions" {
             types::functions_name(api)
@@ -44,6 +49,9 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         };
         emit!(head, "@file:kotlin.jvm.JvmName(\"{class}\")");
         head.line("@file:kotlin.OptIn(ropeway.InternalRopewayApi::class)");
+        if let suppressed @ [_, ..] = &source.suppressed()[..] {
+            emit!(head, "@file:kotlin.Suppress({})", suppressed.join(", "));
+        }
         emit!(head, "\npackage {package}\n");
         source.imports().iter().for_each(|import| emit!(head, "import {import}"));
         head.gap();
@@ -63,6 +71,9 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     if !api.functions_of(None).is_empty() {
         files.push(file(&api.name, "Functions", &members::free_functions));
     }
+    if api.services.iter().any(|it| java::needs_interface(api, it)) {
+        files.push(file(&api.name, "Java", &java::interfaces));
+    }
     if options.mocks {
         let zeros = Zeros::new(api, problems);
         let write = |source: &Source<'_>, code: &mut Code| fakes::write(source, &zeros, code);
@@ -71,6 +82,17 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     files.extend(options.uniffi.iter().flat_map(|it| uniffi::files(api, it, &package)));
     files.extend(project::files(api, options, &package.replace('`', "")));
     files
+}
+
+/// The bindings must use what is deprecated, and only the app's uses are to draw a warning.
+fn has_deprecations(api: &Api) -> bool {
+    let enums = || api.enums.iter().chain(&api.errors);
+    let mut records = api.records.iter().chain(enums().flat_map(|it| &it.variants));
+    api.referenced().any(|it| it.deprecated.is_some())
+        || api.methods().any(|(_, it)| it.deprecated.is_some())
+        || enums().any(|it| it.deprecated.is_some())
+        || records
+            .any(|it| it.deprecated.is_some() || it.fields.iter().any(|it| it.deprecated.is_some()))
 }
 
 /// Whether the bindings can be in a package of this name.

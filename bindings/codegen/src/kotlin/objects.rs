@@ -2,6 +2,7 @@
 
 use ropeway_schema::Service;
 
+use super::java;
 use super::members::{self, Own, all_params, bridged};
 use super::types::{Source, escape};
 use crate::code::{Code, emit};
@@ -11,7 +12,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     source.api.objects.iter().for_each(|object| class(source, code, object));
 }
 
-fn class(source: &Source<'_>, code: &mut Code, Service { name, doc, .. }: &Service) {
+fn class(source: &Source<'_>, code: &mut Code, Service { name, doc, deprecated, .. }: &Service) {
     let [base, backing, internal] = ["RustObject", "Backing", "InternalRopewayApi"]
         .map(|it| source.outside(&format!("ropeway.{it}")));
     // With mocks, a fake in another module extends it.
@@ -24,7 +25,7 @@ fn class(source: &Source<'_>, code: &mut Code, Service { name, doc, .. }: &Servi
         members::comparable(source, name).iter().map(|it| format!(", {it}")).collect();
     let exports = exports::of(source.api, Some(name));
     code.gap();
-    code.block_doc(doc);
+    source.describe(code, doc, deprecated);
     emit!(
         code,
         "{open}class {} {access} constructor(backing: {backing}) : {base}({name}_Type, backing){comparable}",
@@ -32,8 +33,9 @@ fn class(source: &Source<'_>, code: &mut Code, Service { name, doc, .. }: &Servi
     );
     code.optional_body(|code| {
         for export in exports.iter().filter(|it| it.kind == Kind::Constructor) {
-            code.block_doc(&export.method.doc);
-            code.list("constructor(", &all_params(source, export, &[]), ") :");
+            source.describe(code, &export.method.doc, &export.method.deprecated);
+            let overloads = java::constructor_overloads(source, export);
+            code.list(&format!("{overloads}constructor("), &all_params(source, export, &[]), ") :");
             code.indented(|code| emit!(code, "this({})", bridged(export)));
         }
         members::methods(source, code, name, &[]);

@@ -5,7 +5,8 @@ use std::ptr;
 use ropeway_schema::{Method, Record, Service};
 
 use super::literal::{default, fallback};
-use super::types::{Source, escape, library_name, member};
+use super::properties::{in_order, partner};
+use super::types::{Source, arguments, escape, library_name, member};
 use crate::code::{Code, emit};
 use crate::names::{beside_params, has_default, sole_method, variant};
 
@@ -34,20 +35,24 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
         lambda_method(source, service).is_some_and(|it| ptr::eq(it, method))
     };
     code.gap();
-    code.block_doc(&service.doc);
+    source.describe(code, &service.doc, &service.deprecated);
     code.block(
         &format!("{}interface {name} : {parents}", if is_fun { "fun " } else { "" }),
         |code| {
-            for method in &service.methods {
-                code.block_doc(&method.doc);
-                if method.has_body && !is_abstract(service, method) {
+            for method in in_order(&service.methods, |it| it) {
+                introduce(source, code, method);
+                // An interface gives a property both of its accessors, or neither.
+                let has_body =
+                    method.has_body && partner(source.api, method).is_none_or(|it| it.has_body);
+                if has_body && !is_abstract(service, method) {
                     default_body(source, code, service, method, "");
-                } else {
+                } else if method.sets.is_none() {
                     head(source, code, ("", method, ""), params(source, method, true, &[]), &[]);
+                } else if method.deprecated.is_some() {
+                    code.indented(|code| code.line("set"));
                 }
-                code.gap();
-                let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name)));
-                let call = format!("this.{}({})", member(&method.name), arguments.join(", "));
+                let call =
+                    format!("this.{}({})", member(&method.name), arguments(method).join(", "));
                 variants(source, code, ("", method), None, &call, &[]);
             }
             // A parent that has only this method leaves it to a lambda.
@@ -59,10 +64,11 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
             for method in
                 inherited.into_iter().filter(|it| it.has_body && !is_abstract(service, it))
             {
-                default_body(source, code, service, method, "override ");
                 code.gap();
+                default_body(source, code, service, method, "override ");
             }
-            code.line("/** Names this type to `take` and `bind`. */");
+            code.gap();
+            code.line("/** Names this type to `take` and `bind`, and passes a listener weakly. */");
             emit!(
                 code,
                 "companion object : {}<{name}>({}_Adapter)",
@@ -74,8 +80,8 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
 }
 
 /// The one abstract method of a `fun interface`, which cannot have default arguments.
-fn lambda_method<'a>(source: &Source<'a>, service: &'a Service) -> Option<&'a Method> {
-    sole_method(source.api, service).filter(|it| !has_default(it))
+pub fn lambda_method<'a>(source: &Source<'a>, service: &'a Service) -> Option<&'a Method> {
+    sole_method(source.api, service).filter(|it| !has_default(it) && it.sets.is_none())
 }
 
 /// Declares a method that calls Rust's default body.
@@ -94,20 +100,25 @@ fn default_body(
         params(source, method, modifier.is_empty(), &[]),
         &[],
     );
+    let call = inherited_call(source, service, method, "this", &arguments(method));
+    body(code, method, |code| code.line(&call));
+}
+
+/// The call of Rust's default body, for the implementer `this`.
+pub fn inherited_call(
+    source: &Source<'_>,
+    service: &Service,
+    method: &Method,
+    this: &str,
+    arguments: &[String],
+) -> String {
     let context = method
         .asynchronous
         .then(|| source.outside("kotlinx.coroutines.currentCoroutineContext") + "()");
     let or = method.falls_back.then(|| format!("fallback = {}", fallback(source, method)));
-    let given = Vec::from_iter(["this".into()].into_iter().chain(context).chain(or)).join(", ");
-    let arguments = Vec::from_iter(method.params.iter().map(|it| member(&it.name)));
-    code.indented(|code| {
-        emit!(
-            code,
-            "{}_Adapter.inherit({given}) {{ _it -> _it.{} }}",
-            service.name,
-            super::types::call(method, &arguments)
-        )
-    });
+    let given = Vec::from_iter([this.into()].into_iter().chain(context).chain(or)).join(", ");
+    let call = super::types::call(method, arguments);
+    format!("{}_Adapter.inherit({given}) {{ _it -> _it.{call} }}", service.name)
 }
 
 /// The parameters that a caller names, as seen from among `siblings`.
@@ -133,6 +144,26 @@ fn result(source: &Source<'_>, method: &Method, siblings: &[Record]) -> String {
         .map_or_else(|| source.outside("kotlin.Unit"), |it| source.type_name(it, siblings))
 }
 
+/// Writes what stands before a method's head. A setter goes on from its getter.
+pub fn introduce(source: &Source<'_>, code: &mut Code, method: &Method) {
+    if method.sets.is_some() {
+        return code.indented(|code| source.describe(code, "", &method.deprecated));
+    }
+    let setter = partner(source.api, method).filter(|it| !it.doc.is_empty());
+    let doc = setter.map_or(method.doc.clone(), |it| format!("{}\n\n{}", method.doc, it.doc));
+    code.gap();
+    source.describe(code, doc.trim_start(), &method.deprecated);
+}
+
+/// Writes what follows a method's [`head`].
+pub fn body(code: &mut Code, method: &Method, write: impl FnOnce(&mut Code)) {
+    if method.sets.is_some() {
+        code.indented(|code| code.indented(write))
+    } else {
+        code.indented(write)
+    }
+}
+
 /// Writes a method's head, between its modifiers and what follows it.
 pub fn head(
     source: &Source<'_>,
@@ -141,21 +172,40 @@ pub fn head(
     params: Vec<String>,
     siblings: &[Record],
 ) {
+    if method.sets.is_some() {
+        return code.indented(|code| emit!(code, "set(value){after}"));
+    }
     let has_type = method.returns.is_some() || after.ends_with('=');
     let returns =
         if has_type { format!(": {}", result(source, method, siblings)) } else { String::new() };
     let name = member(&method.name);
     if method.property {
-        return emit!(code, "{before}val {name}{returns}{after}");
+        let keyword = if partner(source.api, method).is_some() { "var" } else { "val" };
+        return emit!(code, "{before}{keyword} {name}{returns}{after}");
     }
     let suspend = if method.asynchronous { "suspend " } else { "" };
     code.list(&format!("{before}{suspend}fun {name}("), &params, &format!("){returns}{after}"));
 }
 
-/// Writes the head of a method's override, up to the opening brace.
-pub fn signature(source: &Source<'_>, code: &mut Code, method: &Method) {
-    let after = if method.property { " get() {" } else { " {" };
-    head(source, code, ("override ", method, after), params(source, method, false, &[]), &[]);
+/// Overrides each method of a service or object, with the statements that `write` gives it.
+pub fn overrides(
+    source: &Source<'_>,
+    code: &mut Code,
+    methods: &[(usize, &Method)],
+    write: impl Fn(&mut Code, usize, &Method),
+) {
+    for (selector, method) in in_order(methods, |it| it.1).into_iter().copied() {
+        let write = |code: &mut Code| write(code, selector, method);
+        if method.sets.is_some() {
+            code.indented(|code| code.block("set(value)", write));
+            continue;
+        }
+        let after = if method.property { " get() {" } else { " {" };
+        code.gap();
+        head(source, code, ("override ", method, after), params(source, method, false, &[]), &[]);
+        code.indented(write);
+        code.line("}");
+    }
 }
 
 /// The forms of an async method that take a callback, or block. Each makes `call`, which may pass on
@@ -175,23 +225,28 @@ pub fn variants(
     let scope_param = |name: &str| format!("{name}: {}? = null", outside("Scope"));
     let wrapped = |code: &mut Code, then: &str| {
         code.indented(|code| emit!(code, "{} {{ {call} }}.{then}", outside("SuspendWrapper")));
-        code.gap();
     };
     if let Some(suffix) = &method.callback {
         let [scope, callback] = ["scope", "callback"].map(|it| beside_params(it, method));
         let more =
             vec![scope_param(&scope), format!("{callback}: {}<{}>", outside("Callback"), result())];
-        emit!(
-            code,
-            "/** Starts [{name}], and tells [{callback}] how it ended. Closing [{scope}] cancels it. */"
+        let doc = format!(
+            "Starts [{name}], and tells [{callback}] how it ended. Closing [{scope}] cancels it."
         );
+        code.gap();
+        source.describe(code, &doc, &method.deprecated);
         let open = format!("{modifier}fun {}(", variant(method, suffix));
         code.list(&open, &[params(), more].concat(), &format!("): {} =", outside("Job")));
         wrapped(code, &format!("subscribe({scope}, null, {callback})"));
     }
     if let Some(suffix) = &method.blocking {
         let more = Vec::from_iter(own_scope.as_deref().map(scope_param));
-        emit!(code, "/** Calls [{name}], and blocks until it ends. */");
+        code.gap();
+        source.describe(
+            code,
+            &format!("Calls [{name}], and blocks until it ends."),
+            &method.deprecated,
+        );
         let open = format!("{modifier}fun {}(", variant(method, suffix));
         code.list(&open, &[params(), more].concat(), &format!("): {} =", result()));
         wrapped(code, "block()");

@@ -3,9 +3,11 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use ropeway_schema::{Api, Enum, Method, Record, Type};
+use ropeway_schema::{Api, Enum, Method, Param, Record, Type};
 
+use super::literal::string;
 use crate::Options;
+use crate::code::{Code, emit};
 use crate::names::{camel, is_among, pascal, type_names};
 
 const KEYWORDS: &str = "as break class continue do else false for fun if in interface is null \
@@ -61,17 +63,42 @@ pub struct Source<'a> {
     pub options: &'a Options,
     package: &'a str,
     imports: RefCell<BTreeSet<String>>,
+    warnings: RefCell<BTreeSet<&'static str>>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(api: &'a Api, options: &'a Options, package: &'a str) -> Self {
         let homes = options.uniffi.iter().flat_map(|it| &it.homes);
         let imports = homes.map(|(name, home)| format!("{home}.{}", escape(name)));
-        Self { api, options, package, imports: RefCell::new(imports.collect()) }
+        Self {
+            api,
+            options,
+            package,
+            imports: RefCell::new(imports.collect()),
+            warnings: RefCell::default(),
+        }
     }
 
     pub fn imports(self) -> BTreeSet<String> {
         self.imports.into_inner()
+    }
+
+    /// Has the whole file suppress one of the compiler's warnings.
+    pub fn suppress(&self, warning: &'static str) {
+        self.warnings.borrow_mut().insert(warning);
+    }
+
+    pub fn suppressed(&self) -> Vec<String> {
+        self.warnings.borrow().iter().map(|it| string(it)).collect()
+    }
+
+    /// Writes what stands before a declaration: its doc comment, and its deprecation.
+    pub fn describe(&self, code: &mut Code, doc: &str, deprecated: &Option<String>) {
+        code.block_doc(doc);
+        if let Some(note) = deprecated {
+            let note = if note.is_empty() { "The library has deprecated it." } else { note };
+            emit!(code, "@{}({})", self.outside("kotlin.Deprecated"), string(note));
+        }
     }
 
     /// A name from outside the package: short, unless one of the API's names would hide it.
@@ -111,16 +138,28 @@ impl<'a> Source<'a> {
     }
 
     pub fn type_name(&self, ty: &Type, siblings: &[Record]) -> String {
+        self.type_with(ty, siblings, |part| self.type_name(part, siblings))
+    }
+
+    /// A type whose parts are as `spell` has them.
+    pub fn type_with(
+        &self,
+        ty: &Type,
+        siblings: &[Record],
+        spell: impl Fn(&Type) -> String,
+    ) -> String {
         let generic = |path: &str| {
-            let arguments: Vec<_> =
-                ty.parts().iter().map(|it| self.type_name(it, siblings)).collect();
+            let arguments = Vec::from_iter(ty.parts().into_iter().map(&spell));
             format!("{}<{}>", self.outside(path), arguments.join(", "))
         };
         match ty {
             Type::Bytes => self.outside("kotlin.ByteArray"),
             Type::Duration | Type::Time => self.outside(&format!("java.time.{}", stem(ty))),
-            Type::Optional(inner) => self.type_name(inner, siblings) + "?",
-            Type::Boxed(inner) => self.type_name(inner, siblings),
+            Type::Uuid => self.outside("java.util.UUID"),
+            Type::Url => self.outside("java.net.URI"),
+            Type::Optional(inner) => spell(inner) + "?",
+            Type::Boxed(inner) => spell(inner),
+            Type::Pair(..) => generic("kotlin.Pair"),
             Type::List(_) => generic("kotlin.collections.List"),
             Type::Set(_) => generic("kotlin.collections.Set"),
             Type::Map(..) => generic("kotlin.collections.Map"),
@@ -149,6 +188,14 @@ impl<'a> Source<'a> {
             Type::Map(key, item) => {
                 format!("{}({value}, {}, {})", self.function("writeMap"), each(key), each(item))
             }
+            Type::Pair(first, second) => {
+                format!(
+                    "{}({value}, {}, {})",
+                    self.function("writePair"),
+                    each(first),
+                    each(second)
+                )
+            }
             Type::Value(name) => format!("encode{name}({value})"),
             Type::Service(name) => {
                 format!("{}({}, {value})", self.function("writeService"), escape(name))
@@ -157,38 +204,64 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// An expression that reads a value, where a frame is the receiver.
-    pub fn read(&self, ty: &Type) -> String {
-        let each = |inner| format!("{{ {} }}", self.read(inner));
+    /// An expression that reads a value, where a frame is the receiver. An error names its `place`.
+    pub fn read(&self, ty: &Type, place: &str) -> String {
+        let each = |inner| format!("{{ {} }}", self.read(inner, place));
         let with = |function: &str, inner| format!("{} {}", self.function(function), each(inner));
         match ty {
+            Type::Url => format!("{}({})", self.function("readUrl"), string(place)),
             Type::Optional(inner) => with("readOptional", inner),
-            Type::Boxed(inner) => self.read(inner),
+            Type::Boxed(inner) => self.read(inner, place),
             Type::List(inner) => with("readList", inner),
-            Type::Set(inner) => with("readSet", inner),
+            Type::Set(inner) => with("readSet", inner) + &self.keyed(ty),
+            Type::Pair(first, second) => {
+                let [first, second] = [first, second].map(|it| self.read(it, place));
+                format!("{}({first}, {second})", self.outside("kotlin.Pair"))
+            }
             Type::Flow(_, inner, Some(error)) => {
                 format!("{}({error}_Type) {}", self.function("readFlow"), each(inner))
             }
             Type::Flow(kind, inner, None) => with(&format!("read{}", kind.name()), inner),
             Type::Object(name) => format!("{}({name}_Type)", self.function("readObject")),
             Type::Map(key, item) => {
-                format!("{}({}, {})", self.function("readMap"), each(key), each(item))
+                format!(
+                    "{}({}, {}){}",
+                    self.function("readMap"),
+                    each(key),
+                    each(item),
+                    self.keyed(ty)
+                )
             }
             Type::Value(name) => format!("decode{name}()"),
             Type::Service(name) => format!("{}({})", self.function("readService"), escape(name)),
             _ => format!("{}()", self.function(&format!("read{}", stem(ty)))),
         }
     }
+
+    /// What follows a new map or set, so that it finds keys which hold bytes.
+    pub fn keyed(&self, ty: &Type) -> String {
+        match ty {
+            Type::Set(key) | Type::Map(key, _) if holds_bytes(key) => {
+                format!(".{}()", self.function("byContent"))
+            }
+            _ => String::new(),
+        }
+    }
+}
+
+/// Whether Kotlin would compare a part of it by identity.
+pub fn holds_bytes(ty: &Type) -> bool {
+    *ty == Type::Bytes || !ty.is_reference() && ty.parts().into_iter().any(holds_bytes)
 }
 
 /// What follows `read` and `write` in the runtime, for a type with no parts.
-fn stem(ty: &Type) -> &'static str {
+pub fn stem(ty: &Type) -> &'static str {
     match ty {
         Type::Bool => "Boolean",
         Type::I8 => "Byte",
         Type::I16 => "Short",
         Type::I32 => "Int",
-        Type::I64 => "Long",
+        Type::I64 | Type::Isize | Type::Usize => "Long",
         Type::U8 => "UByte",
         Type::U16 => "UShort",
         Type::U32 => "UInt",
@@ -198,19 +271,32 @@ fn stem(ty: &Type) -> &'static str {
         Type::Bytes => "Bytes",
         Type::Duration => "Duration",
         Type::Time => "Instant",
+        Type::Uuid => "Uuid",
+        Type::Url => "Url",
         _ => "String",
     }
 }
 
 /// A call of a service's method, after its receiver.
 pub fn call(method: &Method, arguments: &[String]) -> String {
-    let name = member(&method.name);
+    let name = member(method.sets.as_ref().unwrap_or(&method.name));
     match (&method.params[..], arguments) {
         _ if method.property => name,
+        (_, [value]) if method.sets.is_some() => format!("{name} = {value}"),
         // With an unsigned argument, Kotlin cannot choose between this and `Any.equals`.
         ([param], [argument]) if name == "equals" => {
             format!("{name}({} = {argument})", member(&param.name))
         }
         _ => format!("{name}({})", arguments.join(", ")),
     }
+}
+
+/// The name of a parameter. A setter's is not the API's, which might hide `field`.
+pub fn param_name(method: &Method, param: &Param) -> String {
+    if method.sets.is_some() { "value".into() } else { member(&param.name) }
+}
+
+/// The names of the parameters that a caller gives.
+pub fn arguments(method: &Method) -> Vec<String> {
+    method.inputs().iter().map(|it| param_name(method, it)).collect()
 }

@@ -1,14 +1,15 @@
 //! `Values.kt`: data classes, enums and sealed types. `exceptions` adds the errors.
 
-use ropeway_schema::{Enum, Record, Role, Type};
+use ropeway_schema::{Enum, Literal, Record, Role, Type};
 
 use super::exceptions;
-use super::literal::default;
+use super::java::{self, Forms};
+use super::literal::{default, spell};
 use super::members::{self, Own};
-use super::types::{Source, companion, escape, member};
+use super::types::{Source, companion, escape, holds_bytes, member};
 use crate::code::{Code, emit};
 use crate::exports;
-use crate::names::shouty;
+use crate::names::{camel, shouty};
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let is_ours = |name| source.options.uniffi_home(name).is_none();
@@ -27,7 +28,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     }
     for item in source.api.enums.iter().filter(|it| is_ours(&it.name)) {
         code.gap();
-        code.block_doc(&item.doc);
+        source.describe(code, &item.doc, &item.deprecated);
         if item.is_plain() {
             enum_class(source, code, item)
         } else {
@@ -41,12 +42,13 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
 pub fn properties(
     source: &Source<'_>,
     code: &mut Code,
-    record: &Record,
+    (owner, record): (&str, &Record),
     siblings: &[Record],
     name: fn(&str) -> String,
 ) {
     for field in &record.fields {
-        code.block_doc(&field.doc);
+        source.describe(code, &field.doc, &field.deprecated);
+        java::name_getter(source, code, owner, &name(&field.name), &field.ty);
         let (ty, default) = (
             source.type_name(&field.ty, siblings),
             default(source, &field.ty, &field.default, siblings),
@@ -71,10 +73,15 @@ fn data_class(
     let has_equality =
         [Role::Eq, Role::Hash].iter().any(|it| exports::role(source.api, owner, *it).is_some());
     code.gap();
-    code.block_doc(&record.doc);
-    if !record.fields.is_empty() {
-        code.between(&format!("data class {name}("), &format!("){parents}"), |code| {
-            properties(source, code, record, siblings, member)
+    source.describe(code, &record.doc, &record.deprecated);
+    let is_blank = siblings.is_empty() && record.fields.is_empty();
+    if is_blank {
+        // It is made as any other struct is, so that it can gain a field that has a default.
+        emit!(code, "class {name}{parents}");
+    } else if !record.fields.is_empty() {
+        let overloads = java::field_overloads(source, record, false);
+        code.between(&format!("data class {name}{overloads}("), &format!("){parents}"), |code| {
+            properties(source, code, (owner, record), siblings, member)
         });
     } else {
         // A data object cannot have an equality of its own.
@@ -83,16 +90,47 @@ fn data_class(
     code.optional_body(|code| {
         // A data class would compare its arrays by identity.
         let has_bytes = record.fields.iter().any(|field| holds_bytes(&field.ty));
-        if has_bytes || has_equality {
+        if has_bytes || has_equality || is_blank {
             content(source, code, record.fields.iter().map(|it| member(&it.name)).collect());
         }
-        members::traits(source, code, owner, &by_content(record, &name, has_bytes), siblings);
+        members::traits(
+            source,
+            code,
+            owner,
+            &by_content(record, &name, has_bytes || is_blank),
+            siblings,
+        );
+        if is_blank && exports::role(source.api, owner, Role::Display).is_none() {
+            code.gap();
+            emit!(
+                code,
+                "override fun toString(): {} = \"{}()\"",
+                source.outside("kotlin.String"),
+                record.name
+            );
+        }
+        variant_forms(source, code, (owner, record), siblings);
         rest(code);
     });
 }
 
-fn holds_bytes(ty: &Type) -> bool {
-    *ty == Type::Bytes || !ty.is_reference() && ty.parts().into_iter().any(holds_bytes)
+/// Java's forms of a variant's fields. Those of a struct are among the forms of its exports.
+pub fn variant_forms(
+    source: &Source<'_>,
+    code: &mut Code,
+    (owner, record): (&str, &Record),
+    siblings: &[Record],
+) {
+    if siblings.is_empty() {
+        return;
+    }
+    let forms = Forms::of_variant(source, owner, record, siblings);
+    forms.write_members(code);
+    if forms.has_statics() {
+        members::companion_object(code, members::companion_name(siblings), |code| {
+            forms.write_statics(code)
+        });
+    }
 }
 
 /// Writes the function that [`by_content`] calls.
@@ -112,10 +150,24 @@ pub fn by_content(record: &Record, class: &str, is_new: bool) -> Own {
 }
 
 fn enum_class(source: &Source<'_>, code: &mut Code, item: &Enum) {
-    code.block(&format!("enum class {}", escape(&item.name)), |code| {
+    let discriminant = discriminant(source, item);
+    let class = format!("enum class {}", escape(&item.name));
+    match &discriminant {
+        None => emit!(code, "{class} {{"),
+        Some((name, ty)) => code.between(&format!("{class}("), ") {", |code| {
+            code.block_doc("Its discriminant in Rust.");
+            java::name_getter(source, code, &item.name, name, ty);
+            emit!(code, "val {name}: {},", source.type_name(ty, &[]));
+        }),
+    }
+    code.indented(|code| {
         for variant in &item.variants {
-            code.block_doc(&variant.doc);
-            emit!(code, "{},", shouty(&variant.name));
+            let number = discriminant.as_ref().zip(variant.discriminant);
+            let argument = number.map(|((_, ty), it)| {
+                format!("({})", spell(source, ty, &Literal::Integer(it), &[]))
+            });
+            source.describe(code, &variant.doc, &variant.deprecated);
+            emit!(code, "{}{},", shouty(&variant.name), argument.unwrap_or_default());
         }
         if source.options.mocks || !exports::of(source.api, Some(&item.name)).is_empty() {
             code.line(";");
@@ -130,6 +182,21 @@ fn enum_class(source: &Source<'_>, code: &mut Code, item: &Enum) {
         members::traits(source, code, &item.name, &own, &[]);
         members::companion(source, code, (&item.name, companion(item)), source.options.mocks, &[]);
     });
+    code.line("}");
+}
+
+/// The name and type of the property that has an enum's own numbers, if it has any.
+fn discriminant(source: &Source<'_>, item: &Enum) -> Option<(String, Type)> {
+    let numbers = || item.variants.iter().filter_map(|it| it.discriminant);
+    let ty = match item.repr.clone()? {
+        Type::Isize if numbers().all(|it| i32::try_from(it).is_ok()) => Type::I32,
+        Type::Usize if numbers().any(|it| i64::try_from(it).is_err()) => Type::U64,
+        ty => ty,
+    };
+    let is_taken = exports::of(source.api, Some(&item.name))
+        .iter()
+        .any(|it| camel(&it.method.name) == if it.method.property { "value" } else { "getValue" });
+    Some((if is_taken { "value_" } else { "value" }.into(), ty))
 }
 
 fn sealed_interface(source: &Source<'_>, code: &mut Code, item: &Enum) {

@@ -13,7 +13,7 @@ pub use jni_sys::{
     JNI_OK, JNI_VERSION_1_6, JNIEnv, JavaVM, JavaVMAttachArgs, jclass, jint, jlong, jmethodID,
     jobject, jvalue,
 };
-use ropeway_waist::abi::Message;
+use ropeway_waist::abi::{HOST_RELEASE, Message};
 
 use crate::waist::{self, pointer};
 
@@ -203,6 +203,8 @@ unsafe extern "C" fn receive(message: *const Message) -> i64 {
     // the arguments match the signature that `connect` looked up.
     let answer = unsafe {
         let Message { op, selector, a, b, frame, length, .. } = *message;
+        // Two bits hold the operation. A later one has no selector, and goes as that of a release.
+        let (op, selector) = if op > HOST_RELEASE { (HOST_RELEASE, op) } else { (op, selector) };
         let arguments = [
             jvalue { j: jlong::from(op) << 62 | jlong::from(selector) << 31 | jlong::from(length) },
             jvalue { j: a as jlong },

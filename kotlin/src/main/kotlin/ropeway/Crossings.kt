@@ -10,11 +10,24 @@ internal class Crossing(
     val target: Any,
     @JvmField val server: Server,
 ) {
-    val flags: Int get() = Waist.REFERENCE_HOSTS or if (target is Scoped) Waist.REFERENCE_SCOPED else 0
+    /** What follows the owner, if this crossing is a weak one. */
+    val anchor: Anchor? get() = anchorOf(target)
+
+    val flags: Int
+        get() = Waist.REFERENCE_HOSTS or
+            (if (ownerOf(target) is Scoped) Waist.REFERENCE_SCOPED else 0) or
+            (if (anchor != null) Waist.REFERENCE_WEAK else 0)
 }
 
 /** An object from its first crossing to the end of its last. */
-internal class Round(val identity: Long, var crossings: Int = 0, var hook: AutoCloseable? = null)
+internal class Round(val identity: Long) {
+    /** The count of its strong crossings, and their hook. Both go with the last, so as not to hold the object. */
+    var crossings: Int = 0
+    var hook: AutoCloseable? = null
+
+    /** Its weak crossings, if it has any. */
+    var anchor: Anchor? = null
+}
 
 /** Reads a message to an object, and answers it. */
 internal fun interface Server {
@@ -46,22 +59,62 @@ internal object Crossings {
             slots = slots.copyOf(2 * used)
         }
         val id = if (vacancies > 0) vacant[--vacancies] else NEXT_USE + used++
-        val round = rounds.getOrPut(target) { Round(++started) }.apply { crossings++ }
-        if (hook != null) round.hook = hook
+        val anchor = anchorOf(target)
+        val round = if (anchor == null) enter(checkNotNull(ownerOf(target)), hook) else enter(anchor, endpoint, hook)
         return Crossing(id, round, endpoint, target, server).also { slots[id.toInt()] = it }
+    }
+
+    private fun enter(owner: Any, hook: AutoCloseable?): Round {
+        val round = rounds.getOrPut(owner) { Anchor.find(owner)?.round ?: Round(++started) }
+        round.crossings++
+        if (hook != null) round.hook = hook
+        return round
+    }
+
+    private fun enter(anchor: Anchor, endpoint: Endpoint, hook: AutoCloseable?): Round {
+        val round = anchor.round ?: anchor.get()?.let(rounds::get) ?: Round(++started)
+        round.anchor = anchor
+        anchor.round = round
+        anchor.crossings[endpoint] = (anchor.crossings[endpoint] ?: 0) + 1
+        if (hook != null) anchor.hook = hook
+        return round
+    }
+
+    /** Closes the handles of an owner that has gone. */
+    fun revoke(anchor: Anchor) {
+        val (round, endpoints) = synchronized(this) { (anchor.round ?: return) to anchor.crossings.keys.toList() }
+        endpoints.forEach { it.tell(Waist.OP_REVOKE, round.identity) }
     }
 
     fun find(id: Long): Crossing? = slots.getOrNull(id.toInt())?.takeIf { it.id == id }
 
     /** Ends a crossing. If it was the object's last, runs the hook, which may throw. */
     fun release(crossing: Crossing) {
-        synchronized(this) {
+        val hook = synchronized(this) {
             if (find(crossing.id) !== crossing) return
             slots[crossing.id.toInt()] = null
             vacant[vacancies++] = crossing.id + NEXT_USE
-            if (--crossing.round.crossings > 0) return
-            rounds.remove(crossing.target)
+            leave(crossing)
         }
-        crossing.round.hook?.close()
+        hook?.close()
+    }
+
+    /** Gives the hook, if the round is over. */
+    private fun leave(crossing: Crossing): AutoCloseable? {
+        val round = crossing.round
+        val anchor = crossing.anchor
+        if (anchor == null) {
+            if (--round.crossings > 0) return null
+            rounds.remove(ownerOf(crossing.target))
+            return round.hook.takeIf { round.anchor == null }.also { round.hook = null }
+        }
+        anchor.crossings.compute(crossing.endpoint) { _, count -> count?.dec()?.takeIf { it > 0 } }
+        if (anchor.crossings.isNotEmpty()) return null
+        val hook = anchor.hook
+        anchor.hook = null
+        anchor.round = null
+        round.anchor = null
+        if (round.hook == null) round.hook = hook
+        return hook.takeIf { round.crossings == 0 }
     }
 }

@@ -1,6 +1,8 @@
 package ropeway
 
 import kotlinx.coroutines.CoroutineScope
+import java.util.concurrent.CompletableFuture
+import java.util.function.Consumer
 
 /** One connection to a Rust library. Closing it closes everything on both sides. */
 class Endpoint internal constructor(
@@ -46,6 +48,11 @@ class Endpoint internal constructor(
         exchange(Waist.OP_LISTEN, a = crossing.id) {}
     }
 
+    /** [onEvent], for Java. */
+    @SinceKotlin(ONLY_JAVA)
+    @Suppress("NEWER_VERSION_IN_SINCE_KOTLIN")
+    fun addEventListener(listener: Consumer<Event>): Unit = onEvent(listener::accept)
+
     /** What the endpoint holds now. */
     fun snapshot(): Snapshot = exchange(Waist.OP_SNAPSHOT) {
         Snapshot(readLong().toInt(), readLong().toInt(), readString())
@@ -62,6 +69,12 @@ class Endpoint internal constructor(
         close()
         root.closeAndJoin()
     }
+
+    /** [closeAndJoin], for Java. */
+    @JvmName("closeAndJoin")
+    @SinceKotlin(ONLY_JAVA)
+    @Suppress("NEWER_VERSION_IN_SINCE_KOTLIN")
+    fun closeAndJoinForJava(): CompletableFuture<Void?> = SuspendWrapper(::closeAndJoin).startVoid()
 
     /** Sends a message, and reads the reply. */
     internal inline fun <R> exchange(

@@ -2,8 +2,6 @@ package ropeway
 
 import kotlinx.coroutines.ensureActive
 import java.lang.ref.PhantomReference
-import java.lang.ref.ReferenceQueue
-import kotlin.concurrent.thread
 import kotlin.coroutines.CoroutineContext
 import kotlin.coroutines.coroutineContext
 
@@ -83,8 +81,10 @@ class Handle internal constructor(
     internal fun isSameObject(other: Handle): Boolean = endpoint === other.endpoint && identity == other.identity
 }
 
-/** Closes a handle that the garbage collector finds. `Cleaner` is missing on older Android. */
-private class Tracker(handle: Handle) : PhantomReference<Handle>(handle, collected) {
+/** Closes a handle that the garbage collector finds. */
+private class Tracker(handle: Handle) :
+    PhantomReference<Handle>(handle, Cleanup.queue),
+    Cleanup {
     private val endpoint: Endpoint = handle.endpoint
     private val id: Long = handle.id
 
@@ -109,17 +109,11 @@ private class Tracker(handle: Handle) : PhantomReference<Handle>(handle, collect
         true
     }
 
-    private companion object {
-        val collected: ReferenceQueue<Handle> = ReferenceQueue()
-        var newest: Tracker? = null
+    override fun clean() {
+        if (cancel() && endpoint.closesCollected) endpoint.tell(Waist.OP_CLOSE, id, b = 1)
+    }
 
-        init {
-            thread(name = "ropeway-cleaner", isDaemon = true) {
-                while (true) {
-                    val tracker = runCatching { collected.remove() }.getOrNull() as Tracker? ?: continue
-                    with(tracker) { if (cancel() && endpoint.closesCollected) endpoint.tell(Waist.OP_CLOSE, id, b = 1) }
-                }
-            }
-        }
+    private companion object {
+        var newest: Tracker? = null
     }
 }

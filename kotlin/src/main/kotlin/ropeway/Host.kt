@@ -18,8 +18,8 @@ internal object Host {
         val wasResuming = pool.isResuming
         pool.isResuming = false
         try {
-            if (op == Waist.HOST_RELEASE) {
-                Crossings.release(crossing)
+            if (op >= Waist.HOST_RELEASE) {
+                if (op == Waist.HOST_MAIN) crossing.endpoint.wakeMain() else Crossings.release(crossing)
                 return 0
             }
             return withFrame(crossing.endpoint, pool) {

@@ -18,6 +18,7 @@ import java.util.concurrent.ConcurrentHashMap
 import java.util.concurrent.atomic.AtomicLong
 import kotlin.coroutines.AbstractCoroutineContextElement
 import kotlin.coroutines.CoroutineContext
+import kotlin.coroutines.EmptyCoroutineContext
 
 /** Kotlin's end of a job, which the library signals by [token] until it is closed. */
 internal class Waiter : AutoCloseable {
@@ -142,6 +143,7 @@ internal fun <R> Frame.produce(
     start: CoroutineStart,
     errors: ErrorType?,
     write: Frame.(R) -> Unit,
+    dispatcher: CoroutineContext = EmptyCoroutineContext,
     body: suspend (Waiter) -> R,
 ) {
     accept()
@@ -150,7 +152,8 @@ internal fun <R> Frame.produce(
     val waiter = Waiter()
     token = waiter.token
     var outcome: Result<R>? = null
-    val work = implementers.launch(Implementing(endpoint, job), start) { outcome = runCatching { body(waiter) } }
+    val context = Implementing(endpoint, job) + dispatcher
+    val work = implementers.launch(context, start) { outcome = runCatching { body(waiter) } }
     waiter.work = work
     // A result that lost to a cancel is sent all the same, so that its services are closed.
     work.invokeOnCompletion { cause ->

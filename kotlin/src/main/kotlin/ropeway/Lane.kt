@@ -106,7 +106,10 @@ internal object Jni {
     @JvmStatic fun receive(head: Long, a: Long, b: Long, frame: Long): Long {
         val length = head.toInt() and Int.MAX_VALUE
         val selector = (head shr 31).toInt() and Int.MAX_VALUE
-        return Host.receive((head ushr 62).toInt(), selector, a, b, frame, length, isWord = length <= WORD_FRAME)
+        val bits = (head ushr 62).toInt()
+        // An operation that two bits cannot hold comes as the selector of a release.
+        val op = if (bits == Waist.HOST_RELEASE && selector != 0) selector else bits
+        return Host.receive(op, selector, a, b, frame, length, isWord = length <= WORD_FRAME)
     }
 }
 

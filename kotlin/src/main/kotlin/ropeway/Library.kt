@@ -54,6 +54,11 @@ constructor(
         }
     }
 
+    /** Opens an endpoint on the default lane. Kotlin names the argument of the other [open]. */
+    @SinceKotlin(ONLY_JAVA)
+    @Suppress("NEWER_VERSION_IN_SINCE_KOTLIN")
+    fun open(options: Options): Endpoint = open(Lane.fromEnvironment(), options)
+
     /** What a function is called on. */
     @InternalRopewayApi
     fun at(scope: Scope?): Handle = with(scope ?: shared.root) {

@@ -1,5 +1,9 @@
 package ropeway
 
+import kotlinx.coroutines.CoroutineDispatcher
+import kotlinx.coroutines.asCoroutineDispatcher
+import java.util.concurrent.Executor
+
 /** The settings of an endpoint. Going over a limit is an error that names it. */
 class Options @JvmOverloads constructor(
     /** How many items a flow's producer may run ahead of its consumer. */
@@ -10,4 +14,10 @@ class Options @JvmOverloads constructor(
     val maxDepth: Int = 128,
     /** The most handles open at once. */
     val maxHandles: Int = 16_000_000,
-)
+    /** Where `main` services are called, in place of `Dispatchers.Main`. It should have one thread. */
+    val mainDispatcher: CoroutineDispatcher? = null,
+) {
+    /** These options, with [executor] as the [mainDispatcher]. It should queue its tasks for one thread. */
+    fun withMainExecutor(executor: Executor): Options =
+        Options(flowWindow, maxFrameBytes, maxDepth, maxHandles, executor.asCoroutineDispatcher())
+}

@@ -58,10 +58,13 @@ internal class Departures {
     }
 
     private fun letGo() {
+        // An owner that went while the frame was on its way was revoked before it had this handle.
+        val late = if (sent) all.filter { it.crossing?.anchor?.isGone == true } else emptyList()
         val unsent = if (sent) emptyList() else all.mapNotNull { it.crossing }
         all.clear()
         count = 0
         sent = false
+        late.forEach { it.crossing?.run { endpoint.tell(Waist.OP_REVOKE, round.identity) } }
         // The error that stopped the frame is on its way to the caller, and outranks a hook's.
         unsent.forEach { runCatching { Crossings.release(it) } }
     }
@@ -82,21 +85,25 @@ internal fun <T : Service> Frame.writeService(adapter: Adapter<T>, service: T, h
     // A proxy of another endpoint crosses as an object of ours. It has no hook: lending must not close it.
     val proxy = service as? Proxy
     writeReference(number, proxy?._handle) {
-        Crossings.export(endpoint, service, hook = service.takeIf { hasHook && proxy == null }) { selector ->
+        val hook = service.takeIf { hasHook && proxy == null }
+        Crossings.export(endpoint, service, hook) { selector ->
             when (selector) {
                 Waist.SELECTOR_OWN_SCOPE -> answerOwnScope(service)
                 else -> with(adapter) { dispatch(service, selector) }
             }
         }
     }
+    // Only now, so that the listener is closed as the argument of any failed call is.
+    if (adapter.isMain && proxy?._handle?.endpoint !== endpoint) endpoint.requireMain(adapter.name)
 }
 
 @InternalRopewayApi
 fun <T : Service> Frame.readService(type: ServiceType<T>): T = readReference(type.adapter::proxy)
 
-private fun Frame.answerOwnScope(service: Service): Unit = answer(body = { (service as Scoped).ownScope }) { scope ->
-    if (scope.endpoint === endpoint) writeLong(scope.id)
-}
+private fun Frame.answerOwnScope(service: Service): Unit =
+    answer(body = { (ownerOf(service) as? Scoped)?.ownScope }) { scope ->
+        if (scope?.endpoint === endpoint) writeLong(scope.id)
+    }
 
 /** Writes [handle] if it is this endpoint's, and else the crossing that [export] makes. */
 internal inline fun Frame.writeReference(service: Int, handle: Handle?, export: () -> Crossing) {

@@ -3,6 +3,7 @@ package ropeway
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.DisposableHandle
 import kotlinx.coroutines.Job
+import java.util.concurrent.CompletableFuture
 
 /** Handles, jobs and child scopes that close together. */
 class Scope internal constructor(internal val endpoint: Endpoint, internal val id: Long) : AutoCloseable {
@@ -58,6 +59,12 @@ class Scope internal constructor(internal val endpoint: Endpoint, internal val i
         close()
         join(endpoint, id)
     }
+
+    /** [closeAndJoin], for Java. */
+    @JvmName("closeAndJoin")
+    @SinceKotlin(ONLY_JAVA)
+    @Suppress("NEWER_VERSION_IN_SINCE_KOTLIN")
+    fun closeAndJoinForJava(): CompletableFuture<Void?> = SuspendWrapper(::closeAndJoin).startVoid()
 
     /** Runs [hook] when this scope closes, or when the result is closed. It is a handle until then. */
     internal fun attach(hook: AutoCloseable): AutoCloseable {

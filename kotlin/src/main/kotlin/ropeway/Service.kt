@@ -14,13 +14,27 @@ interface Service : AutoCloseable {
 /** Names a service's type with no reflection. Each service's companion is one. */
 abstract class ServiceType<T : Service>
 @InternalRopewayApi
-constructor(internal val adapter: Adapter<T>)
+constructor(internal val adapter: Adapter<T>) {
+    /**
+     * Stands for [owner] without keeping it alive. Once the garbage collector has taken [owner], Rust's
+     * handles of it close. Rust takes it for the same object as [owner].
+     */
+    fun weak(owner: T): T = adapter.weak(WeakTarget.of(owner))
+}
 
 /** What generated code knows of a service. */
 @InternalRopewayApi
-abstract class Adapter<T : Service>(private val library: Library, private val number: Int, internal val name: String) {
+abstract class Adapter<T : Service>(
+    private val library: Library,
+    private val number: Int,
+    internal val name: String,
+    internal val isMain: Boolean = false,
+) {
     /** Puts [handle] behind the service's interface. */
     abstract fun proxy(handle: Handle): T
+
+    /** Puts [target] behind the service's interface. */
+    abstract fun weak(target: WeakTarget<T>): T
 
     /** Reads the arguments of the method [selector], and has [service] answer. */
     abstract fun Frame.dispatch(service: T, selector: Int)

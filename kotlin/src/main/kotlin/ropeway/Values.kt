@@ -2,9 +2,12 @@
 
 package ropeway
 
+import java.net.URI
+import java.net.URISyntaxException
 import java.time.DateTimeException
 import java.time.Duration
 import java.time.Instant
+import java.util.UUID
 
 @InternalRopewayApi
 fun Frame.writeByte(value: Byte) {
@@ -158,6 +161,35 @@ fun Frame.readInstant(): Instant {
     } catch (_: DateTimeException) {
         throw RopewayException.Invalid("$seconds seconds from 1970 is out of range for an Instant")
     }
+}
+
+@InternalRopewayApi
+fun Frame.writeUuid(value: UUID) {
+    writeLong(java.lang.Long.reverseBytes(value.mostSignificantBits))
+    writeLong(java.lang.Long.reverseBytes(value.leastSignificantBits))
+}
+
+@InternalRopewayApi
+fun Frame.readUuid(): UUID = UUID(java.lang.Long.reverseBytes(readLong()), java.lang.Long.reverseBytes(readLong()))
+
+@InternalRopewayApi
+fun Frame.writeUrl(value: URI): Unit = writeString(value.toString())
+
+@InternalRopewayApi
+fun Frame.readUrl(place: String): URI = readString().toUrl(place)
+
+/** Rust's URLs may have characters that Java's may not, such as `|`. */
+@InternalRopewayApi
+fun String.toUrl(place: String): URI = try {
+    URI(this)
+} catch (error: URISyntaxException) {
+    throw RopewayException.Invalid("java.net.URI refuses a URL: ${error.message} (in $place)")
+}
+
+@InternalRopewayApi
+inline fun <A, B> Frame.writePair(value: Pair<A, B>, writeFirst: (A) -> Unit, writeSecond: (B) -> Unit) {
+    writeFirst(value.first)
+    writeSecond(value.second)
 }
 
 @InternalRopewayApi

@@ -28,10 +28,13 @@ internal object Waist {
     const val OP_IS_OPEN: Int = 25
     const val OP_FALL_BACK: Int = 27
     const val OP_INHERIT: Int = 28
+    const val OP_DRAIN: Int = 30
+    const val OP_REVOKE: Int = 31
 
     const val HOST_START: Int = 1
     const val HOST_SIGNAL: Int = 2
     const val HOST_RELEASE: Int = 3
+    const val HOST_MAIN: Int = 4
 
     const val SIGNAL_CANCELLED: Long = 1
     const val SIGNAL_BLOCK: Long = 2
@@ -52,4 +55,5 @@ internal object Waist {
     const val REFERENCE_HOSTS: Int = 1
     const val REFERENCE_TRACKED: Int = 2
     const val REFERENCE_SCOPED: Int = 4
+    const val REFERENCE_WEAK: Int = 16
 }

@@ -67,6 +67,24 @@ class SuspendWrapper<T>(private val call: suspend () -> T) {
         return future
     }
 
+    /** For generated code: as [toFuture], but the call starts on this thread, so that calls keep their order. */
+    @InternalRopewayApi
+    fun start(): CompletableFuture<T> {
+        val future = CompletableFuture<T>()
+        val coroutine = implementers.launch(start = CoroutineStart.UNDISPATCHED) {
+            runCatching { call() }.onFailure(future::completeExceptionally).onSuccess { result ->
+                val isProxy = result is Proxy || result is RustObject || result is Remote
+                if (!future.complete(result) && isProxy) (result as AutoCloseable).close()
+            }
+        }
+        future.whenComplete { _, _ -> coroutine.cancel() }
+        return future
+    }
+
+    /** For generated code: as [start], for a call that has no result. */
+    @InternalRopewayApi
+    fun startVoid(): CompletableFuture<Void?> = SuspendWrapper<Void?> { call().let { null } }.start()
+
     /** For generated code: makes the call, and blocks until it ends. */
     @InternalRopewayApi
     fun block(): T = Blocking.run(call)
