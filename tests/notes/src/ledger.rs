@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
 use ropeway::{Lent, Result};
+use url::Url;
 
 #[derive(Debug, thiserror::Error, ropeway::Error)]
 #[ropeway(display)]
@@ -46,6 +47,11 @@ pub struct Keyring {
 #[ropeway::service]
 pub trait Teller {
     fn fee(&self, cents: u64, #[ropeway(default = 2)] percent: u8) -> Result<u64>;
+
+    fn file(&self, receipt: (Arc<Ledger>, Url)) -> Result<()> {
+        drop(receipt);
+        Ok(())
+    }
 }
 
 struct RustTeller;
@@ -100,6 +106,16 @@ impl Ledger {
     /// What `teller` asks for the total, at ten percent.
     pub fn fee(&self, teller: Lent<'_, dyn Teller>) -> Result<u64> {
         teller.fee(self.total(), 10)
+    }
+
+    /// Itself, and `link` with a query that only Rust takes for part of a URL.
+    pub fn receipt(self: Arc<Self>, mut link: Url) -> (Arc<Self>, Url) {
+        link.set_query(Some("a|b"));
+        (self, link)
+    }
+
+    pub fn file(self: Arc<Self>, teller: Lent<'_, dyn Teller>, link: Url) -> Result<()> {
+        teller.file(self.receipt(link))
     }
 
     /// Takes out every entry, and says how many there were.

@@ -149,10 +149,13 @@ pub fn introduce(source: &Source<'_>, code: &mut Code, method: &Method) {
     if method.sets.is_some() {
         return code.indented(|code| source.describe(code, "", &method.deprecated));
     }
-    let setter = partner(source.api, method).filter(|it| !it.doc.is_empty());
-    let doc = setter.map_or(method.doc.clone(), |it| format!("{}\n\n{}", method.doc, it.doc));
+    let mut paragraphs = Vec::from_iter(method.doc.split("\n\n"));
+    if let Some(setter) = partner(source.api, method) {
+        paragraphs.extend(setter.doc.split("\n\n").filter(|it| !method.doc.contains(it)));
+        paragraphs.sort_by_key(|it| it.starts_with('@'));
+    }
     code.gap();
-    source.describe(code, doc.trim_start(), &method.deprecated);
+    source.describe(code, paragraphs.join("\n\n").trim_start_matches('\n'), &method.deprecated);
 }
 
 /// Writes what follows a method's [`head`].

@@ -23,7 +23,8 @@ struct Form {
     is_static: bool,
     /// What its doc comment links to.
     original: String,
-    /// For its result, its kind and its deprecation.
+    result: String,
+    /// For how it is called, the conversion of its result, and its deprecation.
     method: Method,
     /// What Kotlin calls, reads or sets.
     target: String,
@@ -135,6 +136,7 @@ impl<'a> Forms<'a> {
             name: names.claim(&name, &counts(&overloads)),
             is_static: takes_self || !export.has_receiver(),
             original: if kind == Kind::Constructor { owner() } else { own },
+            result: types::result(source, method, self.siblings),
             method: method.clone(),
             target,
             inputs,
@@ -159,6 +161,7 @@ impl<'a> Forms<'a> {
             self.forms.push(Form {
                 name: Names::of_exports(source.api, Some(owner)).claim(&getter_name(&name), &[0]),
                 is_static: false,
+                result: types::name(source, &field.ty, self.siblings),
                 method: Method { property: true, returns, deprecated, ..Method::default() },
                 target: format!("this.{name}"),
                 original: name,
@@ -172,6 +175,7 @@ impl<'a> Forms<'a> {
         self.forms.push(Form {
             name: names.claim("of", &counts(&overloads)),
             is_static: true,
+            result: class.clone(),
             method: Method { deprecated: record.deprecated.clone(), ..Method::default() },
             original: class.clone(),
             target: class,
@@ -193,17 +197,13 @@ impl<'a> Forms<'a> {
     }
 
     fn write(&self, code: &mut Code, form: &Form) {
-        let (source, Form { name, method, target, .. }) = (self.source, form);
+        let (source, Form { name, method, target, result, .. }) = (self.source, form);
         // Kotlin does not see what is from a version so far off, and Java does.
         source.suppress("NEWER_VERSION_IN_SINCE_KOTLIN");
         let [since, rename] =
             ["SinceKotlin", "jvm.JvmName"].map(|it| source.outside(&format!("kotlin.{it}")));
         let as_static = (form.is_static && self.has_companion)
             .then(|| format!(" @{}", source.outside("kotlin.jvm.JvmStatic")));
-        let result = match method.name.is_empty() && form.is_static {
-            true => target.clone(),
-            false => types::result(source, method, self.siblings),
-        };
         for overload in &form.overloads {
             let inputs = || overload.iter().map(|it| &form.inputs[*it]);
             let params = Vec::from_iter(inputs().map(|it| it.param.clone()));
