@@ -6,7 +6,9 @@ use anyhow::{Result, ensure};
 use super::{Results, generate, sample};
 use crate::kotlin::{check_jni, lint, maven};
 use crate::shell::{Run, files, gather, step};
-use crate::workspace::{DRIFTED, FIXTURE, Host, NEIGHBOUR, NOTES, PRICES, SCRIPTED, Workspace};
+use crate::workspace::{
+    DRIFTED, FINDER, FIXTURE, Host, NEIGHBOUR, NOTES, PRICES, SCRIPTED, Workspace,
+};
 
 const ANDROID_CHECK: [&str; 2] = [
     "org.codehaus.mojo:animal-sniffer-maven-plugin:1.24:check",
@@ -65,11 +67,14 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
 }
 
 fn test_view_model(workspace: &Workspace, results: &mut Results) -> Result<()> {
-    step("the sample's view model, with no native library");
+    step("the sample's view models");
     let project = workspace.root.join("samples/finder/kotlin");
     let reports = project.join("app/target/surefire-reports");
     gather(&reports, &[])?;
-    maven(&project)?.args(["--quiet", "test", "--projects", "app", "--also-make"]).run()?;
+    maven(&project)?
+        .args(["--quiet", "test", "--projects", "app", "--also-make"])
+        .arg(format!("-Dnative.folder={}", workspace.built(FINDER).display()))
+        .run()?;
     let mut reports = files(&reports, &[".xml"], &[])?.into_iter();
     reports.try_for_each(|it| results.read_surefire(&fs::read_to_string(it)?))
 }

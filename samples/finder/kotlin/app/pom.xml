@@ -7,23 +7,38 @@
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <native.folder>${project.basedir}/../../../../target/debug</native.folder>
+    <kotlin.version>2.4.21</kotlin.version>
   </properties>
 
   <dependencies>
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-stdlib</artifactId>
-      <version>2.4.21</version>
+      <version>${kotlin.version}</version>
     </dependency>
     <dependency>
       <groupId>finder</groupId>
       <artifactId>finder</artifactId>
       <version>0.1.0</version>
     </dependency>
+    <!-- For the screen. The command does not need it. -->
+    <dependency>
+      <groupId>org.jetbrains.compose.foundation</groupId>
+      <artifactId>foundation-desktop</artifactId>
+      <version>1.5.12</version>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>finder</groupId>
       <artifactId>finder-fakes</artifactId>
       <version>0.1.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-swing</artifactId>
+      <version>1.9.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -35,7 +50,7 @@
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-test-junit5</artifactId>
-      <version>2.4.21</version>
+      <version>${kotlin.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -47,13 +62,21 @@
       <plugin>
         <groupId>org.jetbrains.kotlin</groupId>
         <artifactId>kotlin-maven-plugin</artifactId>
-        <version>2.4.21</version>
+        <version>${kotlin.version}</version>
         <configuration>
           <jvmTarget>17</jvmTarget>
           <args>
             <arg>-Werror</arg>
+            <arg>-Xplugin=${settings.localRepository}/org/jetbrains/kotlin/kotlin-compose-compiler-plugin-embeddable/${kotlin.version}/kotlin-compose-compiler-plugin-embeddable-${kotlin.version}.jar</arg>
           </args>
         </configuration>
+        <dependencies>
+          <dependency>
+            <groupId>org.jetbrains.kotlin</groupId>
+            <artifactId>kotlin-compose-compiler-plugin-embeddable</artifactId>
+            <version>${kotlin.version}</version>
+          </dependency>
+        </dependencies>
         <executions>
           <execution>
             <goals>
@@ -67,6 +90,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
+          <argLine>-Djava.awt.headless=true "-Djava.library.path=${native.folder}"</argLine>
           <failIfNoTests>true</failIfNoTests>
         </configuration>
       </plugin>

@@ -3,7 +3,7 @@
 
 use std::ptr;
 
-use ropeway_schema::{Api, Method, Service};
+use ropeway_schema::{Api, Method, Param, Service};
 
 use super::names::{Names, is_keyword};
 use super::overloads;
@@ -123,24 +123,22 @@ impl<'a> Interface<'a> {
         } else {
             self.head(code, &start, method, &overloads[0], "");
         }
-        for kept in &overloads[1..] {
+        // Each overload calls the one before it, with one default.
+        for (longer, kept) in overloads.iter().zip(&overloads[1..]) {
             code.gap();
             source.describe(code, "", &method.deprecated);
             self.head(code, &start, method, kept, " {");
             code.indented(|code| {
-                let mut arguments = arguments(method);
-                for (at, param) in
-                    method.params.iter().enumerate().filter(|it| !kept.contains(&it.0))
-                {
-                    let default = literal::default(source, &param.ty, &param.default, &[]);
-                    emit!(
-                        code,
-                        "val {}: {}{default}",
-                        arguments[at],
-                        source.type_name(&param.ty, &[])
-                    );
-                    arguments[at] += &to_java(source, &param.ty);
-                }
+                let arguments = Vec::from_iter(longer.iter().map(|at| {
+                    let param @ Param { ty, default, .. } = &method.params[*at];
+                    let name = param_name(method, param);
+                    if kept.contains(at) {
+                        return name;
+                    }
+                    let default = literal::default(source, ty, default, &[]);
+                    emit!(code, "val {name}: {}{default}", source.type_name(ty, &[]));
+                    name + &to_java(source, ty)
+                }));
                 code.list(&format!("{}this.{name}(", returning(method)), &arguments, ")");
             });
             code.line("}");

@@ -59,11 +59,11 @@ private class ContentMap<K, V>(from: Map<K, V>) : AbstractMutableMap<K, V>() {
     }
 
     override val entries: MutableSet<MutableMap.MutableEntry<K, V>>
-        get() = View({ byContent.values.iterator() }) { other ->
+        get() = View({ it }) { other ->
             other is Map.Entry<*, *> && byContent[content(other.key)]?.let(::content) == content(other)
         }
 
-    override val keys: MutableSet<K> get() = View({ super.keys.iterator() }) { content(it) in byContent }
+    override val keys: MutableSet<K> get() = View({ it.key }) { content(it) in byContent }
 
     override fun containsKey(key: K): Boolean = content(key) in byContent
 
@@ -78,11 +78,22 @@ private class ContentMap<K, V>(from: Map<K, V>) : AbstractMutableMap<K, V>() {
 
     override fun hashCode(): Int = content(this).hashCode()
 
-    private inner class View<T>(private val items: () -> MutableIterator<T>, private val has: (Any?) -> Boolean) :
-        AbstractMutableSet<T>() {
+    /** One [part] of each entry. */
+    private inner class View<T>(
+        private val part: (MutableMap.MutableEntry<K, V>) -> T,
+        private val has: (Any?) -> Boolean,
+    ) : AbstractMutableSet<T>() {
         override val size: Int get() = byContent.size
 
-        override fun iterator(): MutableIterator<T> = items()
+        override fun iterator(): MutableIterator<T> = object : MutableIterator<T> {
+            private val entries: MutableIterator<MutableMap.MutableEntry<K, V>> = byContent.values.iterator()
+
+            override fun hasNext(): Boolean = entries.hasNext()
+
+            override fun next(): T = part(entries.next())
+
+            override fun remove(): Unit = entries.remove()
+        }
 
         override fun contains(element: T): Boolean = has(element)
 

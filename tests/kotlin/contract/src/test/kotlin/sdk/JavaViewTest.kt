@@ -2,6 +2,7 @@ package sdk
 
 import fixture.FixtureLibrary
 import notes.NotesLibrary
+import ropeway.Job
 import ropeway.Library
 import ropeway.Service
 import java.io.File
@@ -46,9 +47,9 @@ class JavaViewTest {
 
     @Test fun `V10 every method has a form with no Kotlin type but a flow`() {
         // Kotlin's own members, and the variants of a method that has a future already.
-        val others = Regex("""component\d+|copy|getEntries|.*(Async|Sync)""")
+        val others = Regex("""component\d+|copy|getEntries|.+Sync""")
         val methods = classes.flatMap { it.declaredMethods.toList() }
-            .filter { it.isPublic && !it.isSynthetic && !others.matches(it.stem) }
+            .filter { it.isPublic && !it.isSynthetic && !others.matches(it.stem) && it.returnType != Job::class.java }
         val lacking = methods.filter { method ->
             val forms = with(method.declaringClass) { javaInterface(this) ?: this }.methods
             val least = method.parameterTypes.count { it.simpleName != "Continuation" }
