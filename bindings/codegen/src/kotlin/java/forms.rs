@@ -83,7 +83,12 @@ impl<'a> Forms<'a> {
         for form in Self::of_exports(source, Some(owner), siblings).forms {
             names.claim(&form.name, &counts(&form.overloads));
         }
-        forms.add_fields(&mut names, owner, variant, escape(&variant.name));
+        // Where a type starts, these two are keywords.
+        let class = match &*variant.name {
+            name @ ("dynamic" | "suspend") => format!("`{name}`"),
+            name => escape(name),
+        };
+        forms.add_fields(&mut names, owner, variant, class);
         forms
     }
 
