@@ -11,6 +11,9 @@ use url::Url;
 pub enum LedgerError {
     #[error("{cents} cents are missing")]
     Short { cents: u64 },
+    #[error("cannot read the ledger")]
+    #[ropeway(flat)]
+    Unreadable(#[source] std::io::Error),
 }
 
 #[derive(Clone, Debug, PartialEq, ropeway::Value)]

@@ -38,6 +38,10 @@ fn an_api_that_cannot_be_generated_says_all_that_is_wrong() {
     it.assert_refused("kotlin", "the default of `Clock.wait.most` has a longer duration");
     it.assert_refused("kotlin", "`Clock.class` would be `getClass()` in Kotlin");
     it.assert_refused("kotlin", "`Clock.set.at_1` and `Clock.set.at1` would both be `at1`");
+
+    let closing = "#[ropeway::service] trait Clock { async fn close(&self); }";
+    it.write(LIB, &format!("{closing}{LIBRARY}"));
+    it.assert_refused("kotlin", "`Clock.close` would be `close(suspend)` in Kotlin");
 }
 
 #[test]

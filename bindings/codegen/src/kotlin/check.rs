@@ -16,6 +16,9 @@ const RESERVED_TYPES: &str = "Companion java kotlin kotlinx ropeway";
 const RESERVED_METHODS: &str = "clone() close() finalize() getClass() hashCode() notify() notifyAll() \
     toString() wait() wait(I64) wait(I64,I32)";
 
+/// Kotlin cannot have it beside the `close` of a service or an object.
+const ASYNC_CLOSE: &str = "close(suspend)";
+
 /// A JVM method has 255 slots for its parameters. Kotlin takes some, and a `Long` or `Double` two.
 const MOST_SLOTS: usize = 240;
 
@@ -57,7 +60,7 @@ pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
         );
     }
     for service in &api.services {
-        let signatures = problems.namespace(RESERVED_METHODS);
+        let signatures = problems.namespace(&format!("{RESERVED_METHODS} {ASYNC_CLOSE}"));
         for (_, method) in api.selectors(service) {
             check_method(
                 api,
@@ -107,6 +110,7 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         Some(item) if item.is_plain() => signatures(
             "getDeclaringClass() getEntries() getName() getOrdinal() name() ordinal() valueOf(String) values()",
         ),
+        _ if api.is_object(name) => signatures(&format!("content() {ASYNC_CLOSE}")),
         _ => signatures("content()"),
     };
     if let Some(record) = record.filter(|it| api.error(name).is_none() && !it.fields.is_empty()) {
@@ -117,7 +121,9 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         }
     }
     for field in api.fields_of(name).iter().map(|it| &it.name).collect::<BTreeSet<_>>() {
-        signatures.claim(format!("get{}()", pascal(field)), &format!("{name}.{field}"));
+        let property =
+            if api.error(name).is_some() { types::error_field(field) } else { camel(field) };
+        signatures.claim(format!("get{}()", pascal(&property)), &format!("{name}.{field}"));
     }
     for export in
         exports::of(api, owner).iter().filter(|it| it.method.role.is_none() && !it.is_close())

@@ -12,8 +12,6 @@ use crate::exports;
 pub fn write(source: &Source<'_>, code: &mut Code) {
     for error @ Enum { name, variants, .. } in &source.api.errors {
         let (class, base) = (exception_name(name), source.outside("kotlin.RuntimeException"));
-        let comparable: String =
-            members::comparable(source, name).iter().map(|it| format!(", {it}")).collect();
         let rest = |code: &mut Code, siblings: &[Record]| {
             members::methods(source, code, name, siblings);
             members::companion(
@@ -25,25 +23,16 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
             );
         };
         if let Some(record) = source.api.record(name) {
-            exception(
-                source,
-                code,
-                error,
-                record,
-                (&class, &format!("{base}(message){comparable}")),
-                |code| rest(code, &[]),
-            );
+            exception(source, code, error, record, (&class, &base), |code| rest(code, &[]));
             continue;
         }
         code.gap();
         source.describe(code, &error.doc, &error.deprecated);
         let string = source.outside("kotlin.String");
         code.block(
-            &format!(
-                "sealed class {class}(override val message: {string}) : {base}(message){comparable}"
-            ),
+            &format!("sealed class {class}(override val message: {string}) : {base}(message)"),
             |code| {
-                let parent = source.own(name, variants) + "(message)";
+                let parent = source.own(name, variants);
                 variants.iter().for_each(|it| {
                     exception(source, code, error, it, (&escape(&it.name), &parent), |_| {})
                 });
@@ -53,7 +42,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     }
 }
 
-/// The class of a struct or of a variant, after its name and its supertypes.
+/// The class of a struct or of a variant, after its name and its parent's.
 fn exception(
     source: &Source<'_>,
     code: &mut Code,
@@ -69,30 +58,30 @@ fn exception(
         record.deprecated.as_ref().or(error.deprecated.as_ref().filter(|_| error.is_struct));
     source.describe(code, &record.doc, &deprecated.cloned());
     let overloads = java::field_overloads(source, record, true);
-    code.between(&format!("class {class}{overloads}("), &format!(") : {parent}"), |code| {
-        if !record.flat {
-            properties(source, code, (&error.name, record), siblings, error_field);
-        }
-        emit!(
-            code,
-            "{overriding}message: {} = \"{}\",",
-            source.outside("kotlin.String"),
-            record.name
-        );
-        if record.flat {
-            emit!(code, "cause: {}? = null,", source.outside("kotlin.Throwable"));
-        }
-    });
+    code.between(
+        &format!("class {class}{overloads}("),
+        &format!(") : {parent}(message)"),
+        |code| {
+            if !record.flat {
+                properties(source, code, (&error.name, record), siblings, error_field);
+            }
+            emit!(
+                code,
+                "{overriding}message: {} = \"{}\",",
+                source.outside("kotlin.String"),
+                record.name
+            );
+            if record.flat {
+                emit!(code, "cause: {}? = null,", source.outside("kotlin.Throwable"));
+            }
+        },
+    );
     code.optional_body(|code| {
         if record.flat {
             code.block("init", |code| code.line("if (cause != null) initCause(cause)"));
         }
         let is_held = is_held(source, &error.name);
-        if is_held
-            || [Role::Eq, Role::Hash]
-                .iter()
-                .any(|it| exports::role(source.api, &error.name, *it).is_some())
-        {
+        if is_held {
             let fields = record.fields.iter().map(|it| error_field(&it.name));
             content(
                 source,
@@ -102,7 +91,14 @@ fn exception(
         }
         let own =
             Own { to_string: "super.toString()".into(), ..by_content(record, class, is_held) };
-        members::traits(source, code, &error.name, &own, siblings);
+        if record.flat && exports::role(source.api, &error.name, Role::Display).is_some() {
+            // Rust could not make it again to ask, and its text is what Rust would say.
+            members::equality(source, code, &error.name, &own, siblings);
+            code.gap();
+            emit!(code, "override fun toString(): {} = message", source.outside("kotlin.String"));
+        } else {
+            members::traits(source, code, &error.name, &own, siblings);
+        }
         variant_forms(source, code, (&error.name, record), siblings);
         rest(code);
     });

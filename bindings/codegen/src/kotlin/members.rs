@@ -159,6 +159,16 @@ pub struct Own {
 
 /// `equals`, `hashCode` and `toString`, in a class of `owner`.
 pub fn traits(source: &Source<'_>, code: &mut Code, owner: &str, own: &Own, siblings: &[Record]) {
+    equality(source, code, owner, own, siblings);
+    if let Some(display) = exports::role(source.api, owner, Role::Display) {
+        let (string, display) = (source.outside("kotlin.String"), bridged(&display));
+        code.gap();
+        emit!(code, "override fun toString(): {string} = {display} ?: {}", own.to_string);
+    }
+}
+
+/// The first two of those.
+pub fn equality(source: &Source<'_>, code: &mut Code, owner: &str, own: &Own, siblings: &[Record]) {
     let outside = |name| source.outside(&format!("kotlin.{name}"));
     let call = |role| exports::role(source.api, owner, role).map(|it| bridged(&it));
     let (eq, hash) = if is_enum_class(source, owner) {
@@ -188,14 +198,5 @@ pub fn traits(source: &Source<'_>, code: &mut Code, owner: &str, own: &Own, sibl
     if let Some(hash_code) = hash_code {
         code.gap();
         emit!(code, "override fun hashCode(): {} = {hash_code}", outside("Int"));
-    }
-    if let Some(display) = call(Role::Display) {
-        code.gap();
-        emit!(
-            code,
-            "override fun toString(): {} = {display} ?: {}",
-            outside("String"),
-            own.to_string
-        );
     }
 }

@@ -46,10 +46,9 @@ impl Names {
             names.add("copy", count);
             (1..=count).for_each(|it| names.add(&format!("component{it}"), 0));
         }
-        for export in exports::of(api, owner).iter().filter(|it| is_visible(api, it)) {
-            let Export { method, takes_scope, .. } = *export;
-            let hidden = usize::from(takes_scope) + usize::from(method.asynchronous);
-            names.add(&jvm_name(method), method.inputs().len() + hidden);
+        for export in exports::of(api, owner).iter().filter(|it| is_in_the_way(api, it)) {
+            let count = export.method.inputs().len() + usize::from(export.takes_scope);
+            names.add(&jvm_name(export.method), count);
         }
         names
     }
@@ -111,10 +110,11 @@ fn has_mangled_name(method: &Method, is_member: bool) -> bool {
     method.inputs().iter().map(|it| &it.ty).chain(result).any(is_mangled)
 }
 
-/// Whether Java sees Kotlin's declaration under its own name.
-fn is_visible(api: &Api, export: &Export<'_>) -> bool {
+/// Whether Kotlin's declaration could clash with a form. None of those takes a continuation.
+fn is_in_the_way(api: &Api, export: &Export<'_>) -> bool {
     export.kind != Kind::Constructor
         && export.method.role.is_none()
+        && !export.method.asynchronous
         && !makes_way(api, export)
         && !has_mangled_name(export.method, export.owner.is_some())
 }

@@ -150,7 +150,8 @@ class JavaTest {
 
     @Test
     void v10EveryErrorIsCaught() {
-        assertEquals(2, assertThrows(LedgerException.Short.class, () -> Ledger.of(List.of(3), scope).cover(5)).getCents());
+        Ledger ledger = Ledger.of(List.of(3), scope);
+        assertEquals(2, assertThrows(LedgerException.Short.class, () -> ledger.cover(5)).getCents());
         assertEquals(9, assertThrows(TimeoutException.class, () -> Faults.waitForJava(9)).getSeconds());
         assertEquals("no disk", assertThrows(NotesException.Storage.class, Faults::store).getCause().getMessage());
         assertThrows(RopewayException.Panic.class, () -> new Token("crash", scope).crash());

@@ -82,6 +82,7 @@ class HabitTest {
         val thrown = assertFailsWith<LedgerException.Short> { Ledger(listOf(3u), scope).cover(5u) }
         assertEquals("2 cents are missing", thrown.toString())
         assertEquals("7 cents are missing", LedgerException.Short(7u).toString())
+        assertEquals("worn out", LedgerException.Unreadable("worn out").toString())
     }
 
     @Test fun `V6 an export that has a result may be named as a method of Object is`() = sdk {
