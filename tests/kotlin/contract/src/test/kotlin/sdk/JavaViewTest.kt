@@ -56,7 +56,8 @@ class JavaViewTest {
             forms.none { it.suitsJava && it.stem == method.stem && it.parameterCount >= least }
         }
         assertEquals(emptyList(), lacking)
-        assertTrue(methods.count { !it.suitsJava } > 100)
+        val unsuited = methods.filterNot { it.suitsJava }.map { it.stem }
+        assertEquals(emptySet(), setOf("total", "entries", "sync", "default", "getPage") - unsuited.toSet())
     }
 
     @Test fun `V10 every class that Kotlin can make, Java can`() {
