@@ -6,7 +6,7 @@ use ropeway_schema::{Record, Role};
 use super::java::Forms;
 use super::properties::in_order;
 use super::services::{body, head, introduce, params, variants};
-use super::types::{Source, arguments, member};
+use super::types::{Source, arguments, call};
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
 
@@ -59,7 +59,7 @@ fn declare(
     // A fake overrides an object's method.
     let call = match export.kind {
         Kind::OfObject => {
-            format!("this.{}({})", member(&method.name), arguments(method).join(", "))
+            format!("this.{}", call(method, &arguments(method)))
         }
         _ => bridged(export),
     };

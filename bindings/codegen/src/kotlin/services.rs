@@ -51,8 +51,7 @@ fn interface(source: &Source<'_>, code: &mut Code, service: &Service) {
                 } else if method.deprecated.is_some() {
                     code.indented(|code| code.line("set"));
                 }
-                let call =
-                    format!("this.{}({})", member(&method.name), arguments(method).join(", "));
+                let call = format!("this.{}", super::types::call(method, &arguments(method)));
                 variants(source, code, ("", method), None, &call, &[]);
             }
             // A parent that has only this method leaves it to a lambda.
