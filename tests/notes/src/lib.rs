@@ -9,6 +9,7 @@ mod client;
 pub mod conforming;
 pub mod errors;
 pub mod habits;
+pub mod ledger;
 pub mod opening;
 pub mod places;
 pub mod screen;
@@ -30,6 +31,8 @@ pub use client::*;
     habits::Player,
     habits::rust_dial,
     habits::turn,
+    ledger::Ledger,
+    ledger::Widths,
     opening::Opening,
     places::Atlas,
     screen::Ticker,

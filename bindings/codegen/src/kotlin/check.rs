@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use ropeway_schema::{Api, Method, Record, Type};
 
+use super::properties::jvm_name;
 use super::{fakes, is_package, literal, types};
 use crate::exports::{self, Kind};
 use crate::names::{Namespace, Problems, camel, is_among, pascal, type_names};
@@ -14,6 +15,9 @@ const RESERVED_TYPES: &str = "Companion java kotlin kotlinx ropeway";
 /// What every JVM object or service has, and so what a method of that shape would override.
 const RESERVED_METHODS: &str = "clone() close() finalize() getClass() hashCode() notify() notifyAll() \
     toString() wait() wait(I64) wait(I64,I32)";
+
+/// Kotlin cannot have it beside the `close` of a service or an object.
+const ASYNC_CLOSE: &str = "close(suspend)";
 
 /// A JVM method has 255 slots for its parameters. Kotlin takes some, and a `Long` or `Double` two.
 const MOST_SLOTS: usize = 240;
@@ -56,7 +60,7 @@ pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
         );
     }
     for service in &api.services {
-        let signatures = problems.namespace(RESERVED_METHODS);
+        let signatures = problems.namespace(&format!("{RESERVED_METHODS} {ASYNC_CLOSE}"));
         for (_, method) in api.selectors(service) {
             check_method(
                 api,
@@ -70,6 +74,11 @@ pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
     exports::owners(api).into_iter().for_each(|owner| check_exports(api, owner, problems));
 }
 
+/// A type as it stands in a signature.
+fn shape(ty: &Type) -> String {
+    format!("{:?}", if matches!(ty, Type::Isize | Type::Usize) { &Type::I64 } else { ty })
+}
+
 fn check_method(
     api: &Api,
     origin: &str,
@@ -78,8 +87,8 @@ fn check_method(
     problems: &Problems,
 ) {
     let name =
-        if method.property { format!("get{}", pascal(&method.name)) } else { camel(&method.name) };
-    let mut params = Vec::from_iter(method.inputs().iter().map(|it| format!("{:?}", it.ty)));
+        if method.property { format!("get{}", pascal(&method.name)) } else { jvm_name(method) };
+    let mut params = Vec::from_iter(method.inputs().iter().map(|it| shape(&it.ty)));
     params.extend(method.asynchronous.then(|| "suspend".into()));
     signatures.claim(format!("{name}({})", params.join(",")), origin);
     let params = method.params.iter().map(|it| (&it.name, &it.ty, &it.default));
@@ -101,17 +110,20 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         Some(item) if item.is_plain() => signatures(
             "getDeclaringClass() getEntries() getName() getOrdinal() name() ordinal() valueOf(String) values()",
         ),
+        _ if api.is_object(name) => signatures(&format!("content() {ASYNC_CLOSE}")),
         _ => signatures("content()"),
     };
-    if let Some(record) = record.filter(|_| api.error(name).is_none()) {
-        let fields = Vec::from_iter(record.fields.iter().map(|it| format!("{:?}", it.ty)));
+    if let Some(record) = record.filter(|it| api.error(name).is_none() && !it.fields.is_empty()) {
+        let fields = Vec::from_iter(record.fields.iter().map(|it| shape(&it.ty)));
         signatures.claim(format!("copy({})", fields.join(",")), "the data class's own `copy`");
         for number in 1..=fields.len() {
             signatures.claim(format!("component{number}()"), "a component of the data class");
         }
     }
     for field in api.fields_of(name).iter().map(|it| &it.name).collect::<BTreeSet<_>>() {
-        signatures.claim(format!("get{}()", pascal(field)), &format!("{name}.{field}"));
+        let property =
+            if api.error(name).is_some() { types::error_field(field) } else { camel(field) };
+        signatures.claim(format!("get{}()", pascal(&property)), &format!("{name}.{field}"));
     }
     for export in
         exports::of(api, owner).iter().filter(|it| it.method.role.is_none() && !it.is_close())
@@ -123,7 +135,10 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
         let apart = problems.namespace("");
         check_method(api, &origin, method, if is_apart { &apart } else { &signatures }, problems);
         let is_alike = |it: &Record| {
-            it.fields.iter().map(|it| &it.ty).eq(method.params.iter().map(|it| &it.ty))
+            it.fields
+                .iter()
+                .map(|it| shape(&it.ty))
+                .eq(method.params.iter().map(|it| shape(&it.ty)))
         };
         if export.kind == Kind::Constructor && record.is_some_and(is_alike) {
             problems.add(format!("`{origin}` takes just what the fields of `{name}` are, so Kotlin's own constructor would hide it: rename it, or skip it"));
@@ -140,7 +155,10 @@ fn check_parameters<'a>(
 ) {
     let mut slots = 0;
     for (name, ty, default) in parameters {
-        slots += 1 + usize::from(matches!(ty, Type::I64 | Type::U64 | Type::F64));
+        slots += 1 + usize::from(matches!(
+            ty,
+            Type::I64 | Type::U64 | Type::Isize | Type::Usize | Type::F64
+        ));
         let default = default.as_ref().and_then(|it| api.literal(ty, it));
         if default.is_some_and(|it| !literal::fits(&it)) {
             problems.add(format!(
