@@ -124,6 +124,21 @@ static void s6_a_queue_that_stands_still_is_bounded(app *unused) {
   close_ui();
 }
 
+static ropeway_status draw(void *user_data, ropeway_bytes pixels, ropeway_call call) {
+  CHECK(pixels.length == 1 << 20);
+  return show(user_data, ui.shown, call);
+}
+
+static void s6_it_is_bounded_in_bytes_too(app *unused) {
+  (void)unused;
+  static const notes_canvas_methods canvas = {.draw = draw};
+  open_ui(in_order);
+  OK(notes_paint(ui.sdk.scope, 70, notes_canvas_of(&canvas, NULL), NULL));
+  settle();
+  CHECK(ui.shown == 64 && ours("draw failed") == 6);
+  close_ui();
+}
+
 static void noted(uint32_t line) { note("line", line == 1 ? "1" : "2"); }
 
 static void s6_an_async_call_and_a_default_body_keep_their_places(app *unused) {
@@ -229,6 +244,7 @@ const test screen_tests[] = {
     TEST(s6_calls_wait_for_the_queues_thread_and_keep_their_order),
     TEST(s6_a_flood_from_many_threads_loses_nothing),
     TEST(s6_a_queue_that_stands_still_is_bounded),
+    TEST(s6_it_is_bounded_in_bytes_too),
     TEST(s6_an_async_call_and_a_default_body_keep_their_places),
     TEST(s6_none_arrives_after_its_scope_has_closed),
     TEST(s6_a_scope_with_waiting_calls_closes_with_no_dispatch),

@@ -36,6 +36,7 @@ pub use client::*;
     opening::Opening,
     places::Atlas,
     screen::Ticker,
+    screen::paint,
     screen::relay_progress,
     screen::work,
     token::Journal,

@@ -33,6 +33,18 @@ pub fn work(steps: u32, progress: Lent<'_, dyn Progress>) {
     (1..=steps).for_each(|done| progress.advanced(done));
 }
 
+#[ropeway::service(main)]
+pub trait Canvas {
+    fn draw(&self, pixels: &[u8]);
+}
+
+/// Draws `count` pictures of 1 MiB.
+#[ropeway::export]
+pub fn paint(count: u32, canvas: Lent<'_, dyn Canvas>) {
+    let pixels = vec![7; 1 << 20];
+    (0..count).for_each(|_| canvas.draw(&pixels));
+}
+
 #[derive(Default, ropeway::Object)]
 pub struct Ticker(Mutex<Vec<Arc<dyn Screen>>>);
 

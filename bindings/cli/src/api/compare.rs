@@ -128,6 +128,10 @@ fn addition(line: &Line, owner: Option<Kind>, is_last: bool) -> (Severity, &'sta
         Kind::Method if owner == Some(Kind::Service) && !has_body => {
             (Severity::Warning, "is new: implementers must add it")
         }
+        Kind::Method if owner == Some(Kind::Service) && line.shape.starts_with("setter ") => {
+            (Severity::Warning, "is new: Kotlin's implementers must make its property a `var`")
+        }
+        Kind::Setting => (Severity::Warning, "is new, and changes the bindings"),
         Kind::Extends => (Severity::Warning, "is new: implementers must add its methods"),
         _ => (Severity::Addition, "is new"),
     }
@@ -210,6 +214,16 @@ mod tests {
                 "record",
                 "method a: ()\nrecord",
                 "warning: the method `Prices.a` is new: implementers must add it",
+            ),
+            (
+                "record",
+                "method set_a: setter ()\nform default\nrecord",
+                "warning: the method `Prices.set_a` is new: Kotlin's implementers must make its property a `var`",
+            ),
+            (
+                "service",
+                "setting swift-conformances: minimal\nservice",
+                "warning: the setting `swift-conformances` is new, and changes the bindings",
             ),
             (
                 "record",

@@ -120,6 +120,9 @@ pub fn of(api: &Api, options: &Options) -> Vec<Line> {
     let settings =
         [("library", &api.name), ("kotlin-package", &package), ("swift-module", &module)];
     let settings = settings.map(|(name, value)| line(Kind::Setting, name, value, []));
+    let minimal = line(Kind::Setting, "swift-conformances", "minimal", []);
+    let settings =
+        settings.into_iter().chain(options.swift_minimal_conformances.then_some(minimal));
     let method = |kind, it: &Method| method(api, options, kind, it);
     let services = api.services.iter().map(|service| {
         let parents = service.parents.iter().map(|it| line(Kind::Extends, it, "", []));

@@ -88,6 +88,9 @@ fn the_check_knows_of_discriminants_deprecations_and_the_main_thread() {
     assert_has(&advice, "warning: the field `Tone.mode` is now deprecated");
 
     it.put("tuned.api", stored);
+    it.write(&format!("{LIB}[package.metadata.ropeway]\nswift-conformances = \"minimal\""), HABITS);
+    assert_has(&it.run("api check").unwrap(), "warning: the setting `swift-conformances` is new");
+
     let changed = HABITS
         .replace("30, #[deprecated] Shrill", "29, Shrill = 31")
         .replace("repr(u8)", "repr(u16)")
