@@ -45,7 +45,6 @@
             <arg>-Xsuppress-version-warnings</arg>
             <arg>-jvm-default=no-compatibility</arg>
             <arg>-Xjdk-release=1.8</arg>
-            <arg>-opt-in=ropeway.InternalRopewayApi</arg>
           </args>
         </configuration>
         <executions>

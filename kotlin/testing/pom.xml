@@ -55,7 +55,6 @@
             <arg>-Xsuppress-version-warnings</arg>
             <arg>-jvm-default=no-compatibility</arg>
             <arg>-Xjdk-release=11</arg>
-            <arg>-opt-in=ropeway.InternalRopewayApi</arg>
           </args>
         </configuration>
         <executions>

@@ -1,5 +1,7 @@
 // Blocking for a call, on a thread that the call may need.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import kotlinx.coroutines.CoroutineDispatcher

@@ -1,3 +1,5 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 /** Something that happened at an endpoint. */

@@ -1,5 +1,7 @@
 // Calls that never fail their caller: a service's methods with no `Result`, and Rust's traits.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import kotlinx.coroutines.ensureActive

@@ -1,5 +1,7 @@
 // Cold flows, with Kotlin as the consumer and as the producer.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import kotlinx.coroutines.CoroutineStart

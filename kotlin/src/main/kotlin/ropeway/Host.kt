@@ -1,3 +1,5 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 /** Where the messages of every library arrive. */

@@ -1,6 +1,6 @@
 // State flows and shared flows, with Kotlin as the consumer and as the producer.
 
-@file:OptIn(ExperimentalForInheritanceCoroutinesApi::class)
+@file:OptIn(ExperimentalForInheritanceCoroutinesApi::class, InternalRopewayApi::class)
 
 package ropeway
 

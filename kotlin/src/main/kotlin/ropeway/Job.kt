@@ -1,5 +1,7 @@
 // Jobs as coroutines, with Kotlin as the caller and as the implementer.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import kotlinx.coroutines.CancellationException

@@ -1,3 +1,5 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import java.util.EnumMap

@@ -1,5 +1,7 @@
 // The calls of `main` services. They wait in the library, and the main thread fetches them.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import kotlinx.coroutines.CoroutineDispatcher

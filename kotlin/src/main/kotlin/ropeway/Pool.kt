@@ -1,3 +1,5 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 /** What a thread keeps between calls: above all a frame for each level that they have been nested to. */

@@ -1,5 +1,7 @@
 // The encoding of services and flows: a position in the payload, and a reference after it.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import java.nio.ByteBuffer

@@ -1,5 +1,7 @@
 // The encoding of values, for generated code. `docs/protocol.md` describes it.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import java.net.URI

@@ -1,5 +1,7 @@
 // Services that are passed weakly.
 
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway
 
 import java.lang.ref.WeakReference

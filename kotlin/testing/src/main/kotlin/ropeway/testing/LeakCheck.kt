@@ -1,9 +1,12 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway.testing
 
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeoutOrNull
 import ropeway.Endpoint
+import ropeway.InternalRopewayApi
 import ropeway.Probe
 import ropeway.Scope
 import ropeway.Snapshot

@@ -1,5 +1,8 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway.testing
 
+import ropeway.InternalRopewayApi
 import ropeway.Probe
 import ropeway.Scope
 import ropeway.Service

@@ -1,3 +1,5 @@
+@file:OptIn(InternalRopewayApi::class)
+
 package ropeway.testing.kotest
 
 import io.kotest.matchers.Matcher
@@ -5,6 +7,7 @@ import io.kotest.matchers.MatcherResult
 import io.kotest.matchers.should
 import io.kotest.matchers.shouldNot
 import ropeway.Endpoint
+import ropeway.InternalRopewayApi
 import ropeway.Probe
 import ropeway.Scope
 
