@@ -83,6 +83,13 @@ impl Project {
         let settings = Settings::read(&package.metadata["ropeway"]).with_context(|| {
             format!("cannot read `[package.metadata.ropeway]` in {}", manifest.display())
         })?;
+        // Applying it would rename the packages of a library that has been released without it.
+        if !metadata.workspace_metadata["ropeway"].is_null() {
+            shell::warning(format_args!(
+                "`[workspace.metadata.ropeway]` has no effect, since each library has settings of its own: move it to `[package.metadata.ropeway]` in {}",
+                manifest.display()
+            ));
+        }
         let usual_profile = if selection.release { "release" } else { usual_profile };
         Ok(Self {
             selection: selection.clone(),
