@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::ptr;
 
 use heck::{ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use ropeway_schema::{Api, Method, Service};
@@ -76,6 +77,13 @@ pub fn type_names(api: &Api) -> impl Iterator<Item = &str> {
     services
         .chain(api.records.iter().map(|it| &*it.name))
         .chain(api.enums.iter().map(|it| &*it.name))
+}
+
+/// What a message calls a method that `service` has: it names the service that declares it.
+pub fn origin(api: &Api, service: &Service, method: &Method) -> String {
+    let declares = |it: &&Service| it.methods.as_ptr_range().contains(&ptr::from_ref(method));
+    let owner = api.lineage(service).into_iter().find(declares).unwrap_or(service);
+    format!("{}.{}", owner.name, method.name)
 }
 
 /// Gathers all that is wrong, so that the user sees it at once.
@@ -162,25 +170,25 @@ impl Problems {
         for record in api.records.iter().chain(enums().flat_map(|it| &it.variants)) {
             self.distinct(&record.name, record.fields.iter().map(|it| &it.name), convert);
         }
-        let of_services = api
-            .services
-            .iter()
-            .map(|it| (&*it.name, Vec::from_iter(api.selectors(it).into_iter().map(|it| it.1))));
-        let of_exports = exports::owners(api).into_iter().map(|owner| {
-            (
-                owner.unwrap_or(&api.name),
-                Vec::from_iter(exports::of(api, owner).iter().map(|it| it.method)),
+        let of_services = api.services.iter().map(|service| {
+            let lineage = api.lineage(service).into_iter();
+            Vec::from_iter(
+                lineage.flat_map(|it| it.methods.iter().map(|method| (&*it.name, method))),
             )
         });
-        for (owner, methods) in of_services.chain(of_exports) {
-            let forms = |it: &&Method| {
-                let suffixes = [&it.callback, &it.blocking].into_iter().flatten();
-                Vec::from_iter(
-                    [it.name.clone()].into_iter().chain(suffixes.map(|suffix| variant(it, suffix))),
-                )
-            };
-            self.distinct(owner, &Vec::from_iter(methods.iter().flat_map(forms)), convert);
-            for method in methods {
+        let of_exports = exports::owners(api).into_iter().map(|owner| {
+            let name = owner.unwrap_or(&api.name);
+            Vec::from_iter(exports::of(api, owner).iter().map(|it| (name, it.method)))
+        });
+        for methods in of_services.chain(of_exports) {
+            let namespace = self.namespace("");
+            for (owner, method) in methods {
+                let suffixes = [&method.callback, &method.blocking].into_iter().flatten();
+                for form in
+                    [method.name.clone()].into_iter().chain(suffixes.map(|it| variant(method, it)))
+                {
+                    namespace.claim(convert(&form), &format!("{owner}.{form}"));
+                }
                 let owner = format!("{owner}.{}", method.name);
                 self.distinct(&owner, method.inputs().iter().map(|it| &it.name), convert);
             }

@@ -67,6 +67,25 @@ fn settings_are_read_and_checked() {
         it.write(&settings(lines), &source);
         it.assert_refused("kotlin", cause);
     }
+
+    it.write(&format!("{LIB}[workspace.metadata.ropeway]\nkotlin-package = \"wide\""), &source);
+    let said = it.run("generate kotlin --out out").unwrap();
+    assert_has(&said, "`[workspace.metadata.ropeway]` has no effect");
+    assert_has(&it.read("out/settled/src/main/kotlin/Services.kt"), "package settled\n");
+}
+
+#[test]
+fn a_clash_between_two_parents_names_both() {
+    let source = "#[ropeway::service] pub trait Bell { fn ring_1(&self); fn stop(&self); }
+        #[ropeway::service] pub trait Timer { fn ring1(&self); fn stop(&self); }
+        #[ropeway::service] pub trait Clock: Bell + Timer {}";
+    let it = Crate::new("heir", LIB, &format!("{source}{LIBRARY}"));
+    for language in ["kotlin", "swift", "c", "typescript"] {
+        let said = it.run(&format!("generate {language} --out out")).unwrap_err();
+        assert_has(&said, "`Bell.stop` and `Timer.stop` would both be");
+        assert!(!said.contains("`Clock."), "{said}");
+    }
+    it.assert_refused("swift", "`Bell.ring_1` and `Timer.ring1` would both be `ring1`");
 }
 
 #[test]

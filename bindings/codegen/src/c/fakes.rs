@@ -5,7 +5,7 @@ use ropeway_schema::{Method, Param, Service};
 use super::services::{method_name, return_name};
 use super::types::{ERROR, Header, declare, unboxed};
 use crate::code::{Code, emit};
-use crate::names::{avoiding, snake};
+use crate::names::{avoiding, origin, snake};
 
 pub fn write(header: &Header<'_>, code: &mut Code) {
     for (number, service) in header.implementable() {
@@ -111,7 +111,7 @@ impl Fake<'_> {
         let (inputs, addresses): (Vec<_>, Vec<_>) =
             inputs.map(|(at, it)| header.input(unboxed(&it.ty), &format!("input{at}"))).unzip();
         let params = [vec!["void *user_data".into()], inputs, vec!["ropeway_call call".into()]];
-        let origin = format!("{}.{}", service.name, method.name);
+        let origin = origin(header.api, service, method);
         let head = (format!("ropeway_status {name}_{member}_answer"), &*origin);
         header.function(code, "Private.", head, &params.concat(), |code| {
             emit!(code, "{name} *fake = ({name} *)user_data;");

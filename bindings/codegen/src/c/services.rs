@@ -6,7 +6,7 @@ use super::deprecation;
 use super::tables::Tables;
 use super::types::{ERROR, Header, const_pointer, unboxed};
 use crate::code::{Code, emit};
-use crate::names::{avoiding, snake};
+use crate::names::{avoiding, origin, snake};
 
 pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     code.gap();
@@ -26,7 +26,7 @@ pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
         }
         handles(header, code, service, number);
         for (selector, method) in header.api.selectors(service) {
-            let origin = format!("{}.{}", service.name, method.name);
+            let origin = origin(header.api, service, method);
             let names = (function_name(header, service, method), &*origin);
             call(header, code, names, Target::Handle(&name), selector, method);
         }
@@ -265,7 +265,7 @@ fn answer(
         None if method.asynchronous => ("ROPEWAY_NO_TYPE".into(), "NULL".into()),
         None => return,
     };
-    let origin = format!("{}.{}", service.name, method.name);
+    let origin = origin(header.api, service, method);
     let name = return_name(header, service, method);
     let doc = format!("In an implementation: answers a call of `{}`.", method.name);
     header.forward(

@@ -7,7 +7,7 @@ use ropeway_schema::{Api, Method, Record, Type};
 use super::properties::jvm_name;
 use super::{fakes, is_package, literal, types};
 use crate::exports::{self, Kind};
-use crate::names::{Namespace, Problems, camel, is_among, pascal, type_names};
+use crate::names::{Namespace, Problems, camel, is_among, origin, pascal, type_names};
 
 /// What every service's companion is called, and the packages in use.
 const RESERVED_TYPES: &str = "Companion java kotlin kotlinx ropeway";
@@ -62,13 +62,7 @@ pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
     for service in &api.services {
         let signatures = problems.namespace(&format!("{RESERVED_METHODS} {ASYNC_CLOSE}"));
         for (_, method) in api.selectors(service) {
-            check_method(
-                api,
-                &format!("{}.{}", service.name, method.name),
-                method,
-                &signatures,
-                problems,
-            );
+            check_method(api, &origin(api, service, method), method, &signatures, problems);
         }
     }
     exports::owners(api).into_iter().for_each(|owner| check_exports(api, owner, problems));

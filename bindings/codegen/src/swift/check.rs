@@ -6,7 +6,7 @@ use ropeway_schema::{Api, Literal, Record, Role, Type};
 
 use super::{Modules, is_module, mocks, types};
 use crate::exports::{self, Kind};
-use crate::names::{Problems, camel, sole_method, type_names};
+use crate::names::{Problems, camel, origin, sole_method, type_names};
 
 pub fn all(api: &Api, modules: &Modules, problems: &Problems) {
     let Modules { main: module, api: home, mocks } = modules;
@@ -32,10 +32,7 @@ pub fn all(api: &Api, modules: &Modules, problems: &Problems) {
         }
         let taken = problems.namespace("close()");
         for method in service.methods.iter().filter(|it| it.params.is_empty()) {
-            taken.claim(
-                format!("{}()", camel(&method.name)),
-                &format!("{}.{}", service.name, method.name),
-            );
+            taken.claim(format!("{}()", camel(&method.name)), &origin(api, service, method));
         }
     }
     for object in api.objects.iter().filter(|_| mocks.is_some()) {
