@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::ptr;
 
 use heck::{ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use ropeway_schema::{Api, Method, Service};
@@ -81,9 +80,7 @@ pub fn type_names(api: &Api) -> impl Iterator<Item = &str> {
 
 /// What a message calls a method that `service` has: it names the service that declares it.
 pub fn origin(api: &Api, service: &Service, method: &Method) -> String {
-    let declares = |it: &&Service| it.methods.as_ptr_range().contains(&ptr::from_ref(method));
-    let owner = api.lineage(service).into_iter().find(declares).unwrap_or(service);
-    format!("{}.{}", owner.name, method.name)
+    format!("{}.{}", api.declarer(method).unwrap_or(service).name, method.name)
 }
 
 /// Gathers all that is wrong, so that the user sees it at once.

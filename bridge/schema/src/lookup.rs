@@ -49,6 +49,22 @@ impl Api {
         self.records.iter().any(|it| it.name == name && it.fields.is_empty())
     }
 
+    /// Whether any item, or any part of one, is deprecated.
+    pub fn has_deprecations(&self) -> bool {
+        let enums = || self.enums.iter().chain(&self.errors);
+        let records = || self.records.iter().chain(enums().flat_map(|it| &it.variants));
+        self.referenced().any(|it| it.deprecated.is_some())
+            || self.methods().any(|(_, it)| it.deprecated.is_some())
+            || enums().any(|it| it.deprecated.is_some())
+            || records().any(|it| it.deprecated.is_some())
+            || records().flat_map(|it| &it.fields).any(|it| it.deprecated.is_some())
+    }
+
+    /// The service or object that declares `method`. It goes by address, so a copy has none.
+    pub fn declarer(&self, method: &Method) -> Option<&Service> {
+        self.referenced().find(|it| it.methods.as_ptr_range().contains(&(&raw const *method)))
+    }
+
     /// `service` and all that it extends, each once, and each after those that it extends.
     pub fn lineage<'a>(&'a self, service: &'a Service) -> Vec<&'a Service> {
         let parents = service.parents.iter().filter_map(|name| self.service(name));

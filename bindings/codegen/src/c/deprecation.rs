@@ -27,7 +27,7 @@ pub fn of_type<'a>(api: &'a Api, ty: &Type) -> Option<&'a str> {
 
 /// Writes `body`, which may itself use what is deprecated without a warning.
 pub fn quietly(api: &Api, code: &mut Code, body: impl FnOnce(&mut Code)) {
-    if !has_any(api) {
+    if !api.has_deprecations() {
         return body(code);
     }
     let for_each_compiler = |code: &mut Code, gcc: &[&str], msvc: &[&str]| {
@@ -43,16 +43,6 @@ pub fn quietly(api: &Api, code: &mut Code, body: impl FnOnce(&mut Code)) {
     code.gap();
     body(code);
     for_each_compiler(code, &["pop"], &["pop"]);
-}
-
-fn has_any(api: &Api) -> bool {
-    let enums = || api.enums.iter().chain(&api.errors);
-    let records = || api.records.iter().chain(enums().flat_map(|it| &it.variants));
-    api.referenced().any(|it| it.deprecated.is_some())
-        || api.methods().any(|(_, it)| it.deprecated.is_some())
-        || enums().any(|it| it.deprecated.is_some())
-        || records().any(|it| it.deprecated.is_some())
-        || records().flat_map(|it| &it.fields).any(|it| it.deprecated.is_some())
 }
 
 /// Clang allows no numeric escape here, so what cannot stand in a source file becomes a space.

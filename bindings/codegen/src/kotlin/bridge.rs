@@ -208,7 +208,7 @@ fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method, is_main: bool
         (false, _) => "answer",
     });
     let body = format!("{{ service.{} }}", call(method, &locals));
-    let background = if method.background && !is_main { "background = true, " } else { "" };
+    let background = if method.background { "background = true, " } else { "" };
     let write: String =
         method.returns.iter().map(|ty| format!(" {{ {} }}", source.write(ty, "it"))).collect();
     emit!(code, "{function}({}{background}body = {body}){write}", errors_argument(method));

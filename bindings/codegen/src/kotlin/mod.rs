@@ -38,7 +38,8 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         let (source, mut body, mut head) =
             (Source::new(api, options, &package), Code::new("    "), Code::new(""));
         write(&source, &mut body);
-        if has_deprecations(api) {
+        // The bindings must use what is deprecated, and only the app's uses are to draw a warning.
+        if api.has_deprecations() {
             ["DEPRECATION", "OVERRIDE_DEPRECATION"].into_iter().for_each(|it| source.suppress(it));
         }
         // Libraries can share a package, and no type's name has a dollar. Java names the functions' class.
@@ -82,17 +83,6 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
     files.extend(options.uniffi.iter().flat_map(|it| uniffi::files(api, it, &package)));
     files.extend(project::files(api, options, &package.replace('`', "")));
     files
-}
-
-/// The bindings must use what is deprecated, and only the app's uses are to draw a warning.
-fn has_deprecations(api: &Api) -> bool {
-    let enums = || api.enums.iter().chain(&api.errors);
-    let mut records = api.records.iter().chain(enums().flat_map(|it| &it.variants));
-    api.referenced().any(|it| it.deprecated.is_some())
-        || api.methods().any(|(_, it)| it.deprecated.is_some())
-        || enums().any(|it| it.deprecated.is_some())
-        || records
-            .any(|it| it.deprecated.is_some() || it.fields.iter().any(|it| it.deprecated.is_some()))
 }
 
 /// Whether the bindings can be in a package of this name.

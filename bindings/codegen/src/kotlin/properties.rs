@@ -1,7 +1,5 @@
 //! Properties: how a setter finds its getter, and what the JVM calls each.
 
-use std::ptr;
-
 use ropeway_schema::{Api, Method};
 
 use crate::names::camel;
@@ -11,8 +9,7 @@ pub fn partner<'a>(api: &'a Api, method: &Method) -> Option<&'a Method> {
     if !method.property && method.sets.is_none() {
         return None;
     }
-    let owner = api.referenced().find(|it| it.methods.iter().any(|it| ptr::eq(it, method)))?;
-    owner.methods.iter().find(|it| sets(it, method) || sets(method, it))
+    api.declarer(method)?.methods.iter().find(|it| sets(it, method) || sets(method, it))
 }
 
 fn sets(setter: &Method, getter: &Method) -> bool {

@@ -187,10 +187,9 @@ fn enum_class(source: &Source<'_>, code: &mut Code, item: &Enum) {
 
 /// The name and type of the property that has an enum's own numbers, if it has any.
 fn discriminant(source: &Source<'_>, item: &Enum) -> Option<(String, Type)> {
-    let numbers = || item.variants.iter().filter_map(|it| it.discriminant);
+    let mut numbers = item.variants.iter().filter_map(|it| it.discriminant);
     let ty = match item.repr.clone()? {
-        Type::Isize if numbers().all(|it| i32::try_from(it).is_ok()) => Type::I32,
-        Type::Usize if numbers().any(|it| i64::try_from(it).is_err()) => Type::U64,
+        Type::Isize if numbers.all(|it| i32::try_from(it).is_ok()) => Type::I32,
         ty => ty,
     };
     let is_taken = exports::of(source.api, Some(&item.name))

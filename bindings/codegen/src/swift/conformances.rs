@@ -37,8 +37,7 @@ impl Source<'_> {
     pub fn raw_type(&self, item: &Enum) -> Option<String> {
         let is_free = self.conforms() && !self.exports_bare(&item.name, "rawValue", true);
         let repr = item.repr.as_ref().filter(|_| is_free && !item.variants.is_empty())?;
-        let is_wide = item.variants.iter().any(|it| it.discriminant > Some(i64::MAX.into()));
-        Some(self.type_name(if is_wide { &Type::U64 } else { repr }))
+        Some(self.type_name(repr))
     }
 
     /// Whether the library takes these conformances at all.

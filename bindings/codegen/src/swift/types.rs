@@ -1,6 +1,6 @@
 //! How names and types are spelled in Swift.
 
-use ropeway_schema::{Api, FlowKind, Method, Service, Type};
+use ropeway_schema::{Api, FlowKind, Method, Type};
 
 use super::{conformances, deprecation};
 use crate::Options;
@@ -64,28 +64,23 @@ impl<'a> Source<'a> {
         Vec::from_iter(path.into_iter().filter_map(|(has, part)| has.then_some(part))).join(".")
     }
 
-    /// The service or object that declares `method`.
-    pub fn owner(&self, method: &Method) -> Option<&'a Service> {
-        self.api.referenced().find(|it| it.methods.as_ptr_range().contains(&(&raw const *method)))
-    }
-
     /// Whether `method` is one of a `main` service.
     pub fn is_main(&self, method: &Method) -> bool {
-        self.owner(method).is_some_and(|it| it.main)
+        self.api.declarer(method).is_some_and(|it| it.main)
     }
 
     /// The `set` of a property. Swift's cannot throw, or be left out of an implementation, so a
     /// setter that needs either stays a method.
     pub fn setter(&self, getter: &Method) -> Option<&'a Method> {
         let is_plain = |it: &Method| !self.throws(it) && !it.asynchronous && !it.has_body;
-        let mut methods = self.owner(getter).filter(|_| is_plain(getter))?.methods.iter();
+        let mut methods = self.api.declarer(getter).filter(|_| is_plain(getter))?.methods.iter();
         methods.find(|it| it.sets.as_ref() == Some(&getter.name) && is_plain(it))
     }
 
     /// The property whose `set` this method is.
     pub fn getter(&self, setter: &Method) -> Option<&'a Method> {
         let name = setter.sets.as_ref()?;
-        let mut methods = self.owner(setter)?.methods.iter();
+        let mut methods = self.api.declarer(setter)?.methods.iter();
         methods.find(|it| it.name == *name && self.setter(it).is_some())
     }
 
