@@ -71,7 +71,7 @@ typedef enum ropeway_kind {
    */
   ROPEWAY_KIND_FLOW,
   /**
-   * The same, for a state flow or a shared flow.
+   * The same, for a shared flow.
    */
   ROPEWAY_KIND_HOT_FLOW,
   /**
@@ -90,6 +90,10 @@ typedef enum ropeway_kind {
    * A struct with no fields, whose one member means nothing.
    */
   ROPEWAY_KIND_BLANK,
+  /**
+   * As a flow, for a state flow.
+   */
+  ROPEWAY_KIND_STATE_FLOW,
 } ropeway_kind;
 
 /**

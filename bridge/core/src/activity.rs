@@ -136,14 +136,16 @@ impl Hub {
             .map(|(_, scope)| scope);
         let accounts = self.commons.ledger.lock();
         let lineage = |first| iter::successors(Some(first), |id| accounts.get(id)?.0);
-        if accounts.contains_key(&scope) && ours.chain(from).flat_map(lineage).any(|it| it == scope)
-        {
+        if !accounts.contains_key(&scope) {
+            return Ok(());
+        }
+        if ours.chain(from).flat_map(lineage).any(|it| it == scope) {
             return Err(Error::invalid(
                 "cannot wait for a scope from inside one of its own callbacks or hooks, which would \
                  never end; it has been closed without waiting",
             ));
         }
-        Ok(())
+        self.check_process()
     }
 
     /// Ready once `scope` is closed, and none of its calls, jobs or hooks is running.

@@ -29,15 +29,21 @@ pub fn park_on<T>(future: impl Future<Output = T>) -> T {
     }
 }
 
-/// Lets other Tokio workers run the task that this thread woke last, since a host may now block
-/// here to wait for it. A worker keeps that task in a slot that no other can steal from, until a
-/// newer one pushes it out.
-pub fn make_way() {
-    if tokio::task::try_id().is_some()
-        && let Ok(runtime) = Handle::try_current()
-    {
-        runtime.spawn(async {});
+/// Runs code of the app's, which may block. If this thread is one of Tokio's workers, another takes
+/// over its tasks and its timers first. Once that has, later calls in the same poll cost no more.
+#[inline(always)]
+pub fn aside<T>(callback: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn in_task<T>(callback: impl FnOnce() -> T) -> T {
+        let has_others = |it: Handle| it.runtime_flavor() != RuntimeFlavor::CurrentThread;
+        if Handle::try_current().is_ok_and(has_others) && is_worker() {
+            tokio::task::block_in_place(callback)
+        } else {
+            callback()
+        }
     }
+
+    if tokio::task::try_id().is_some() { in_task(callback) } else { callback() }
 }
 
 /// If this thread is one of Tokio's workers, runs `wait` while another thread takes over its tasks.

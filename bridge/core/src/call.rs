@@ -208,7 +208,13 @@ impl<'a> Call<'a> {
         events.emit_call(EventKind::CallStart, self.method);
         let outcome = self.entry.target.call(self, arguments, reply);
         events.emit_call(EventKind::CallEnd, self.method);
-        outcome
+        outcome.map_err(|error| self.failure(error))
+    }
+
+    /// What the caller gets for its implementer's error.
+    #[cold]
+    pub(crate) fn failure(&self, error: Error) -> Error {
+        if self.link.home.is_closed() { error } else { error.of_implementer(self.method) }
     }
 
     #[inline(never)]

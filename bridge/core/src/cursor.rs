@@ -1,6 +1,6 @@
 //! The cursors that write and read frames. `docs/protocol.md` gives the encoding.
 
-use crate::{Arrival, Bounds, Contents, Departure, Error, Frame, Link, Object, Result};
+use crate::{Arrival, Bounds, Contents, Departure, Error, Frame, Id, Link, Object, Result};
 
 /// Encodes values into a frame.
 pub struct Writer<'a> {
@@ -108,6 +108,11 @@ impl<'a> Writer<'a> {
     /// See [`Link::is_sure`].
     pub(crate) fn is_sure(&self) -> bool {
         self.link.is_some_and(|it| it.is_sure)
+    }
+
+    /// How many services, objects and flows have been written.
+    pub(crate) fn references(&self) -> usize {
+        self.frame.departures.len()
     }
 
     /// Writes a service, an object or a flow.
@@ -254,6 +259,13 @@ impl<'a> Reader<'a> {
     /// See [`Link::is_sure`].
     pub(crate) fn is_sure(&self) -> bool {
         self.link.is_some_and(|it| it.is_sure)
+    }
+
+    /// The handles from the position `first`, up to that of the reference which is read next.
+    pub(crate) fn handles_from(&self, first: usize) -> Result<Vec<Id>> {
+        let next = u32::from_le_bytes(*self.rest.first_chunk().ok_or_else(too_short)?);
+        let arrivals = self.arrivals.get(first..next as usize).unwrap_or_default();
+        Ok(arrivals.iter().filter_map(|it| Some(it.handle?.ticket.id)).collect())
     }
 
     /// Reads a service, an object or a flow.

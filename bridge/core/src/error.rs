@@ -100,6 +100,20 @@ impl Error {
         Self::new(ErrorKind::Cancelled, "the job was cancelled")
     }
 
+    /// For an implementer's error. Only its caller can cancel a call, so a cancellation that comes
+    /// from anywhere else is a failure. The caller would take it for its own, and say nothing.
+    #[cold]
+    pub(crate) fn of_implementer(mut self, method: &dyn fmt::Display) -> Self {
+        if self.0.kind == ErrorKind::Cancelled {
+            self.0.kind = ErrorKind::Failed;
+            self.0.message = format!(
+                "`{method}` was cut short by a cancellation that was not its caller's: {}",
+                self.0.message
+            );
+        }
+        self
+    }
+
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -1,14 +1,15 @@
 //! Frames, whose memory each thread reuses so that a small call allocates nothing.
 
 use std::cell::Cell;
+use std::mem;
 use std::ops::{Deref, DerefMut};
 
-use crate::{Arrival, Departure};
+use crate::{Arrival, Departure, Error, ErrorKind, Result, buffers};
 
-/// A thread keeps this many spare frames, and none that has grown past `KEPT_BYTES`.
+/// A thread keeps this many spare frames, with `KEPT_BYTES` each. Larger memory goes to `buffers`.
 const KEPT_FRAMES: u8 = 4;
-const KEPT_BYTES: usize = 4 << 20;
-const KEPT_REFERENCES: usize = 1024;
+const KEPT_BYTES: usize = 4096;
+const KEPT_REFERENCES: usize = 64;
 const SMALL_BYTES: usize = 1024;
 
 thread_local! {
@@ -35,6 +36,8 @@ pub struct Contents {
     /// In the pool: the next spare frame, and how many follow this one.
     next: Option<Box<Contents>>,
     followers: u8,
+    /// Its last payload was large, and so its next is likely to be.
+    was_large: bool,
 }
 
 /// What an empty frame reads as.
@@ -45,6 +48,7 @@ static EMPTY: Contents = Contents {
     is_error: false,
     next: None,
     followers: 0,
+    was_large: false,
 };
 
 impl Contents {
@@ -55,7 +59,11 @@ impl Contents {
             spare.set(first.next.take());
             Some(first)
         });
-        spare.ok().flatten().unwrap_or_default()
+        let mut spare: Box<Self> = spare.ok().flatten().unwrap_or_default();
+        if mem::take(&mut spare.was_large) {
+            spare.payload = buffers::take(0);
+        }
+        spare
     }
 
     /// It may run close hooks, which may use the pool.
@@ -67,8 +75,11 @@ impl Contents {
 
     #[inline(never)]
     fn keep_as_spare(mut self: Box<Self>) {
-        let references = self.departures.capacity() + self.arrivals.capacity();
-        if self.payload.capacity() > KEPT_BYTES || references > KEPT_REFERENCES {
+        if self.payload.capacity() > KEPT_BYTES {
+            self.was_large = self.payload.len() > KEPT_BYTES / 2;
+            buffers::give(mem::take(&mut self.payload));
+        }
+        if self.departures.capacity() + self.arrivals.capacity() > KEPT_REFERENCES {
             return;
         }
         if self.departures.len() + self.arrivals.len() > 0 {
@@ -87,19 +98,28 @@ impl Contents {
 impl Frame {
     pub(crate) const EMPTY: Self = Self(None);
 
+    /// An empty one with room for `bytes`, which a host is to write.
+    pub fn with_room(bytes: usize) -> Result<Self> {
+        let mut payload = buffers::take(bytes);
+        payload.try_reserve_exact(bytes).map_err(|_| {
+            Error::new(ErrorKind::Limit, format!("there is no memory for a frame of {bytes} bytes"))
+        })?;
+        Ok(Self(Some(Box::new(Contents { payload, ..Contents::default() }))))
+    }
+
     /// Empties a frame that is kept outside the pool. Only a small one keeps its memory.
     #[inline(always)]
     pub(crate) fn clear(&mut self) {
         let Some(contents) = &mut self.0 else { return };
+        // References take bytes of the payload too, so this limits their room as well.
+        if contents.payload.capacity() > SMALL_BYTES {
+            return *self = Self::EMPTY;
+        }
         if contents.departures.len() + contents.arrivals.len() > 0 {
             contents.clear_references();
         }
         contents.payload.clear();
         contents.is_error = false;
-        // References take bytes of the payload too, so this limits their room as well.
-        if contents.payload.capacity() > SMALL_BYTES {
-            *self = Self::EMPTY;
-        }
     }
 }
 

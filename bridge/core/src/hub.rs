@@ -12,7 +12,7 @@ use crate::sync::MutexGuard;
 use crate::table::{Member, Other, Table};
 use crate::{
     Activity, Arrival, Bounds, Catalog, Commons, Entry, Error, ErrorKind, EventKind, Handle, Id,
-    Kind, Lock, MethodInfo, Object, Options, Origin, Result, Side, Ticket, ending,
+    Kind, Lock, MethodInfo, Object, Options, Origin, Result, Side, Ticket, ending, runtime,
 };
 
 /// One endpoint. A single table holds the handles of both sides, so each rule is applied in one
@@ -34,6 +34,8 @@ pub struct Hub {
     /// The library's API. A pair has none, and takes any service.
     pub catalog: Option<&'static Catalog>,
     root: Id,
+    /// The process that opened it.
+    pub(crate) process: u32,
     /// What it was closed for, if that was a side's failure.
     fault: OnceLock<Error>,
 }
@@ -85,8 +87,9 @@ pub(crate) struct Place {
 
 impl Hub {
     /// Opens an endpoint.
-    pub fn new(catalog: Option<&'static Catalog>, options: Options) -> Arc<Self> {
+    pub fn new(catalog: Option<&'static Catalog>, mut options: Options) -> Arc<Self> {
         static OPENED: AtomicU64 = AtomicU64::new(1);
+        options.runtime = options.runtime.or_else(|| runtime::other_than_first(options.stack_size));
         let (mut table, commons) = (Table::default(), Commons::new(options.runtime.clone()));
         let root = table.add_scope(Id::null(), None, |id| Activity::new(&commons, id, None));
         let bygone = Activity::unlisted(&commons, Id::null(), None);
@@ -102,6 +105,7 @@ impl Hub {
             options,
             catalog,
             root,
+            process: std::process::id(),
             fault: OnceLock::new(),
         })
     }
@@ -148,10 +152,10 @@ impl Hub {
         let mut table = self.table.lock();
         // Those who join the scope wait for all of this.
         let Some(activity) = table.scope(id).map(|it| it.activity.clone()) else {
-            let member = table.remove(id);
+            let removed = table.remove_with_unseen(id);
             drop(table);
-            return if let Some(member) = member {
-                self.retire(member)
+            return if let Some(removed) = removed {
+                self.retire_with_unseen(removed)
             };
         };
         self.close_scope(table, activity);
@@ -182,12 +186,12 @@ impl Hub {
     /// Closes a handle whose proxy a garbage collector found. A service that was taken or returned
     /// should have been closed by then, and is reported.
     pub fn close_collected(&self, id: Id) {
-        let leaked = match self.table.lock().handle(id) {
-            Some(it) if it.role == Role::Result && it.service.waits_for_close() => {
-                Some((it.service, it.source))
-            }
-            _ => None,
-        };
+        let table = self.table.lock();
+        let leaked = table.handle(id).filter(|it| {
+            it.role == Role::Result && it.service.waits_for_close() && !table.is_unseen(id)
+        });
+        let leaked = leaked.map(|it| (it.service, it.source));
+        drop(table);
         if let Some((service, source)) = leaked {
             self.commons.events.emit(EventKind::Leak, service, source);
         }
@@ -198,6 +202,12 @@ impl Hub {
     pub fn revoke(&self, identity: u64) {
         let handles = self.table.lock().weak_handles(identity);
         handles.into_iter().for_each(|id| self.close(id));
+    }
+
+    #[inline(always)]
+    pub(crate) fn retire_with_unseen(&self, (member, unseen): (Member, Vec<Id>)) {
+        self.retire(member);
+        unseen.into_iter().for_each(|id| self.close(id));
     }
 
     #[inline(always)]

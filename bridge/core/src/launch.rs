@@ -10,7 +10,7 @@ use crate::job::Job;
 use crate::main_queue::Rest;
 use crate::{
     Answer, Arguments, Arrival, Body, Call, Consumer, Departure, Entry, Error, EventKind, Frame,
-    HOT_FLOW, Link, Origin, Payload, Producer, Reader, Result,
+    Link, Origin, Payload, Producer, Reader, Result, SUBSCRIBE, WATCH,
 };
 
 /// Whether a call that is ready at once needs a job.
@@ -58,8 +58,10 @@ impl Launch<'_> {
         }
         let Call { link: Link { hub, .. }, entry, method, shared, .. } = *self.call;
         // The items of a hot flow wait with its maker, who chose what happens when they pile up.
-        let window = if ptr::eq(method.service, &HOT_FLOW) { Some(1) } else { self.window };
-        let job = Job::new(self.call.route(), window, lent(self.arrivals).collect());
+        let is_state = ptr::eq(method, &WATCH);
+        let window = if is_state || ptr::eq(method, &SUBSCRIBE) { Some(1) } else { self.window };
+        let source = is_state.then(|| shared.clone());
+        let job = Job::new(self.call.route(), window, lent(self.arrivals).collect(), source);
         #[cfg(feature = "tracing")]
         let job = job.in_span(self.span.clone());
         let job = Arc::new(job);
@@ -135,7 +137,7 @@ impl Call<'_> {
             return Ok(());
         }
         hub.commons.events.emit_call(EventKind::CallEnd, method);
-        outcome?;
+        outcome.map_err(|error| self.failure(error))?;
         let lost = |error| if home.is_closed() { Error::cancelled() } else { error };
         hub.deliver(reply, || self.route()).map_err(lost)
     }

@@ -14,6 +14,7 @@ mod activity;
 mod binding;
 mod blocking;
 mod borrowed;
+mod buffers;
 mod call;
 mod catalog;
 mod convert;
@@ -37,6 +38,7 @@ mod object;
 mod options;
 mod patience;
 mod proxy;
+mod reading;
 mod registry;
 mod reply;
 mod round;
@@ -50,7 +52,7 @@ mod task;
 mod value;
 
 pub use activity::{Activity, Commons, Inside};
-pub use blocking::{make_way, park_on, step_aside};
+pub use blocking::{aside, park_on, step_aside};
 pub use borrowed::{Borrowed, Copied};
 pub use call::{Arguments, Call};
 pub use catalog::Catalog;
@@ -62,6 +64,7 @@ pub use entry::{Entry, Object};
 pub use error::{Error, ErrorKind, Result};
 pub use event::{Event, EventKind};
 pub use export::{Block, Body, Code, Export, Function, Owner, This};
+pub use flow::state::{changes, reading};
 pub use flow::{
     Emitter, Flow, MutableSharedFlow, MutableStateFlow, Overflow, SharedFlow, StateFlow,
 };
@@ -73,10 +76,11 @@ pub use lease::Lease;
 pub use local::Part;
 pub use object::{
     Arrival, COLLECT, CURRENT, Departure, FLOW, HOT_FLOW, Handle, Kind, MethodInfo, Origin,
-    ParamInfo, SUBSCRIBE, ServiceInfo, Side, Target, Ticket,
+    ParamInfo, READ, STATE_FLOW, SUBSCRIBE, ServiceInfo, Side, Target, Ticket, WATCH,
 };
 pub use options::{Bounds, Options};
 pub use proxy::{Proxy, close, is_closed, same};
+pub use reading::{Latest, Reading, StateHandle};
 pub use registry::Registry;
 pub use reply::{Failure, Outcome, Reply, Success, unexpected};
 pub use runtime::catch;
@@ -86,3 +90,8 @@ pub use sync::Lock;
 pub use table::Id;
 pub use task::Answer;
 pub use value::{NotOptional, Shape, Value};
+
+/// Takes each lock that all endpoints share, so that a `fork` copies none of them while it is held.
+pub fn hold_statics() -> impl Sized {
+    (runtime::hold(), round::hold(), buffers::hold())
+}

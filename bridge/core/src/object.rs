@@ -156,7 +156,7 @@ impl ServiceInfo {
     /// Whether it is a flow of any kind.
     #[inline]
     pub fn is_flow(&self) -> bool {
-        ptr::eq(self, &FLOW) || ptr::eq(self, &HOT_FLOW)
+        ptr::eq(self, &FLOW) || ptr::eq(self, &HOT_FLOW) || ptr::eq(self, &STATE_FLOW)
     }
 }
 
@@ -165,12 +165,19 @@ pub static FLOW: ServiceInfo = ServiceInfo::built_in("Flow");
 /// The job that collects a cold flow.
 pub static COLLECT: MethodInfo = MethodInfo::of_flow(&FLOW, "collect");
 
-/// A state flow or shared flow is a service with [`SUBSCRIBE`] and [`CURRENT`].
+/// A shared flow is a service with [`SUBSCRIBE`] and [`CURRENT`].
 pub static HOT_FLOW: ServiceInfo = ServiceInfo::built_in("HotFlow");
-/// The job that collects a hot flow. It has subscribed when it has started.
+/// The job that collects a shared flow. It has subscribed when it has started.
 pub static SUBSCRIBE: MethodInfo = MethodInfo::of_flow(&HOT_FLOW, "collect");
-/// The call that lists what a new collector would get first. A state flow has one such item.
+/// The call that lists what a new collector would get first.
 pub static CURRENT: MethodInfo = MethodInfo::of_flow(&HOT_FLOW, "current");
+
+/// A state flow is a service with [`WATCH`] and [`READ`].
+pub static STATE_FLOW: ServiceInfo = ServiceInfo::built_in("HotFlow");
+/// The job whose items, of one byte each, say that the state is to be read.
+pub static WATCH: MethodInfo = MethodInfo::of_flow(&STATE_FLOW, "collect");
+/// The call that takes a version, and gives the current one and its value unless they are the same.
+pub static READ: MethodInfo = MethodInfo::of_flow(&STATE_FLOW, "current");
 
 /// The implementer's end of one crossing.
 pub trait Target: Any + Send + Sync {

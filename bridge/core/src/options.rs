@@ -17,6 +17,9 @@ pub struct Options {
     pub max_handles: u32,
     /// The Tokio runtime to use, in place of Ropeway's own.
     pub runtime: Option<Handle>,
+    /// The bytes of stack that the workers of Ropeway's own runtime need, if more than Tokio gives.
+    #[doc(hidden)]
+    pub stack_size: Option<usize>,
     /// Whether the host's objects outlive their scopes and the endpoint, as Swift's do.
     #[doc(hidden)]
     pub keeps_objects: bool,
@@ -31,6 +34,7 @@ impl Default for Options {
             max_depth,
             max_handles: 16_000_000,
             runtime: None,
+            stack_size: None,
             keeps_objects: false,
         }
     }

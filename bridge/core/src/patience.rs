@@ -13,6 +13,11 @@ const LONGEST: Duration = Duration::from_micros(100);
 /// After this many waits in vain in a row, some are skipped.
 const TRIES: u32 = 4;
 
+/// On a phone the waiting thread may be the one that draws the screen, and the battery pays.
+fn is_phone(system: &str) -> bool {
+    matches!(system, "android" | "ios" | "tvos" | "watchos" | "visionos")
+}
+
 /// One end's record of whether waiting has paid. The longer it has not, the more waits are skipped,
 /// up to 1,024 for each four tried, so a slow partner costs next to nothing.
 #[derive(Default)]
@@ -23,7 +28,15 @@ pub(crate) struct Patience {
 
 impl Patience {
     /// Returns when `is_ready`, or sooner.
-    pub(crate) fn wait(&self, mut is_ready: impl FnMut() -> bool) {
+    pub(crate) fn wait(&self, is_ready: impl FnMut() -> bool) {
+        self.wait_on(std::env::consts::OS, is_ready);
+    }
+
+    #[inline]
+    fn wait_on(&self, system: &str, mut is_ready: impl FnMut() -> bool) {
+        if is_phone(system) {
+            return;
+        }
         if let Some(left) = self.skips.load(Relaxed).checked_sub(1) {
             return self.skips.store(left, Relaxed);
         }
@@ -63,6 +76,16 @@ mod tests {
         let patience = Patience::default();
         (0..10_000).for_each(|_| patience.wait(|| false));
         assert_eq!(patience.in_vain.load(Relaxed), 56);
+    }
+
+    #[test]
+    fn a_phone_never_waits() {
+        let waits = |system| {
+            let patience = Patience::default();
+            patience.wait_on(system, || false);
+            patience.in_vain.load(Relaxed)
+        };
+        assert_eq!(["android", "ios", "linux"].map(waits), [0, 0, 1]);
     }
 
     #[test]

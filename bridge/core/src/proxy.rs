@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     Call, Consumer, Contents, Departure, Endpoint, Error, Frame, Handle, Lease, Link, MethodInfo,
-    Object, Payload, Reply, Result, Service, ServiceInfo, Start, Step, Writer,
+    Object, Payload, Reply, Result, Service, ServiceInfo, Start, StateHandle, Step, Writer,
 };
 
 /// A handle that Rust holds. `#[ropeway::service]` implements each service trait for it.
@@ -25,6 +25,15 @@ impl Proxy {
 
     pub(crate) fn of<S: Service + ?Sized>(service: &S) -> Option<&Self> {
         S::as_any(service).downcast_ref()
+    }
+
+    pub(crate) fn link(&self) -> Link<'_> {
+        self.endpoint.link()
+    }
+
+    /// The way to the state flow that this is the proxy of.
+    pub(crate) fn state<'a>(&'a self, job: Option<&'a Consumer>) -> StateHandle<'a> {
+        StateHandle { hub: self.link().hub, ticket: self.handle.ticket, job }
     }
 
     pub(crate) fn belongs_to(&self, link: Link<'_>) -> bool {

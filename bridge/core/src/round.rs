@@ -24,9 +24,9 @@ pub(crate) struct Round(AtomicU64);
 /// The crossing is counted in [`ROUNDS`]. It changes only under that lock.
 const COUNTED: u64 = 1 << 63;
 
-/// A thread takes its identities from the shared count in blocks.
+/// One that nothing else has had. A thread takes them from the shared count in blocks.
 #[inline]
-fn new_identity() -> u64 {
+pub(crate) fn new_identity() -> u64 {
     const BLOCK: u64 = 1 << 10;
     static TAKEN: atomic::AtomicU64 = atomic::AtomicU64::new(0);
     thread_local! {
@@ -81,4 +81,9 @@ impl Round {
         round.get_mut().1 -= 1;
         round.get().1 == 0 && round.remove().1 == 0
     }
+}
+
+/// See [`crate::hold_statics`].
+pub(crate) fn hold() -> impl Sized {
+    ROUNDS.lock()
 }

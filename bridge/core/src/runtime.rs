@@ -2,11 +2,13 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+use std::{mem, process};
 
 use once_cell::sync::OnceCell;
-use tokio::runtime::{Builder, Handle, Runtime};
+use tokio::runtime::{Builder, Handle};
 
 use crate::{Commons, Error, ErrorKind, Hub, Result, ServiceInfo};
 
@@ -14,16 +16,63 @@ thread_local! {
     static ENTERED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The process's runtime, started on first use.
-fn handle() -> Result<&'static Handle> {
-    static RUNTIME: OnceCell<Runtime> = OnceCell::new();
-    let runtime = RUNTIME.get_or_try_init(|| {
+/// A runtime of Ropeway's own. It is never shut down.
+struct Started {
+    process: u32,
+    stack_size: Option<usize>,
+    handle: Handle,
+}
+
+/// The one that nearly every endpoint uses.
+static FIRST: OnceCell<Started> = OnceCell::new();
+static OTHERS: Mutex<Vec<Started>> = Mutex::new(Vec::new());
+
+impl Started {
+    fn new(stack_size: Option<usize>) -> Result<Self> {
         catch(|| {
-            let runtime = Builder::new_multi_thread().thread_name("ropeway").enable_all().build();
-            runtime.map_err(|error| Error::failed(format!("cannot start Tokio: {error}")))
+            let mut builder = Builder::new_multi_thread();
+            // A worker that calls the app hands its place to a spare thread, which need not stay long.
+            builder.thread_name("ropeway").thread_keep_alive(Duration::from_secs(2)).enable_all();
+            stack_size.map(|bytes| builder.thread_stack_size(bytes));
+            let runtime = builder.build();
+            let runtime =
+                runtime.map_err(|it| Error::failed(format!("cannot start Tokio: {it}")))?;
+            let handle = runtime.handle().clone();
+            mem::forget(runtime);
+            Ok(Self { process: process::id(), stack_size, handle })
         })
-    });
-    runtime.map(Runtime::handle)
+    }
+
+    /// A child of `fork` has none of its parent's threads.
+    fn suits(&self, stack_size: Option<usize>) -> bool {
+        self.process == process::id() && stack_size.is_none_or(|it| self.stack_size == Some(it))
+    }
+}
+
+/// The first runtime, started on first use.
+fn handle() -> Result<&'static Handle> {
+    FIRST.get_or_try_init(|| Started::new(None)).map(|it| &it.handle)
+}
+
+/// The runtime for a new endpoint, unless the first one suits it.
+pub(crate) fn other_than_first(stack_size: Option<usize>) -> Option<Handle> {
+    let first = match stack_size {
+        None => FIRST.get()?,
+        Some(_) => FIRST.get_or_try_init(|| Started::new(stack_size)).ok()?,
+    };
+    if first.suits(stack_size) {
+        return None;
+    }
+    let mut others = OTHERS.lock().unwrap_or_else(PoisonError::into_inner);
+    if !others.iter().any(|it| it.suits(stack_size)) {
+        others.push(Started::new(stack_size).ok()?);
+    }
+    others.iter().find(|it| it.suits(stack_size)).map(|it| it.handle.clone())
+}
+
+/// See [`crate::hold_statics`].
+pub(crate) fn hold() -> impl Sized {
+    OTHERS.lock()
 }
 
 /// Gives this thread a Tokio context, unless it has one.
@@ -43,7 +92,23 @@ fn enter() {
 impl Hub {
     /// The runtime that this endpoint's futures and streams run on.
     pub(crate) fn runtime(&self) -> Result<&Handle> {
+        self.check_process()?;
         self.options.runtime.as_ref().map_or_else(|| handle(), Ok)
+    }
+
+    /// Refuses what would wait for threads that stayed behind in the parent of a `fork`.
+    pub(crate) fn check_process(&self) -> Result<()> {
+        let owner = match self.options.runtime {
+            Some(_) => Some(self.process),
+            None => FIRST.get().map(|it| it.process),
+        };
+        if owner.is_none_or(|it| it == process::id()) {
+            return Ok(());
+        }
+        Err(Error::invalid(
+            "this endpoint was opened before `fork`, and its threads stayed in the parent: \
+             open a new endpoint in this process",
+        ))
     }
 
     /// Whether this thread needs nothing more to be in this endpoint's runtime, now or later.

@@ -4,15 +4,17 @@
 //! unlock first.
 
 use std::collections::BTreeSet;
-use std::mem;
 use std::sync::Arc;
+use std::{mem, ptr};
 
+use rustc_hash::FxHashMap;
 use slotmap::{KeyData, SlotMap};
 
 use crate::entry::Role;
 use crate::job::Job;
 use crate::lease::Leases;
-use crate::{Activity, Entry, Hub, Side};
+use crate::reading::Note;
+use crate::{Activity, Entry, Hub, STATE_FLOW, Side};
 
 slotmap::new_key_type! {
     /// The generational ID of a handle, scope or job.
@@ -45,6 +47,8 @@ pub(crate) struct Table {
     members: SlotMap<Id, Member>,
     /// The handles of weak targets, each after its target's identity.
     weak: BTreeSet<(u64, Id)>,
+    /// By the handles of states.
+    notes: FxHashMap<Id, Note>,
     handles: usize,
     jobs: usize,
 }
@@ -160,6 +164,9 @@ impl Table {
             Member::Handle(entry) => {
                 self.handles -= 1;
                 self.leases.revoke(id, entry);
+                if ptr::eq(entry.service, &STATE_FLOW) {
+                    self.notes.remove(&id);
+                }
                 if !self.weak.is_empty() {
                     self.weak.remove(&(entry.target.identity(), id));
                 }
@@ -170,6 +177,28 @@ impl Table {
             },
         }
         Some(member)
+    }
+
+    /// As [`Table::remove`], with the handles that a state's value has and no user has seen.
+    #[inline]
+    pub(crate) fn remove_with_unseen(&mut self, id: Id) -> Option<(Member, Vec<Id>)> {
+        let note = if self.notes.is_empty() { None } else { self.notes.remove(&id) };
+        Some((self.remove(id)?, note.map(|it| it.unseen).unwrap_or_default()))
+    }
+
+    /// That of a state's handle, if that is open.
+    pub(crate) fn note(&mut self, id: Id) -> Option<&mut Note> {
+        self.handle(id).filter(|it| ptr::eq(it.service, &STATE_FLOW))?;
+        Some(self.notes.entry(id).or_default())
+    }
+
+    pub(crate) fn is_unseen(&self, id: Id) -> bool {
+        self.notes.values().any(|it| it.unseen.contains(&id))
+    }
+
+    /// Whether it is an open handle that is in a scope.
+    pub(crate) fn is_scoped(&self, id: Id) -> bool {
+        self.handle(id).is_some_and(|it| it.role != Role::Unscoped)
     }
 
     /// Removes a scope and all below it, newest first, with no recursion.

@@ -35,11 +35,33 @@ impl<F: Future<Output = Answered<R, O>> + Send, R: Outcome<O>, O: 'static> Answe
     }
 }
 
+struct Later(Option<Box<dyn FnOnce() -> Answer + Send>>, Option<Answer>);
+
+impl Answering for Later {
+    fn poll_into(
+        self: Pin<&mut Self>,
+        link: &Link<'_>,
+        reply: &mut Frame,
+        context: &mut Context<'_>,
+    ) -> Poll<Result<()>> {
+        let Self(make, made) = self.get_mut();
+        let Answer(future) = made.get_or_insert_with(|| make.take().expect("it is made once")());
+        future.as_mut().poll_into(link, reply, context)
+    }
+}
+
 impl Answer {
     /// Wraps the call of an async method.
     #[inline]
     pub(crate) fn new<O: 'static>(call: impl Future<Output: Outcome<O>> + Send + 'static) -> Self {
         Self(Box::pin(call.map(|outcome| Answered::<_, O>(outcome, PhantomData))))
+    }
+
+    /// As [`Answer::new`], for a `background` method. Its future may be too large for the caller's
+    /// stack, so `make` runs with the first poll.
+    #[inline]
+    pub fn later(make: impl FnOnce() -> Self + Send + 'static) -> Self {
+        Self(Box::pin(Later(Some(Box::new(make)), None)))
     }
 
     /// Polls once on the caller's thread, unless the method runs in the background, and then on the

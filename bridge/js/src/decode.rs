@@ -2,7 +2,7 @@
 
 use ropeway::{Error, Result, Value as _};
 use ropeway_core::{Arrival, Reader};
-use ropeway_schema::{Record, Type};
+use ropeway_schema::{FlowKind, Record, Type};
 use rquickjs::{BigInt, IntoJs, Object, TypedArray, Value};
 
 use crate::object::ScriptObject;
@@ -129,7 +129,11 @@ impl<'js> Cx<'js> {
             return self.ok(self.hook("own", (own.export().number,)));
         }
         let handle = arrival.handle.ok_or_else(|| Error::invalid("a frame lacks a handle"))?;
-        let number = self.tables.remotes.add(Remote { handle, ty: ty.clone() });
+        let mut remote = Remote { handle, ty: ty.clone(), latest: None };
+        if matches!(ty, Type::Flow(FlowKind::State, ..)) {
+            self.read_first(&mut remote).inspect_err(|_| self.hub.close(handle.ticket.id))?;
+        }
+        let number = self.tables.remotes.add(remote);
         let made = match ty {
             Type::Flow(kind, ..) => self.hook("remoteFlow", (kind.name(), number)),
             Type::Service(name) | Type::Object(name) => self.hook("proxy", (&**name, number)),

@@ -44,6 +44,7 @@ mod realm;
 mod schema;
 mod serve;
 mod setup;
+mod state;
 mod things;
 mod turns;
 mod uuid;

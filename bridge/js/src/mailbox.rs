@@ -6,7 +6,7 @@ use std::task::{Wake, Waker};
 
 use futures::channel::oneshot;
 use ropeway::{Error, Result};
-use ropeway_core::{Lock, park_on};
+use ropeway_core::{Lock, aside, park_on};
 
 use crate::errors;
 use crate::realm::Cx;
@@ -63,7 +63,7 @@ impl Mailbox {
     ) -> Result<T> {
         Cx::of(self.engine, |cx| match cx {
             Some(cx) => task(cx),
-            None => park_on(self.request(task)),
+            None => aside(|| park_on(self.request(task))),
         })
     }
 

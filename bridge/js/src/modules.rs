@@ -18,7 +18,7 @@ use crate::setup::Setup;
 pub const START: &str = "ropeway:start";
 pub const MAIN: &str = "ropeway:main";
 
-const PRELUDE: [(&str, &str); 9] = [
+const PRELUDE: [(&str, &str); 10] = [
     ("ropeway", include_str!("js/ropeway.js")),
     (MAIN, include_str!("js/main.js")),
     ("ropeway:abort", include_str!("js/abort.js")),
@@ -26,6 +26,7 @@ const PRELUDE: [(&str, &str); 9] = [
     ("ropeway:errors", include_str!("js/errors.js")),
     ("ropeway:flows", include_str!("js/flows.js")),
     ("ropeway:globals", include_str!("js/globals.js")),
+    ("ropeway:hot", include_str!("js/hot.js")),
     ("ropeway:proxies", include_str!("js/proxies.js")),
     ("ropeway:serve", include_str!("js/serve.js")),
 ];

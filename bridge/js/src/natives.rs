@@ -1,14 +1,14 @@
 //! The functions that the prelude calls. They trust it no more than a script, which can change how
 //! its built-ins behave.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::task::{Poll, Waker};
 use std::time::Duration;
 
 use ropeway::{Error, Result};
 use ropeway_core::{
     COLLECT, CURRENT, Call, Consumer, Contents, Frame, MethodInfo, Payload, Reader, SUBSCRIBE,
-    Side, Start, Step, Writer, catch, unexpected,
+    Side, Start, Step, WATCH, Writer, catch, unexpected,
 };
 use ropeway_schema::{FlowKind, Type};
 use rquickjs::context::EvalOptions;
@@ -50,6 +50,7 @@ pub fn all<'js>(ctx: &Ctx<'js>) -> rquickjs::Result<Object<'js>> {
         call(remote: u64, selector: Option<u32>, arguments: Vec<Value<'js>>) => cx.call(remote, selector, &arguments);
         start(remote: u64, selector: Option<u32>, arguments: Vec<Value<'js>>) => cx.start(remote, selector, &arguments);
         fallBack(remote: u64, selector: u32, thrown: Value<'js>) => cx.fall_back(remote, selector, thrown);
+        read(remote: u64) => cx.read_state(remote);
         poll(job: u64) => cx.step(job);
         same(a: u64, b: u64) => Ok(cx.tables.remotes.get(a)?.handle.identity == cx.tables.remotes.get(b)?.handle.identity);
         close(number: u64) => { cx.close(number, false); Ok(()) };
@@ -140,7 +141,12 @@ impl<'js> Cx<'js> {
     }
 
     fn start(&self, remote: u64, selector: Option<u32>, arguments: &[Value<'js>]) -> Result<u64> {
-        let of_flow = |kind| if kind == FlowKind::Cold { &COLLECT } else { &SUBSCRIBE };
+        let of_flow = |kind| match kind {
+            FlowKind::Cold => &COLLECT,
+            FlowKind::Shared => &SUBSCRIBE,
+            FlowKind::State => &WATCH,
+        };
+        let state = Some(self.tables.remotes.get(remote)?).filter(|it| it.latest.is_some());
         self.send((remote, selector, arguments), of_flow, |call, frame, signature| {
             let (Contents { payload, departures, .. }, mut job) = (frame, None::<Consumer>);
             let (payload, reply) = (Payload::Own(payload), &mut Frame::default());
@@ -151,6 +157,8 @@ impl<'js> Cx<'js> {
                 method: call.method,
                 signature,
                 batch: Cell::default(),
+                state,
+                previous: RefCell::default(),
             }))
         })
     }
@@ -198,12 +206,23 @@ impl<'js> Cx<'js> {
 
     /// A job's next item or its outcome, if there is one yet.
     fn step(&self, number: u64) -> Result<Option<Value<'js>>> {
-        let Pull { job, method, signature, batch } = &*self.tables.pulls.get(number)?;
+        let Pull { job, method, signature, batch, state, previous } =
+            &*self.tables.pulls.get(number)?;
         let (mut items, mut unread) = batch.take();
-        if unread == 0 || job.is_cancelled() {
+        while unread == 0 || job.is_cancelled() {
             match self.poll(number, |waker| job.poll(waker)) {
                 None => return Ok(None),
-                Some(Step::Items(frame)) => (unread, items) = (frame.payload.len(), frame),
+                Some(Step::Items(frame)) => {
+                    let Some(state) = state else {
+                        (unread, items) = (frame.payload.len(), frame);
+                        break;
+                    };
+                    let had = previous.borrow().clone();
+                    if let Some(news) = self.refresh(state, Some(job), had.as_deref())? {
+                        previous.replace(Some(news.clone()));
+                        return self.pair("item", self.value_of(&news)?).map(Some);
+                    }
+                }
                 Some(Step::End(end)) if method.service.is_flow() => {
                     let ending =
                         Signature { error: signature.error.clone(), ..Signature::default() };

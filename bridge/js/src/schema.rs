@@ -7,9 +7,10 @@ use std::ptr;
 use heck::ToLowerCamelCase;
 use ropeway::{Error, Result};
 use ropeway_core::{
-    Body, COLLECT, CURRENT, Catalog, FLOW, HOT_FLOW, MethodInfo, Registry, ServiceInfo,
+    Body, CURRENT, Catalog, FLOW, HOT_FLOW, MethodInfo, READ, Registry, STATE_FLOW, ServiceInfo,
+    WATCH,
 };
-use ropeway_schema::{Api, Enum, FlowKind, Method, Param, Record, Type};
+use ropeway_schema::{Api, Enum, FlowKind, Mark, Method, Param, Record, Type};
 
 /// What every service has, and what would make one look like a promise.
 const TAKEN_METHODS: [&str; 4] = ["close", "constructor", "ownScope", "then"];
@@ -114,6 +115,7 @@ impl Schema {
         match ty {
             Type::Service(name) | Type::Object(name) => self.service(name),
             Type::Flow(FlowKind::Cold, ..) => Ok(&FLOW),
+            Type::Flow(FlowKind::State, ..) => Ok(&STATE_FLOW),
             _ => Ok(&HOT_FLOW),
         }
     }
@@ -144,15 +146,20 @@ impl Schema {
         let declared = selector.and_then(|it| self.api.methods().nth(it as usize)).map(|it| it.1);
         match (receiver, declared) {
             (Type::Flow(_, item, error), _) if method.service.is_flow() => {
-                let is_current = ptr::eq(method, &CURRENT);
-                let returns = if is_current { Type::List(item.clone()) } else { (**item).clone() };
-                let name = if is_current { CURRENT.name } else { COLLECT.name }.into();
-                Ok(Signature {
-                    name,
-                    returns: Some(returns),
-                    error: error.clone(),
-                    ..Signature::default()
-                })
+                let mut params = Vec::new();
+                let (name, returns) = if ptr::eq(method, &CURRENT) {
+                    ("current", Type::List(item.clone()))
+                } else if ptr::eq(method, &WATCH) {
+                    ("watch", Type::U8)
+                } else if ptr::eq(method, &READ) {
+                    let name = "version".into();
+                    params.push(Param { name, ty: Type::U64, mark: Mark::Lent, default: None });
+                    ("current", Type::Pair(Type::U64.into(), item.clone()))
+                } else {
+                    ("collect", (**item).clone())
+                };
+                let (name, returns, error) = (name.into(), Some(returns), error.clone());
+                Ok(Signature { name, params, returns, error, is_property: false })
             }
             (Type::Service(_) | Type::Object(_), Some(it)) if !method.service.is_flow() => {
                 Ok(Signature {

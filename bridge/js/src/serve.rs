@@ -81,6 +81,12 @@ impl<'js> Cx<'js> {
         let _inside = request.home.enter();
         let signature = self.plan.schema.signature(&request.receiver, request.method)?;
         match self.hook("invoke", (self.read(&mut request, &signature)?,)) {
+            // A state has not changed.
+            Ok::<Value<'js>, _>(nothing)
+                if request.method.service.is_flow() && nothing.is_undefined() =>
+            {
+                Ok(Frame::default())
+            }
             Ok(result) => self.result(request.method, signature.returns.as_ref(), &result),
             Err(rquickjs::Error::Exception) => {
                 self.failure(request.method, &signature, self.ctx.catch())

@@ -5,16 +5,19 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ropeway::{Error, Result};
-use ropeway_core::{Consumer, Frame, Handle, Id, MethodInfo, Producer};
+use ropeway_core::{Consumer, Frame, Handle, Id, Latest, MethodInfo, Producer, Reading};
 use ropeway_schema::Type;
 use rustc_hash::FxHashMap;
 
 use crate::schema::Signature;
+use crate::state::Kept;
 
 /// A service or flow of Rust's.
 pub struct Remote {
     pub handle: Handle,
     pub ty: Type,
+    /// If it is a state flow.
+    pub latest: Option<Latest<Kept>>,
 }
 
 /// A job that the script has started.
@@ -24,6 +27,9 @@ pub struct Pull {
     pub signature: Signature,
     /// The last batch, and how many of its bytes are unread.
     pub batch: Cell<(Frame, usize)>,
+    /// If it collects a state flow: that, and the last reading that it has given.
+    pub state: Option<Rc<Remote>>,
+    pub previous: RefCell<Option<Arc<Reading<Kept>>>>,
 }
 
 /// A job that the script serves.

@@ -12,11 +12,10 @@ use rustc_hash::FxHashMap;
 
 use crate::mailbox::Task;
 use crate::realm::Cx;
+use crate::state::Kept;
 
 /// After this long, a turn that awaits Rust gives way even if the answer is there.
 const FAIR_SHARE: Duration = Duration::from_millis(2);
-
-type Kept = Persistent<Value<'static>>;
 
 #[derive(Default)]
 pub struct Turn {

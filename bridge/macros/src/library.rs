@@ -4,7 +4,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::Parser;
 use syn::spanned::Spanned;
-use syn::{Item, ItemFn, Path};
+use syn::{Expr, Item, ItemFn, Path};
 
 const USAGE: &str = "list the roots of the API: \
                      `#[ropeway::library(exports(MyObject, my_function), services(MyService))]`";
@@ -24,7 +24,8 @@ pub fn expand(options: TokenStream, item: &Item) -> TokenStream {
 }
 
 fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
-    let (roots, runtime) = parse(options)?;
+    let (roots, runtime, stack_size) = parse(options)?;
+    let stack_size = stack_size.map(|it| quote_spanned!(it.span()=> .with_stack_size(#it)));
     let runtime = match runtime {
         Some(path) => quote_spanned!(path.span()=> ::core::option::Option::Some(#path)),
         None => quote!(::core::option::Option::None),
@@ -50,7 +51,7 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
                 |__registry| { #(#roots(__registry);)* },
                 #open,
                 #runtime,
-            );
+            ) #stack_size;
 
             #[unsafe(export_name = ::core::concat!(::core::env!("CARGO_CRATE_NAME"), "_ropeway_entry"))]
             extern "C" fn __entry() -> *const ::ropeway::__private::Waist {
@@ -60,12 +61,16 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
     })
 }
 
-/// The function that adds each root, and the one that gives the library's own runtime.
-fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>)> {
-    let (mut roots, mut runtime) = (Vec::new(), None);
+/// The function that adds each root, the one that gives the library's own runtime, and its stack's size.
+fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>, Option<Expr>)> {
+    let (mut roots, mut runtime, mut stack_size) = (Vec::new(), None, None);
     let parser = syn::meta::parser(|option| {
         if option.path.is_ident("runtime") {
             runtime = Some(option.value()?.parse()?);
+            return Ok(());
+        }
+        if option.path.is_ident("stack_size") {
+            stack_size = Some(option.value()?.parse()?);
             return Ok(());
         }
         let is_services = option.path.is_ident("services");
@@ -90,5 +95,9 @@ fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>)> 
             format!("this library has no services and no exports; {USAGE}"),
         ));
     }
-    Ok((roots, runtime))
+    if let (Some(_), Some(size)) = (&runtime, &stack_size) {
+        let message = "`stack_size` is for Ropeway's runtime: set `thread_stack_size` on your own";
+        return Err(syn::Error::new_spanned(size, message));
+    }
+    Ok((roots, runtime, stack_size))
 }

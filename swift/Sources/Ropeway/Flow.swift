@@ -19,7 +19,22 @@ public struct Flow<Element: Sendable>: AsyncSequence, Sendable {
 
     init(job: Cancellation?, batches: @escaping Step) {
       self.job = job
-      step = batches
+      // Copies of an iterator share its collection, which can wake only one task.
+      let isBusy: Locked<Bool> = Locked(false)
+      step = { batch in
+        let wasBusy = isBusy.with { isBusy in
+          defer { isBusy = true }
+          return isBusy
+        }
+        if wasBusy {
+          throw RopewayError(
+            .invalid,
+            "two tasks are waiting on copies of one iterator: have each task iterate the flow itself"
+          )
+        }
+        defer { isBusy.with { $0 = false } }
+        try await batches(&batch)
+      }
     }
 
     init(_ next: @escaping () async throws -> Element?) {
@@ -58,7 +73,7 @@ public struct Flow<Element: Sendable>: AsyncSequence, Sendable {
     /// The declared error that a proxy may end with.
     let errors: ErrorType?
     let start: @Sendable () -> AsyncIterator
-    /// For a hot flow: what a new collector would get first.
+    /// For a shared flow: what a new collector would get first.
     let current: @Sendable () throws -> [Element]
 
     init(
@@ -125,14 +140,7 @@ extension Flow.AsyncIterator {
 
   /// Starts a collection of a flow that Rust produces.
   init(_ proxy: Proxy, _ selector: Int32, errors: ErrorType? = nil, read: @escaping Reader) {
-    defer { withExtendedLifetime(proxy) {} }
-    let handle = proxy._handle
-    let job = Result {
-      let number = try Frame.with(.passUnretained(handle.endpoint)) {
-        try $0.start(handle.id, handle.origin, selector, nil)
-      }
-      return Consumer(endpoint: handle.endpoint, number: number)
-    }
+    let job = Result { try Consumer(collecting: proxy, selector) }
     // It comes after the items that were read before it.
     var failure: (any Error)?
     self.init(job: try? job.get().cancellation) { batch in

@@ -104,7 +104,9 @@ extension Endpoint {
         try send(op, RW_STATUS_FAULT, a: caller) { try $0.writeFault(error) }
       }
     } catch let unsendable {
-      _ = try? send(op, RW_STATUS_FAULT, a: caller) { try $0.writeFault(unsendable) }
+      let sent = try? send(op, RW_STATUS_FAULT, a: caller) { try $0.writeFault(unsendable) }
+      // With no frame it says only that the call has failed.
+      if sent == nil { _ = try? send(op, RW_STATUS_FAULT, a: caller) { _ in } }
     }
   }
 }

@@ -6,7 +6,7 @@ internal import RopewayWaist
 final class Waiter: @unchecked Sendable {
   private static let all: Locked<(last: UInt64, waiting: [UInt64: Waiter])> = Locked((0, [:]))
 
-  /// The job that the current task implements.
+  /// The job that the current task implements, or that the task which started it does.
   @TaskLocal static var implementing: (endpoint: Endpoint, job: UInt64)?
 
   /// Hears when the library cancels a job that the current task has started.
@@ -68,20 +68,30 @@ struct Cancellation {
 
 /// A job that Swift consumes. Letting go of it cancels it.
 ///
-/// Results wait in the library until they are pulled, so a cancel at any point loses nothing: the
+/// Results wait in the library until they are pulled, so a cancel at any point leaks nothing: the
 /// library closes what was not delivered.
 final class Consumer {
   /// A flow that never runs dry lets other tasks use its thread after this many batches.
   private static let fairShare: Int = 32
 
   private let endpoint: Endpoint
-  private let number: UInt64
+  let number: UInt64
   private var steps: Int = 0
   private let waiter: Waiter = Waiter(onCancel: Waiter.onCancel)
 
   init(endpoint: Endpoint, number: UInt64) {
     self.endpoint = endpoint
     self.number = number
+  }
+
+  /// Starts a collection.
+  convenience init(collecting proxy: Proxy, _ selector: Int32) throws {
+    defer { withExtendedLifetime(proxy) {} }
+    let handle = proxy._handle
+    let number = try Frame.with(.passUnretained(handle.endpoint)) {
+      try $0.start(handle.id, handle.origin, selector, nil)
+    }
+    self.init(endpoint: handle.endpoint, number: number)
   }
 
   deinit {
@@ -98,7 +108,12 @@ final class Consumer {
         status == RW_STATUS_PENDING ? Optional<Result>.none : .some(try read(&frame, status))
       }
       if let step { return step }
-      await waiter.wait()
+      // The library hears at once, however late this task resumes.
+      await withTaskCancellationHandler {
+        await waiter.wait()
+      } onCancel: { [endpoint, number] in
+        _ = try? endpoint.send(RW_OP_CANCEL, a: number, b: 1) { _ in }
+      }
     }
   }
 

@@ -188,6 +188,11 @@ extension Frame {
     has(RW_REFERENCE_HOSTS, index)
   }
 
+  /// The handles of the library's own services, objects and flows at these positions.
+  func handles(_ positions: Range<Int>) -> [UInt64] {
+    positions.filter { !isOwn($0) }.map { word(1, ofReference: $0) }
+  }
+
   /// The library keeps the crossing for as long as this frame is read.
   @usableFromInline
   func takeOwn(_ index: Int) -> AnyObject? {

@@ -56,11 +56,16 @@ public struct Scope: Sendable {
     let (waiter, asker) = (Waiter(), Waiter.implementing)
     defer { waiter.close() }
     let job = asker?.endpoint === endpoint ? asker?.job : nil
-    while try endpoint.send(
-      RW_OP_JOIN, a: id, b: waiter.token, write: { try $0.writeUInt64(job ?? 0) })
-      == RW_STATUS_PENDING
-    {
-      try Task.checkCancellation()
+    close()
+    // The close cancels an implementer and the child tasks that it waits for. Nothing waits for a
+    // task that it has merely started, which is not cancelled, and so may wait.
+    while true {
+      let isCancelled = Task.isCancelled
+      let status = try endpoint.send(RW_OP_JOIN, a: id, b: waiter.token) {
+        try $0.writeUInt64(isCancelled ? job ?? 0 : 0)
+      }
+      if status != RW_STATUS_PENDING { return }
+      if isCancelled { throw CancellationError() }
       await waiter.wait()
     }
   }

@@ -21,14 +21,17 @@ public final class Job: Sendable {
 
   private let state: Locked<State>
   private let bell: Bell = Bell()
+  private let queue: DispatchQueue
 
-  /// Runs `work`, and then `end` once, on `queue` if there is one.
+  /// Runs `work`, and then `end` once.
   fileprivate init<Value: Sendable>(
     scope: Scope?, queue: DispatchQueue?, demand: Int,
     work: @escaping @Sendable (Job) async throws -> Value,
     end: @escaping @Sendable (Result<Value, any Error>) -> Void
   ) {
     state = Locked(State(demand: demand))
+    // A callback may block, which on one of the few threads that run tasks would hold up others.
+    self.queue = queue ?? DispatchQueue(label: "ropeway.callbacks")
     let detach = scope?.attach(Link(self))
     let task = Task {
       let outcome: Result<Value, any Error>
@@ -40,7 +43,7 @@ public final class Job: Sendable {
       }
       state.with { $0.task = nil }
       detach?()
-      await deliver(on: queue) { end(outcome) }
+      await deliver { end(outcome) }
     }
     let wasCancelled = state.with { state in
       state.task = task
@@ -81,14 +84,13 @@ public final class Job: Sendable {
       await bell.wait()
     }
   }
-}
 
-private func deliver(on queue: DispatchQueue?, _ callback: @escaping @Sendable () -> Void) async {
-  guard let queue else { return callback() }
-  await withCheckedContinuation { (done: CheckedContinuation<Void, Never>) in
-    queue.async {
-      callback()
-      done.resume()
+  fileprivate func deliver(_ callback: @escaping @Sendable () -> Void) async {
+    await withCheckedContinuation { (done: CheckedContinuation<Void, Never>) in
+      queue.async {
+        callback()
+        done.resume()
+      }
     }
   }
 }
@@ -178,7 +180,7 @@ public struct FlowWrapper<Element: Sendable>: Sendable {
         for try await item in flow {
           try await job.takeDemand()
           await Waiter.$onCancel.withValue(nil) {
-            await deliver(on: queue) { if !job.isCancelled { onItem(item) } }
+            await job.deliver { if !job.isCancelled { onItem(item) } }
           }
         }
       }

@@ -135,6 +135,7 @@ impl Tables {
                 );
                 ("FLOW", members)
             }
+            Type::Flow(FlowKind::State, inner, _) => ("STATE_FLOW", self.inner(header, inner)),
             Type::Flow(_, inner, _) => ("HOT_FLOW", self.inner(header, inner)),
             Type::Service(name) | Type::Object(name) => {
                 return entry("SERVICE", &c_type, &format!("{}, 0", api.number(name)), None);

@@ -2,7 +2,7 @@
 //! from this file, and the Kotlin runtime repeats them in `Waist.kt`.
 
 /// Changes whenever a library and a host runtime could no longer understand each other.
-pub const WAIST_VERSION: u32 = 4;
+pub const WAIST_VERSION: u32 = 5;
 
 /// What `<library>_ropeway_entry` returns.
 #[repr(C)]
@@ -64,14 +64,15 @@ pub const OP_CALL: u32 = 8;
 /// As `OP_CALL`, for an async method or a collection. A pending reply has the job.
 pub const OP_START: u32 = 9;
 /// Takes the next step of the job `a`, or has the token `b` signalled when there is one. With
-/// `SELECTOR_HOT_FLOW`, completion is no step, so that only a cancel or a failure ends the job.
+/// the selector of a hot flow, completion is no step, so that only a cancel or a failure ends the job.
 pub const OP_POLL: u32 = 10;
 /// Cancels the job `a`, and forgets it unless `b` is 1.
 pub const OP_CANCEL: u32 = 11;
 /// Gives the job `a` the frame's item, if there is one, and asks for room for another. If that is
 /// pending, the token `b` will be signalled.
 pub const OP_EMIT: u32 = 12;
-/// Ends the job `a` that the host produces, with the status `selector`.
+/// Ends the job `a` that the host produces, with the status `selector`. A fault with no frame says
+/// that the outcome could not be sent.
 pub const OP_FINISH: u32 = 13;
 /// Answers the host message whose slot is `a`, with the status `selector`.
 pub const OP_REPLY: u32 = 14;
@@ -83,7 +84,7 @@ pub const OP_LISTEN: u32 = 16;
 pub const OP_ERROR_TEXT: u32 = 17;
 /// Fills the frame from the address `a`, for a host that cannot read native memory.
 pub const OP_COPY: u32 = 18;
-/// Frees the spilled reply `a`.
+/// Frees the spilled reply `a`, or the memory that `OP_RESERVE` gave.
 pub const OP_FREE: u32 = 19;
 /// As `OP_START`, for a caller with callbacks. The reply is always pending, and those who join the
 /// job's scope wait until `OP_CANCEL` forgets it.
@@ -102,7 +103,7 @@ pub const OP_LOOPBACK: u32 = 24;
 /// Replies with whether the handle or scope `a` is open, or with `b` = 1 the endpoint.
 pub const OP_IS_OPEN: u32 = 25;
 /// As `OP_CALL`, for a caller that has no way to hear of a failure. No close and no limit of policy
-/// refuses it, and each state flow in its frames comes after its value.
+/// refuses it, and each state flow in its frames comes after a reading of it.
 pub const OP_CALL_SURE: u32 = 26;
 /// Reports the frame's error as the failure of the method `selector` of the handle `a`, which never
 /// fails its caller. It replies with the value to give instead.
@@ -116,6 +117,22 @@ pub const OP_FORGET: u32 = 29;
 pub const OP_DRAIN: u32 = 30;
 /// Closes every handle of the host's object whose identity is `a`, if it crossed as a weak one.
 pub const OP_REVOKE: u32 = 31;
+/// Reads the state flow `a`, whose origin is `b`, as the `READ_` number `selector` says. The frame has
+/// the job that is collecting it, or 0; then the version that the host has, and a list of that value's
+/// handles. The reply is a version and a value, or empty if the host's is still good.
+pub const OP_READ: u32 = 32;
+/// Lends memory for a frame of `a` bytes. The reply has its address, its size and a number for `OP_FREE`.
+pub const OP_RESERVE: u32 = 33;
+/// Replies with the bytes of native memory that the process is using, or 0 if that is not known.
+pub const OP_HEAP: u32 = 34;
+
+/// The value is for the host's user.
+pub const READ_SHOWN: u32 = 0;
+/// The value is only to be kept. Unless a later read finds it unchanged, the library closes its handles.
+pub const READ_AHEAD: u32 = 1;
+/// The library keeps the value for the host, whose frame has only the job. The reply's payload is a
+/// whole frame with the value, or empty if that collection has had it.
+pub const READ_COPY: u32 = 2;
 
 /// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;
@@ -129,6 +146,9 @@ pub const HOST_RELEASE: u32 = 3;
 /// no more until that has been answered with a status that is not pending. A failure goes to the
 /// slot `b`.
 pub const HOST_MAIN: u32 = 4;
+
+/// A bit of a token: its signal runs the app's code, which may block.
+pub const TOKEN_BLOCKS: u64 = 0x4000_0000_0000_0000;
 
 /// The token's job is cancelled.
 pub const SIGNAL_CANCELLED: u64 = 1;
@@ -153,15 +173,21 @@ pub const STATUS_SPILLED: u32 = 0x80;
 pub const SELECTOR_FLOW: u32 = 0x7fff_ffff;
 /// The selector that tells a listener of an event.
 pub const SELECTOR_EVENT: u32 = 0x7fff_fffe;
-/// The selector that collects a hot flow, and such a flow's service number.
+/// The selector that collects a shared flow, and such a flow's service number.
 pub const SELECTOR_HOT_FLOW: u32 = 0x7fff_fffd;
-/// The selector that lists what a hot flow's next collector would get first.
+/// The selector that lists what a shared flow's next collector would get first.
 pub const SELECTOR_CURRENT: u32 = 0x7fff_fffc;
 /// The selector that asks an object for its own scope. An empty reply says that it has none.
 pub const SELECTOR_OWN_SCOPE: u32 = 0x7fff_fffb;
 /// The selector that asks an object whether it has its own version of the method whose selector is
 /// in the frame. An empty reply says that it has not.
 pub const SELECTOR_OVERRIDES: u32 = 0x7fff_fffa;
+/// The selector that collects a state flow, and such a flow's service number. Each item is one byte,
+/// and says that the state is to be read.
+pub const SELECTOR_STATE_FLOW: u32 = 0x7fff_fff9;
+/// The selector that asks the host's state flow for its version and value. The frame has a version,
+/// and an empty reply says that it is the current one.
+pub const SELECTOR_READ: u32 = 0x7fff_fff8;
 
 /// The size in bytes of one reference at the end of a frame.
 pub const REFERENCE_SIZE: u32 = 32;

@@ -7,7 +7,8 @@ use std::{mem, ptr, thread};
 use once_cell::race::OnceBox;
 use ropeway_core::{
     Activity, Arguments, Arrival, COLLECT, CURRENT, Call, Entry, Error, Event, Frame, Id, Launch,
-    Link, MethodInfo, Object, Payload, Result, SUBSCRIBE, ServiceInfo, Target, Value, Writer,
+    Link, MethodInfo, Object, Payload, READ, Result, SUBSCRIBE, ServiceInfo, Target, Value, WATCH,
+    Writer, aside,
 };
 
 use crate::abi::*;
@@ -31,8 +32,13 @@ impl<'a> Slot<'a> {
 }
 
 /// The methods of flows, by selector.
-pub(crate) static FLOW_METHODS: [(u32, &MethodInfo); 3] =
-    [(SELECTOR_FLOW, &COLLECT), (SELECTOR_HOT_FLOW, &SUBSCRIBE), (SELECTOR_CURRENT, &CURRENT)];
+pub(crate) static FLOW_METHODS: [(u32, &MethodInfo); 5] = [
+    (SELECTOR_FLOW, &COLLECT),
+    (SELECTOR_HOT_FLOW, &SUBSCRIBE),
+    (SELECTOR_CURRENT, &CURRENT),
+    (SELECTOR_STATE_FLOW, &WATCH),
+    (SELECTOR_READ, &READ),
+];
 
 /// The host's end of a lane.
 #[derive(Clone, Copy)]
@@ -46,7 +52,12 @@ impl Host {
         frame.expose_provenance();
         let message = Message { op, selector, endpoint: 0, a, b, frame, length, capacity: 0 };
         // SAFETY: the caller of `send` vouched for this function, and the frame outlives the call.
-        unsafe { (self.0)(&message) }
+        let receive = || unsafe { (self.0)(&message) };
+        let runs_the_app = match op {
+            HOST_SIGNAL => b == SIGNAL_CANCELLED || b == 0 && a & TOKEN_BLOCKS != 0,
+            _ => op != HOST_MAIN,
+        };
+        if runs_the_app { aside(receive) } else { receive() }
     }
 
     /// Gives nothing if the host could not run.

@@ -13,6 +13,7 @@ use slotmap::{DefaultKey, Key, KeyData, SlotMap};
 
 use crate::host::Token;
 use crate::request::Served;
+use crate::state::Copies;
 
 pub(crate) static JOBS: LazyLock<Jobs> = LazyLock::new(Jobs::default);
 
@@ -26,8 +27,9 @@ enum End {
     Hold(Arc<Hub>, Arc<Activity>),
 }
 
-struct Polled {
-    consumer: Consumer,
+pub(crate) struct Polled {
+    pub(crate) consumer: Consumer,
+    pub(crate) copies: Lock<Option<Copies>>,
     /// Made by the first poll.
     waker: OnceLock<Waker>,
     /// Keeps those who join the job's scope waiting, until the host's last callback has run.
@@ -54,11 +56,21 @@ impl Jobs {
 
     pub(crate) fn add_consumer(&self, consumer: Consumer, is_held: bool) -> u64 {
         let held = is_held.then(|| consumer.activity()).flatten();
-        self.add(End::Consumer(Arc::new(Polled { consumer, waker: OnceLock::new(), held })))
+        let (copies, waker) = Default::default();
+        self.add(End::Consumer(Arc::new(Polled { consumer, copies, waker, held })))
+    }
+
+    pub(crate) fn polled(&self, job: u64) -> Result<Arc<Polled>> {
+        if let Some(End::Consumer(polled)) = self.get(job) { Ok(polled) } else { Err(ended()) }
+    }
+
+    /// For a `fork`.
+    pub(crate) fn hold_all(&'static self) -> impl Sized {
+        self.0.lock()
     }
 
     pub(crate) fn poll(&self, job: u64, lingers: bool, token: Token) -> Result<Poll<Step>> {
-        let Some(End::Consumer(polled)) = self.get(job) else { return Err(ended()) };
+        let polled = self.polled(job)?;
         let is_first = polled.waker.get().is_none();
         let waker = polled.waker.get_or_init(|| Arc::new(token).into());
         if is_first {

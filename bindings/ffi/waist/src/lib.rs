@@ -8,6 +8,8 @@
 
 pub mod abi;
 mod call;
+pub mod fork;
+mod heap;
 mod host;
 mod jobs;
 mod library;
@@ -15,6 +17,7 @@ mod reply;
 mod request;
 mod serve;
 mod session;
+mod state;
 pub mod wire;
 
 pub use abi::Waist;

@@ -1,10 +1,10 @@
 //! The entry to a library: every pointer that a host sends is turned into a reference here.
 
-use std::{mem, ptr, slice};
+use std::{mem, process, ptr, slice};
 
 use once_cell::sync::OnceCell;
 use ropeway_core::{
-    Catalog, Contents, Endpoint, Error, Frame, Lease, Registry, Result, Writer, catch,
+    Catalog, Contents, Endpoint, Error, Frame, Lease, Registry, Result, Value, Writer, catch,
 };
 
 use tokio::runtime::Handle;
@@ -23,7 +23,10 @@ pub struct Library {
     name: &'static str,
     roots: fn(&mut Registry),
     pub(crate) open: fn(&Endpoint) -> Result<()>,
-    pub(crate) runtime: Option<fn() -> Handle>,
+    runtime: Option<fn() -> Handle>,
+    /// The process that first asked for `runtime`.
+    process: OnceCell<u32>,
+    pub(crate) stack_size: Option<usize>,
     catalog: OnceCell<Result<Catalog>>,
 }
 
@@ -36,7 +39,29 @@ impl Library {
         runtime: Option<fn() -> Handle>,
     ) -> Self {
         let waist = Waist { version: WAIST_VERSION, send };
-        Self { waist, name, roots, open, runtime, catalog: OnceCell::new() }
+        let process = OnceCell::new();
+        Self {
+            waist,
+            name,
+            roots,
+            open,
+            runtime,
+            process,
+            stack_size: None,
+            catalog: OnceCell::new(),
+        }
+    }
+
+    /// The same library, whose workers have this many bytes of stack.
+    pub const fn with_stack_size(mut self, bytes: usize) -> Self {
+        assert!(bytes >= 256 << 10, "`stack_size` must be at least 256 KiB");
+        self.stack_size = Some(bytes);
+        self
+    }
+
+    /// What gives its own runtime, unless the threads of that stayed in the parent of a `fork`.
+    pub(crate) fn runtime(&self) -> Option<fn() -> Handle> {
+        self.runtime.filter(|_| *self.process.get_or_init(process::id) == process::id())
     }
 
     /// What the library's entry returns.
@@ -117,7 +142,8 @@ unsafe fn serve(library: &'static Library, receive: Receive, message: &Message) 
         // SAFETY: the caller vouches for the message.
         let request = unsafe { request(library, receive, message) };
         match message.op {
-            // SAFETY: `a` is the box that `spill` leaked, and a host frees it once.
+            OP_RESERVE => return reserve(message.a as usize, reply),
+            // SAFETY: `a` is the box that `spill` or `reserve` leaked, and a host frees it once.
             OP_FREE => drop(unsafe { Box::from_raw(address.cast::<Frame>()) }),
             OP_REPLY => {
                 // SAFETY: `a` is the slot of a host message that this thread is still inside, and
@@ -189,4 +215,12 @@ fn spill(mut frame: Frame, length: usize) -> [u64; 2] {
     frame.payload.resize(length, 0);
     let bytes = frame.payload.as_ptr().expose_provenance();
     [bytes, Box::into_raw(Box::new(frame)).expose_provenance()].map(|it| (it as u64).to_le())
+}
+
+fn reserve(bytes: usize, reply: &mut Reply<'_>) -> Result<()> {
+    let mut frame = Frame::with_room(bytes)?;
+    let (address, size) =
+        (frame.payload.as_mut_ptr().expose_provenance(), frame.payload.capacity());
+    let words = [address, size, Box::into_raw(Box::new(frame)).expose_provenance()];
+    reply.write(|writer| words.iter().try_for_each(|it| (*it as u64).encode(writer)))
 }

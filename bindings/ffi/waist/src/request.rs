@@ -1,8 +1,8 @@
 //! A host's message, and the reading of its frame.
 
 use ropeway_core::{
-    Call, Contents, Departure, Error, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Object, Reader,
-    Result, Side, Value, Writer,
+    Call, Contents, Departure, Error, ErrorKind, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Object,
+    Reader, Result, STATE_FLOW, Side, Value, Writer,
 };
 
 use crate::Library;
@@ -51,6 +51,13 @@ impl Request<'_> {
     ) -> Result<Frame> {
         let mut frame = self.owned(session, &served)?;
         match self.message.selector {
+            STATUS_FAULT if frame.payload.is_empty() => {
+                return Err(Error::new(
+                    ErrorKind::Limit,
+                    "the implementer's outcome could not be sent: the host is out of memory, or \
+                     even an error is over the limit on a frame's bytes",
+                ));
+            }
             STATUS_FAULT => return Err(wire::fault(&frame.payload)),
             STATUS_DECLARED => {}
             _ => return Ok(frame),
@@ -125,8 +132,11 @@ impl Request<'_> {
     #[inline]
     fn departure(&self, link: Link<'_>, reference: Reference) -> Result<Departure> {
         let catalog = Session::of(link.hub).catalog;
-        let flow = if reference.service == SELECTOR_HOT_FLOW { &HOT_FLOW } else { &FLOW };
-        let service = catalog.service(reference.service).unwrap_or(flow);
+        let service = catalog.service(reference.service).unwrap_or(match reference.service {
+            SELECTOR_HOT_FLOW => &HOT_FLOW,
+            SELECTOR_STATE_FLOW => &STATE_FLOW,
+            _ => &FLOW,
+        });
         let object = if reference.flags & REFERENCE_HOSTS != 0 {
             Object::new(link, service, HostObject::new(Host(self.receive), reference))
         } else {

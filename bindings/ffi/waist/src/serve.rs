@@ -15,6 +15,7 @@ use crate::reply::Reply;
 use crate::request::Request;
 use crate::session::{self, Session};
 use crate::wire::{self, Reference};
+use crate::{fork, heap};
 
 impl Request<'_> {
     #[inline]
@@ -24,7 +25,10 @@ impl Request<'_> {
             return self.open(reply);
         }
         if op == OP_BLOCK {
-            return step_aside(self.library.runtime, || Token(Host(self.receive), a).block());
+            return step_aside(self.library.runtime(), || Token(Host(self.receive), a).block());
+        }
+        if op == OP_HEAP {
+            return reply.write(|writer| heap::in_use().encode(writer));
         }
         Session::with(
             endpoint,
@@ -98,7 +102,12 @@ impl Request<'_> {
                 let id = if b == 1 { hub.root() } else { session.id(a) };
                 return reply.write(|writer| hub.is_open(id).encode(writer));
             }
-            OP_POLL => match jobs.poll(a, selector == SELECTOR_HOT_FLOW, token)? {
+            OP_READ => return self.read_state(session, reply),
+            OP_POLL => match jobs.poll(
+                a,
+                matches!(selector, SELECTOR_HOT_FLOW | SELECTOR_STATE_FLOW),
+                token,
+            )? {
                 Poll::Ready(step) => return reply.step(session, step),
                 Poll::Pending => reply.pending(),
             },
@@ -153,6 +162,7 @@ impl Request<'_> {
     }
 
     fn open(&self, reply: &mut Reply<'_>) -> Result<()> {
+        fork::watch();
         let catalog = self.library.catalog()?;
         let reader = &mut self.reader()?;
         let differences = match reader.str()? {
@@ -178,7 +188,8 @@ impl Request<'_> {
         }
         options.check()?;
         options.keeps_objects = self.message.a == 1;
-        options.runtime = self.library.runtime.map(|runtime| runtime());
+        options.runtime = self.library.runtime().map(|runtime| runtime());
+        options.stack_size = self.library.stack_size;
         let hub = session::open(catalog, options);
         let (session, endpoint) = (Session::of(&hub), Endpoint::from_link(hub.link(Side::Library)));
         let root = session.hub.root();

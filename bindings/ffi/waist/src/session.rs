@@ -66,6 +66,11 @@ fn is(hub: &Hub, number: u64, catalog: &Catalog) -> bool {
     hub.number == number && hub.catalog.is_some_and(|own| ptr::eq(own, catalog))
 }
 
+/// For a `fork`.
+pub(crate) fn hold() -> impl Sized {
+    OPEN.lock()
+}
+
 pub(crate) fn open(catalog: &'static Catalog, options: Options) -> Arc<Hub> {
     let hub = Hub::new(Some(catalog), options);
     OPEN.lock().insert(hub.number, hub.clone());

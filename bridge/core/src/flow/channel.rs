@@ -1,4 +1,5 @@
-//! What a hot flow is made of: a replay cache, and a bounded queue for each collector.
+//! What a hot flow is made of: a replay cache, a bounded queue for each collector, and a line of
+//! the emitters that wait.
 //!
 //! Items are kept in `Arc`s, so that none is cloned, compared or dropped under the lock.
 
@@ -12,6 +13,7 @@ use futures::Stream;
 use slotmap::{DefaultKey, SlotMap};
 
 use crate::Lock;
+use crate::round::new_identity;
 
 /// What a shared flow does with a new item when a collector's buffer is full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +25,7 @@ pub enum Overflow {
 }
 
 pub(super) struct Channel<T> {
+    pub(super) identity: u64,
     replay: usize,
     capacity: usize,
     overflow: Overflow,
@@ -32,14 +35,28 @@ pub(super) struct Channel<T> {
 struct State<T> {
     cache: VecDeque<Arc<T>>,
     collectors: SlotMap<DefaultKey, Queue<T>>,
-    /// The emitters that wait, each with the waker for when there may be room.
-    emitters: SlotMap<DefaultKey, Option<Waker>>,
+    /// The emitters that wait, each with its item.
+    emitters: SlotMap<DefaultKey, (Arc<T>, Option<Waker>)>,
+    /// Their order. The keys of those that have given up stay until they are half of it.
+    line: VecDeque<DefaultKey>,
     is_finished: bool,
 }
 
-impl<T> State<T> {
-    fn take_emitters(&mut self) -> Vec<Waker> {
-        self.emitters.values_mut().filter_map(Option::take).collect()
+/// What a change leaves to be done once the lock is free. Dropping it does that.
+struct Aftermath<T> {
+    dropped: Vec<Arc<T>>,
+    wakers: Vec<Waker>,
+}
+
+impl<T> Aftermath<T> {
+    fn new() -> Self {
+        Self { dropped: Vec::new(), wakers: Vec::new() }
+    }
+}
+
+impl<T> Drop for Aftermath<T> {
+    fn drop(&mut self) {
+        self.wakers.drain(..).for_each(Waker::wake);
     }
 }
 
@@ -57,63 +74,57 @@ impl<T> Sender<T> {
             cache: VecDeque::new(),
             collectors: SlotMap::new(),
             emitters: SlotMap::new(),
+            line: VecDeque::new(),
             is_finished: false,
         };
-        let capacity = replay.saturating_add(extra).max(1);
-        Self(Arc::new(Channel { replay, capacity, overflow, state: Lock::new(state) }))
+        let (identity, capacity) = (new_identity(), replay.saturating_add(extra).max(1));
+        Self(Arc::new(Channel { identity, replay, capacity, overflow, state: Lock::new(state) }))
     }
 
-    /// Sends `item`, once each collector has room for it.
+    /// Sends `item`, once each collector has room for it and the emitters before it have gone.
     pub(super) async fn send(&self, item: Arc<T>) {
         struct Waiting<'a, T>(&'a Channel<T>, DefaultKey);
 
         impl<T> Drop for Waiting<'_, T> {
             fn drop(&mut self) {
-                let _waker = self.0.state.lock().emitters.remove(self.1);
+                let mut state = self.0.state.lock();
+                let State { emitters, line, .. } = &mut *state;
+                let _withdrawn = emitters.remove(self.1);
+                if line.len() > 2 * emitters.len() {
+                    line.retain(|key| emitters.contains_key(*key));
+                }
+                drop(state);
             }
         }
 
-        if self.offer(&item, None) {
-            return;
-        }
-        let waiting = Waiting(&self.0, self.0.state.lock().emitters.insert(None));
+        let waiting = {
+            let (mut after, mut state) = (Aftermath::new(), self.0.state.lock());
+            if self.0.has_room(&state) {
+                return self.0.push(&mut state, &item, &mut after);
+            }
+            let key = state.emitters.insert((item, None));
+            state.line.push_back(key);
+            Waiting(&self.0, key)
+        };
         future::poll_fn(|context| {
-            let waker = context.waker().clone();
-            let _stale = self.0.state.lock().emitters[waiting.1].replace(waker);
-            if self.offer(&item, None) { Poll::Ready(()) } else { Poll::Pending }
+            let mut waker = Some(context.waker().clone());
+            let mut state = self.0.state.lock();
+            let Some((_, kept)) = state.emitters.get_mut(waiting.1) else { return Poll::Ready(()) };
+            mem::swap(kept, &mut waker);
+            Poll::Pending
         })
         .await;
     }
 
     /// Sends `item`, unless it has to wait, or the newest item is not `expected`.
     pub(super) fn offer(&self, item: &Arc<T>, expected: Option<&Arc<T>>) -> bool {
-        let Channel { replay, capacity, overflow, state } = &*self.0;
-        let (mut dropped, mut wakers) = (Vec::new(), Vec::new());
-        let mut state = state.lock();
-        if expected
-            .is_some_and(|expected| !state.cache.back().is_some_and(|it| Arc::ptr_eq(it, expected)))
-        {
-            return false;
+        let (mut after, mut state) = (Aftermath::new(), self.0.state.lock());
+        let is_newest = |it| state.cache.back().is_some_and(|newest| Arc::ptr_eq(newest, it));
+        let is_taken = expected.is_none_or(is_newest) && self.0.has_room(&state);
+        if is_taken {
+            self.0.push(&mut state, item, &mut after);
         }
-        if *overflow == Overflow::Suspend
-            && state.collectors.values().any(|it| it.items.len() >= *capacity)
-        {
-            return false;
-        }
-        let mut push = |items: &mut VecDeque<Arc<T>>, most: usize| {
-            items.push_back(item.clone());
-            if items.len() > most {
-                dropped.extend(items.pop_front());
-            }
-        };
-        push(&mut state.cache, *replay);
-        for queue in state.collectors.values_mut() {
-            push(&mut queue.items, *capacity);
-            wakers.extend(queue.waker.take());
-        }
-        drop(state);
-        wakers.into_iter().for_each(Waker::wake);
-        true
+        is_taken
     }
 }
 
@@ -129,6 +140,44 @@ impl<T> Drop for Sender<T> {
 }
 
 impl<T> Channel<T> {
+    /// There never is while an emitter waits, since whoever makes room lets the next one in.
+    fn has_room(&self, state: &State<T>) -> bool {
+        self.overflow == Overflow::DropOldest
+            || state.collectors.values().all(|it| it.items.len() < self.capacity)
+    }
+
+    fn push(&self, state: &mut State<T>, item: &Arc<T>, after: &mut Aftermath<T>) {
+        let mut push = |items: &mut VecDeque<Arc<T>>, most: usize| {
+            items.push_back(item.clone());
+            if items.len() > most {
+                after.dropped.extend(items.pop_front());
+            }
+        };
+        push(&mut state.cache, self.replay);
+        for queue in state.collectors.values_mut() {
+            push(&mut queue.items, self.capacity);
+            after.wakers.extend(queue.waker.take());
+        }
+    }
+
+    /// Sends the items of those first in line, as far as there is room, and wakes only them.
+    fn let_in(&self, state: &mut State<T>, after: &mut Aftermath<T>) {
+        while !state.emitters.is_empty()
+            && self.has_room(state)
+            && let Some(key) = state.line.pop_front()
+        {
+            if let Some((item, waker)) = state.emitters.remove(key) {
+                self.push(state, &item, after);
+                after.dropped.push(item);
+                after.wakers.extend(waker);
+            }
+        }
+    }
+
+    pub(super) fn newest(&self) -> Option<Arc<T>> {
+        self.state.lock().cache.back().cloned()
+    }
+
     pub(super) fn cache(&self) -> Vec<Arc<T>> {
         self.state.lock().cache.iter().cloned().collect()
     }
@@ -152,23 +201,21 @@ impl<T> Stream for Subscription<T> {
 
     fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Arc<T>>> {
         let mut waker = Some(context.waker().clone());
-        let mut state = self.0.state.lock();
+        let (mut after, mut state) = (Aftermath::new(), self.0.state.lock());
         let Some(item) = state.collectors[self.1].items.pop_front() else {
             mem::swap(&mut state.collectors[self.1].waker, &mut waker);
             return if state.is_finished { Poll::Ready(None) } else { Poll::Pending };
         };
-        let emitters = state.take_emitters();
-        drop(state);
-        emitters.into_iter().for_each(Waker::wake);
+        self.0.let_in(&mut state, &mut after);
         Poll::Ready(Some(item))
     }
 }
 
 impl<T> Drop for Subscription<T> {
     fn drop(&mut self) {
-        let mut state = self.0.state.lock();
-        let (_queue, emitters) = (state.collectors.remove(self.1), state.take_emitters());
+        let (mut after, mut state) = (Aftermath::new(), self.0.state.lock());
+        let _queue = state.collectors.remove(self.1);
+        self.0.let_in(&mut state, &mut after);
         drop(state);
-        emitters.into_iter().for_each(Waker::wake);
     }
 }

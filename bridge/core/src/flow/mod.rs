@@ -1,10 +1,11 @@
-//! Flows. The cold kind is here and the hot kinds are in `hot`; all cross through `produce` and
-//! `collect`.
+//! Flows. The cold kind is here and the hot kinds are in `shared` and `state`; all cross through
+//! `produce` and `collect`.
 
 mod channel;
 mod collect;
-mod hot;
 mod produce;
+mod shared;
+pub mod state;
 
 use std::fmt;
 use std::sync::Arc;
@@ -14,10 +15,12 @@ use futures::{Stream, StreamExt, TryStreamExt};
 use ropeway_schema::{FlowKind, Type};
 
 pub use channel::Overflow;
-pub use hot::{MutableSharedFlow, MutableStateFlow, SharedFlow, StateFlow};
 pub use produce::Emitter;
 use produce::{Crosses, export, import};
+pub use shared::{MutableSharedFlow, SharedFlow};
+pub use state::{MutableStateFlow, StateFlow};
 
+use crate::round::new_identity;
 use crate::value::for_two_origins;
 use crate::{
     COLLECT, Error, FLOW, Failure, MethodInfo, NotOptional, Options, Producer, Proxy, Reader,
@@ -63,6 +66,8 @@ impl<E: Failure<O>, O> Failure<Stop<O>> for Stop<E> {
 pub struct Flow<T, E = Error> {
     source: Source<T, E>,
     window: Option<u32>,
+    /// The same for all its clones.
+    identity: u64,
 }
 
 enum Source<T, E> {
@@ -120,7 +125,11 @@ impl<T: Send + 'static, E: Send + 'static> Flow<T, E> {
     }
 
     fn from_source(source: Source<T, E>) -> Self {
-        Self { source, window: None }
+        let identity = match &source {
+            Source::Remote(proxy, _) => proxy.identity_abroad(),
+            _ => new_identity(),
+        };
+        Self { source, window: None, identity }
     }
 
     /// Sets how many items the producer may run ahead of its consumer: at least one, and by
@@ -154,7 +163,7 @@ impl<T: Send + 'static, E: Send + 'static> Flow<T, E> {
     }
 
     fn items(&self) -> Items<T, Stop<E>> {
-        let Self { source, window } = self.clone();
+        let Self { source, window, .. } = self.clone();
         let started = stream::once(async move {
             match source {
                 Source::Stream(factory) => factory(),
@@ -175,7 +184,7 @@ impl<T, E> Clone for Flow<T, E> {
             Source::Blocking(body) => Source::Blocking(body.clone()),
             Source::Remote(proxy, collect) => Source::Remote(proxy.clone(), *collect),
         };
-        Self { source, window: self.window }
+        Self { source, ..*self }
     }
 }
 
@@ -221,12 +230,8 @@ impl<T: Value<O>, E: Failure<P>, O: 'static, P: 'static> Crosses<(O, P)> for Flo
         if let Source::Remote(proxy, _) = &self.source { Some(proxy) } else { None }
     }
 
-    fn identity(&self) -> usize {
-        match &self.source {
-            Source::Stream(factory) => Arc::as_ptr(factory).addr(),
-            Source::Blocking(body) => Arc::as_ptr(body).addr(),
-            Source::Remote(proxy, _) => Arc::as_ptr(proxy).addr(),
-        }
+    fn identity(&self) -> u64 {
+        self.identity
     }
 
     fn produce(&self, producer: Producer) {
@@ -244,3 +249,23 @@ impl<T: Value<O>, E: Failure<P>, O: 'static, P: 'static> Crosses<(O, P)> for Flo
         }
     }
 }
+
+/// A derive would ask `T` for what only the `Arc`s around it need.
+macro_rules! clone_and_debug {
+    ($($name:ident: |$this:ident| $clone:expr;)*) => {$(
+        impl<T> Clone for $name<T> {
+            fn clone(&self) -> Self {
+                let $this = self;
+                $clone
+            }
+        }
+
+        impl<T> fmt::Debug for $name<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+use clone_and_debug;

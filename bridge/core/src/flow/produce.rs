@@ -54,13 +54,13 @@ pub(super) trait Crosses<Origins>: Clone + Send + Sync + 'static {
     /// The proxy behind it, if the other side produces it.
     fn proxy(&self) -> Option<&Proxy>;
 
-    /// The same for all its clones.
-    fn identity(&self) -> usize;
+    /// The same for all its clones, and never that of another.
+    fn identity(&self) -> u64;
 
     fn produce(&self, producer: Producer);
 
-    /// Answers [`crate::CURRENT`].
-    fn write_current(&self, _: &mut Writer<'_>) -> Result<()> {
+    /// Answers [`crate::CURRENT`] or [`crate::READ`].
+    fn answer(&self, _arguments: &mut Reader<'_>, _: &mut Writer<'_>) -> Result<()> {
         Err(Error::invalid("a cold flow can only be collected"))
     }
 }
@@ -93,17 +93,19 @@ struct LocalFlow<F, O>(Option<F>, PhantomData<fn() -> O>);
 
 impl<F: Crosses<O>, O: 'static> Target for LocalFlow<F, O> {
     fn identity(&self) -> u64 {
-        self.0.as_ref().map_or(0, F::identity) as u64
+        self.0.as_ref().map_or(0, F::identity)
     }
 
     fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {
         Object::new(link, service, Self(self.0.clone(), PhantomData))
     }
 
-    fn call(&self, call: &Call<'_>, _: &mut Arguments<'_>, reply: &mut Frame) -> Result<()> {
-        let write =
-            |writer: &mut Writer<'_>| self.0.iter().try_for_each(|it| it.write_current(writer));
-        call.link.hub.run(|| Writer::fill(&call.link, reply, write))
+    fn call(&self, call: &Call<'_>, input: &mut Arguments<'_>, reply: &mut Frame) -> Result<()> {
+        call.serve(input, |reader| {
+            let write =
+                |to: &mut Writer<'_>| self.0.iter().try_for_each(|it| it.answer(reader, to));
+            Writer::fill(&call.link, reply, write)
+        })
     }
 
     fn start(

@@ -6,7 +6,7 @@ use std::task::{Poll, Waker};
 use super::Job;
 use crate::patience::Patience;
 use crate::table::Other;
-use crate::{Activity, Frame, Hub, Id, Link, Result};
+use crate::{Activity, Entry, Frame, Hub, Id, Link, Result};
 
 /// What a consumer gets.
 pub enum Step {
@@ -59,18 +59,18 @@ impl Consumer {
         }
         let producer = state.return_credit();
 
-        let (mut items, mut outcome, mut stale) = (None, None, None);
+        let (mut items, mut outcome, mut stale, mut source) = (None, None, None, None);
         if let Some((frame, count)) = state.queue.pop_front() {
-            state.taken = count;
+            (state.taken, state.taken_bytes) = (count, frame.payload.len());
             items = Some(frame);
         } else if state.outcome.as_ref().is_some_and(|it| it.is_err() || !state.lingers) {
             state.ended = true;
-            outcome = state.outcome.take();
+            (outcome, source) = (state.outcome.take(), state.source.take());
         } else {
             stale = state.consumer.replace(waker.clone());
         }
         drop(state);
-        drop(stale);
+        drop((stale, source));
         producer.into_iter().for_each(Waker::wake);
 
         let deliver = |mut frame| self.hub.deliver(&mut frame, || self.job.route).map(|()| frame);
@@ -84,6 +84,11 @@ impl Consumer {
         let lost = outcome.is_err() && !self.hub.is_open(self.id);
         self.cancel();
         Poll::Ready(Step::End(if lost { Err(self.hub.cancellation()) } else { outcome }))
+    }
+
+    /// The state that it collects, unless the job has ended.
+    pub(crate) fn source(&self) -> Option<Arc<Entry>> {
+        self.job.state.lock().source.clone()
     }
 
     /// Keeps the job in its scope after its flow completes, for a host whose hot flows never do.

@@ -9,6 +9,7 @@ mod producer;
 
 use std::collections::VecDeque;
 use std::mem;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::task::Waker;
 
@@ -17,7 +18,10 @@ pub use producer::Producer;
 
 use crate::call::Route;
 use crate::sync::AtomicBool;
-use crate::{EventKind, Frame, Hub, Id, Lock, Result};
+use crate::{Entry, EventKind, Frame, Hub, Id, Lock, Result};
+
+/// A producer that is this many bytes ahead waits, however few items they are.
+const WINDOW_BYTES: usize = 8 << 20;
 
 pub(crate) struct Job {
     pub(crate) route: Route,
@@ -40,11 +44,15 @@ struct State {
     window: Option<u32>,
     /// Items emitted that the consumer is not done with: those queued, and those `taken`.
     ahead: u32,
+    ahead_bytes: usize,
     /// The items of the last batch. Their credit returns when the consumer asks for more.
     taken: u32,
+    taken_bytes: usize,
     /// The producer has filled its window, and has had items ready ever since.
     is_pressing: bool,
     lent: Vec<Id>,
+    /// The state that is collected, which its consumer reads for as long as the job lasts.
+    source: Option<Arc<Entry>>,
     consumer: Option<Waker>,
     producer: Option<Waker>,
     on_cancel: Vec<Box<dyn FnOnce() + Send>>,
@@ -55,17 +63,24 @@ impl State {
     fn return_credit(&mut self) -> Option<Waker> {
         let credit = mem::take(&mut self.taken);
         self.ahead -= credit;
+        self.ahead_bytes -= mem::take(&mut self.taken_bytes);
         if credit > 0 { self.producer.take() } else { None }
     }
 
     fn has_room(&self, hub: &Hub) -> bool {
         self.ahead < self.window.unwrap_or(hub.options.flow_window)
+            && self.ahead_bytes < WINDOW_BYTES
     }
 }
 
 impl Job {
-    pub(crate) fn new(route: Route, window: Option<u32>, lent: Vec<Id>) -> Self {
-        let state = Lock::new(State { window, lent, ..State::default() });
+    pub(crate) fn new(
+        route: Route,
+        window: Option<u32>,
+        lent: Vec<Id>,
+        source: Option<Arc<Entry>>,
+    ) -> Self {
+        let state = Lock::new(State { window, lent, source, ..State::default() });
         Self {
             route,
             cancelled: AtomicBool::new(false),
@@ -100,7 +115,7 @@ impl Job {
         drop(state);
 
         hub.commons.events.emit_call(EventKind::Cancel, self.route.method);
-        drop((old.queue, old.outcome));
+        drop((old.queue, old.outcome, old.source));
         old.on_cancel.into_iter().for_each(|tell| tell());
         old.producer.into_iter().chain(old.consumer).for_each(Waker::wake);
     }

@@ -14,7 +14,7 @@ use crate::{
 /// Items stop joining a batch at this many bytes, so that a batch stays a modest frame.
 const BATCH_BYTES: usize = 64 * 1024;
 
-/// The implementer's end of a job. Dropping it unfinished ends the job as cancelled.
+/// The implementer's end of a job. Dropping it unfinished fails the job, unless that is cancelled.
 pub struct Producer {
     hub: Arc<Hub>,
     job: Arc<Job>,
@@ -132,6 +132,7 @@ impl Producer {
             return Err(Error::cancelled());
         }
         state.ahead += 1;
+        state.ahead_bytes += item.payload.len();
         match state.queue.back_mut() {
             Some((batch, count))
                 if batch.departures.is_empty()
@@ -168,7 +169,7 @@ impl Producer {
             drop(state);
             return self.report_unheard(outcome);
         }
-        state.outcome = Some(outcome);
+        state.outcome = Some(outcome.map_err(|it| it.of_implementer(self.job.route.method)));
         let consumer = state.consumer.take();
         drop(state);
         consumer.into_iter().for_each(Waker::wake);

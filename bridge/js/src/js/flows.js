@@ -1,32 +1,22 @@
-// Flows: Rust's as async iterables, and the hot kinds that a script makes.
+// Flows: Rust's as async iterables, and the cold ones that a script makes.
 
-import { until, whenAborted } from "ropeway:abort";
+import { whenAborted } from "ropeway:abort";
 import { brief } from "ropeway:errors";
-import { hold, holders, remotes, step, stop, unwrap } from "ropeway:proxies";
+import { END, Iterable, MutableSharedFlow, MutableStateFlow, start } from "ropeway:hot";
+import { hold, holders, remotes, same, step, stop, unwrap } from "ropeway:proxies";
 
 const { native } = globalThis;
-const END = Object.freeze({ done: true, value: undefined });
-
-/** The method that starts a collection, given a signal or none. */
-const start = Symbol("start");
-
-class Iterable {
-  [Symbol.asyncIterator]() {
-    return this[start]();
-  }
-}
 
 /** One collection. Leaving its loop, or letting go of it, stops the producer. */
 class Collection {
   #job;
   #signal;
   #unlisten;
-  #seen;
   #reads = 0;
   #lastRead;
 
-  constructor(job, signal, seen) {
-    [this.#job, this.#signal, this.#seen] = [job, signal, seen];
+  constructor(job, signal) {
+    [this.#job, this.#signal] = [job, signal];
     holders.register(this, job);
     this.#unlisten = whenAborted(signal, stop.bind(undefined, job));
   }
@@ -44,7 +34,6 @@ class Collection {
       const [kind, value] = await step(job, this.#signal);
       if (kind === "error") throw value;
       if (kind !== "item") return this.return();
-      this.#seen?.(value);
       return { done: false, value };
     } catch (error) {
       if (this.#job === undefined) return END;
@@ -68,161 +57,35 @@ class Collection {
   }
 }
 
-const collect = (flow, signal, seen) => new Collection(native.start(remotes.get(flow), undefined, []), signal, seen);
-
-const current = (flow) => unwrap(native.call(remotes.get(flow), undefined, []));
-
 class Flow extends Iterable {
   [start](signal) {
-    return collect(this, signal);
+    return new Collection(native.start(remotes.get(this), undefined, []), signal);
   }
 }
 
 class SharedFlow extends Flow {
   get replayCache() {
-    return current(this);
+    return unwrap(native.call(remotes.get(this), undefined, []));
   }
 }
 
-class StateFlow extends Iterable {
-  #last;
-
-  /** An item may be older than a value that was read before it, so it is only a fallback. */
-  #refresh(fallback) {
-    try {
-      [this.#last] = current(this);
-    } catch (error) {
-      if (error?.kind !== "closed") throw error;
-      if (fallback) [this.#last] = fallback;
-    }
-    return this.#last;
-  }
-
+class StateFlow extends Flow {
   get value() {
-    return this.#refresh();
-  }
-
-  [start](signal) {
-    return collect(this, signal, (item) => this.#refresh([item]));
+    return native.read(remotes.get(this));
   }
 }
 
-export function remoteFlow(kind, number) {
-  const made = hold(remotes, new { Flow, SharedFlow, StateFlow }[kind](), number);
-  // A state flow must have a value to keep, however soon it closes.
-  void made.value;
-  return made;
-}
+export const remoteFlow = (kind, number) => hold(remotes, new { Flow, SharedFlow, StateFlow }[kind](), number);
 
-/** A hot stream of items, for any number of collectors. */
-export class MutableSharedFlow extends Iterable {
-  #replay;
-  #capacity;
-  #dropsOldest;
-  #cache = [];
-  #queues = new Set();
-  #waiters = new Set();
-  #isFinished = false;
-
-  constructor({ replay = 0, extraBuffer = 0, overflow = "suspend" } = {}) {
-    super();
-    if (![replay, extraBuffer].every((it) => Number.isSafeInteger(it) && it >= 0)) {
-      throw new RangeError("`replay` and `extraBuffer` must be counts");
-    }
-    if (overflow !== "suspend" && overflow !== "dropOldest") {
-      throw new RangeError('`overflow` must be "suspend" or "dropOldest"');
-    }
-    [this.#replay, this.#capacity] = [replay, Math.max(replay + extraBuffer, 1)];
-    this.#dropsOldest = overflow === "dropOldest";
-  }
-
-  get replayCache() {
-    return [...this.#cache];
-  }
-
-  async #change(signal) {
-    let waiter;
-    await until(signal, (it) => this.#waiters.add((waiter = it))).finally(() => this.#waiters.delete(waiter));
-  }
-
-  #changed() {
-    this.#waiters.forEach((resolve) => resolve());
-  }
-
-  tryEmit(item) {
-    const queues = [...this.#queues];
-    if (!this.#dropsOldest && queues.some((it) => it.length >= this.#capacity)) return false;
-    if (this.#cache.push(item) > this.#replay) this.#cache.shift();
-    for (const queue of queues) if (queue.push(item) > this.#capacity) queue.shift();
-    this.#changed();
-    return true;
-  }
-
-  async emit(item, signal) {
-    while (!this.tryEmit(item)) await this.#change(signal);
-  }
-
-  /** Collectors end, once they have had their items. */
-  finish() {
-    this.#isFinished = true;
-    this.#changed();
-  }
-
-  [start](signal) {
-    const queue = this.replayCache;
-    const leave = () => {
-      this.#queues.delete(queue);
-      this.#changed();
-    };
-    this.#queues.add(queue);
-    const unlisten = whenAborted(signal, leave);
-    const end = async () => {
-      unlisten();
-      leave();
-      return END;
-    };
-    const next = async () => {
-      while (this.#queues.has(queue) && queue.length === 0 && !this.#isFinished) await this.#change(signal);
-      signal?.throwIfAborted();
-      if (!this.#queues.has(queue) || queue.length === 0) return end();
-      this.#changed();
-      return { done: false, value: queue.shift() };
-    };
-    return { next, return: end, [Symbol.asyncIterator]() { return this; } };
-  }
-}
-
-/** A value that changes. */
-export class MutableStateFlow extends Iterable {
-  #shared = new MutableSharedFlow({ replay: 1, overflow: "dropOldest" });
-
-  constructor(value) {
-    super();
-    this.#shared.tryEmit(value);
-  }
-
-  get value() {
-    return this.#shared.replayCache[0];
-  }
-
-  set value(value) {
-    if (!Object.is(value, this.value)) this.#shared.tryEmit(value);
-  }
-
-  finish() {
-    this.#shared.finish();
-  }
-
-  [start](signal) {
-    const items = this.#shared[start](signal);
-    let previous;
-    const next = async () => {
-      let it = await items.next();
-      while (previous && !it.done && Object.is(it.value, previous.value)) it = await items.next();
-      return (previous = it);
-    };
-    return { ...items, next };
-  }
+/** Whether two values that have come from Rust have the same content. */
+export function isEqual(a, b) {
+  if (remotes.has(a)) return same(a, b);
+  if (a === b || !a || !b || typeof a !== "object" || a.constructor !== b.constructor) return a === b;
+  if (a instanceof Date) return +a === +b;
+  const parts = (it) => (it[Symbol.iterator] ? [...it] : Object.entries(it));
+  const isValue = a instanceof Error || a.constructor === Object || Symbol.iterator in a;
+  const [ours, theirs] = isValue ? [parts(a), parts(b)] : [[a], []];
+  return ours.length === theirs.length && ours.every((it, i) => isEqual(it, theirs[i]));
 }
 
 const isIterable = (value) =>
@@ -260,6 +123,3 @@ export function withSignal(items, signal) {
   if (typeof items.next === "function") spent.add(items);
   return items;
 }
-
-/** What a new collector of a hot flow would get first. */
-export const cacheOf = (flow) => (flow instanceof MutableStateFlow ? [flow.value] : flow.replayCache);

@@ -1,7 +1,7 @@
 // What Rust calls.
 
 export { bridgeError, brief, declaredError, describe, detailOf } from "ropeway:errors";
-export { remoteFlow } from "ropeway:flows";
+export { isEqual, remoteFlow } from "ropeway:flows";
 export { fire } from "ropeway:globals";
 export { proxy, wake } from "ropeway:proxies";
 export { abort, begin, has, invoke, own, release, send } from "ropeway:serve";

@@ -20,6 +20,7 @@ declare var native: {
   call(remote: number, selector: number | undefined, args: unknown[]): Step;
   start(remote: number, selector: number | undefined, args: unknown[]): number;
   fallBack(remote: number, selector: number, thrown: unknown): unknown;
+  read(remote: number): unknown;
   poll(job: number): Step | undefined;
   same(a: number, b: number): boolean;
   close(number: number): void;

@@ -3,7 +3,8 @@
 import { AbortController } from "ropeway:abort";
 import { engine } from "ropeway:engine";
 import { cancelled } from "ropeway:errors";
-import { cacheOf, flow, isFlow, withSignal } from "ropeway:flows";
+import { flow, isFlow, withSignal } from "ropeway:flows";
+import { changesOf, currentOf } from "ropeway:hot";
 import { news, remotes, scopes, wake } from "ropeway:proxies";
 
 const { native } = globalThis;
@@ -65,7 +66,7 @@ function lacks(object, service, name) {
 
 export function invoke({ object: number, service, name, args, isProperty, givesFlow }, signal) {
   const object = own(number);
-  if (service === undefined) return cacheOf(object);
+  if (service === undefined) return currentOf(object, args[0]);
   if (isProperty && name in object) return args.length === 0 ? object[name] : (object[name] = args[0]);
   const method = object[name];
   if (typeof method !== "function" || method === Object.prototype[name]) throw lacks(object, service, name);
@@ -82,8 +83,8 @@ const running = new Map();
 /** A cancelled job ends when its method does, or when nothing is left that could resume that. */
 const forgotten = new FinalizationRegistry((job) => native.finish(job, true, cancelled()));
 
-async function produce(job, items, signal) {
-  for await (const item of withSignal(items, signal)) {
+async function produce(job, { object, name }, signal) {
+  for await (const item of (name === "watch" ? changesOf : withSignal)(own(object), signal)) {
     for (let hasRoom = native.emit(job, item); !hasRoom; hasRoom = native.emit(job)) await news(job, signal);
   }
 }
@@ -100,7 +101,7 @@ export function begin(call, job) {
   let outcome;
   try {
     const { signal } = controller;
-    outcome = call.service === undefined ? produce(job, own(call.object), signal) : invoke(call, signal);
+    outcome = call.service === undefined ? produce(job, call, signal) : invoke(call, signal);
   } catch (error) {
     return ending(true, error);
   }

@@ -257,7 +257,12 @@ impl Method<'_> {
                 let body = quote!(let __reply = #call.await; #wrap);
                 quote_spanned!(self.signature.ident.span()=> async move { #body })
             };
-            quote!(::ropeway::Result::Ok(#answer(#future)))
+            match self.options.background {
+                Some(_) => {
+                    quote!(::ropeway::Result::Ok(__rw::Answer::later(move || #answer(#future))))
+                }
+                None => quote!(::ropeway::Result::Ok(#answer(#future))),
+            }
         } else {
             let write = self.reply(quote!(write));
             quote!({ let __reply = #call; #write(#wrap, __link, __frame) })

@@ -8,7 +8,7 @@
 /**
  * Changes whenever a library and a host runtime could no longer understand each other.
  */
-#define RW_WAIST_VERSION 4
+#define RW_WAIST_VERSION 5
 
 /**
  * Replies with the API, for the generator.
@@ -64,7 +64,7 @@
 
 /**
  * Takes the next step of the job `a`, or has the token `b` signalled when there is one. With
- * `SELECTOR_HOT_FLOW`, completion is no step, so that only a cancel or a failure ends the job.
+ * the selector of a hot flow, completion is no step, so that only a cancel or a failure ends the job.
  */
 #define RW_OP_POLL 10
 
@@ -80,7 +80,8 @@
 #define RW_OP_EMIT 12
 
 /**
- * Ends the job `a` that the host produces, with the status `selector`.
+ * Ends the job `a` that the host produces, with the status `selector`. A fault with no frame says
+ * that the outcome could not be sent.
  */
 #define RW_OP_FINISH 13
 
@@ -110,7 +111,7 @@
 #define RW_OP_COPY 18
 
 /**
- * Frees the spilled reply `a`.
+ * Frees the spilled reply `a`, or the memory that `OP_RESERVE` gave.
  */
 #define RW_OP_FREE 19
 
@@ -150,7 +151,7 @@
 
 /**
  * As `OP_CALL`, for a caller that has no way to hear of a failure. No close and no limit of policy
- * refuses it, and each state flow in its frames comes after its value.
+ * refuses it, and each state flow in its frames comes after a reading of it.
  */
 #define RW_OP_CALL_SURE 26
 
@@ -182,6 +183,39 @@
 #define RW_OP_REVOKE 31
 
 /**
+ * Reads the state flow `a`, whose origin is `b`, as the `READ_` number `selector` says. The frame has
+ * the job that is collecting it, or 0; then the version that the host has, and a list of that value's
+ * handles. The reply is a version and a value, or empty if the host's is still good.
+ */
+#define RW_OP_READ 32
+
+/**
+ * Lends memory for a frame of `a` bytes. The reply has its address, its size and a number for `OP_FREE`.
+ */
+#define RW_OP_RESERVE 33
+
+/**
+ * Replies with the bytes of native memory that the process is using, or 0 if that is not known.
+ */
+#define RW_OP_HEAP 34
+
+/**
+ * The value is for the host's user.
+ */
+#define RW_READ_SHOWN 0
+
+/**
+ * The value is only to be kept. Unless a later read finds it unchanged, the library closes its handles.
+ */
+#define RW_READ_AHEAD 1
+
+/**
+ * The library keeps the value for the host, whose frame has only the job. The reply's payload is a
+ * whole frame with the value, or empty if that collection has had it.
+ */
+#define RW_READ_COPY 2
+
+/**
  * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
  */
 #define RW_HOST_CALL 0
@@ -207,6 +241,11 @@
  * slot `b`.
  */
 #define RW_HOST_MAIN 4
+
+/**
+ * A bit of a token: its signal runs the app's code, which may block.
+ */
+#define RW_TOKEN_BLOCKS 4611686018427387904
 
 /**
  * The token's job is cancelled.
@@ -260,12 +299,12 @@
 #define RW_SELECTOR_EVENT 2147483646
 
 /**
- * The selector that collects a hot flow, and such a flow's service number.
+ * The selector that collects a shared flow, and such a flow's service number.
  */
 #define RW_SELECTOR_HOT_FLOW 2147483645
 
 /**
- * The selector that lists what a hot flow's next collector would get first.
+ * The selector that lists what a shared flow's next collector would get first.
  */
 #define RW_SELECTOR_CURRENT 2147483644
 
@@ -279,6 +318,18 @@
  * in the frame. An empty reply says that it has not.
  */
 #define RW_SELECTOR_OVERRIDES 2147483642
+
+/**
+ * The selector that collects a state flow, and such a flow's service number. Each item is one byte,
+ * and says that the state is to be read.
+ */
+#define RW_SELECTOR_STATE_FLOW 2147483641
+
+/**
+ * The selector that asks the host's state flow for its version and value. The frame has a version,
+ * and an empty reply says that it is the current one.
+ */
+#define RW_SELECTOR_READ 2147483640
 
 /**
  * The size in bytes of one reference at the end of a frame.

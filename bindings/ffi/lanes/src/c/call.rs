@@ -49,7 +49,7 @@ struct State {
 }
 
 /// The calls that have not been answered.
-static CALLS: Registry<Arc<Call>> = Registry::new();
+pub(super) static CALLS: Registry<Arc<Call>> = Registry::new();
 
 /// A call that has been taken off the registry, and so is ours to answer.
 struct Answering {
@@ -154,7 +154,7 @@ impl Answering {
             Ok(frame) if op == OP_REPLY && status == STATUS_OK && frame.is_empty() => Ok(()),
             Ok(frame) => frame.send(self.port, op, status, address, 0).map(drop),
             Err(error) => {
-                let frame = Outgoing::fault(self.port, &error)?;
+                let frame = Outgoing::fault(self.port, &error);
                 frame.send(self.port, op, STATUS_FAULT, address, 0).and(Err(error))
             }
         }
@@ -261,7 +261,11 @@ pub unsafe extern "C" fn ropeway_call_fail_with(
             && open.error != ROPEWAY_NO_TYPE
             && text(error.type_name) == Some(port.library.ty(open.error).name());
         if !is_declared {
-            return Ok(call.answer(open, STATUS_FAULT, Outgoing::fault(port, &error.to_rust()))?);
+            return Ok(call.answer(
+                open,
+                STATUS_FAULT,
+                Ok(Outgoing::fault(port, &error.to_rust())),
+            )?);
         }
         let frame = Outgoing::new(port, |it| it.param(0, open.error, error.declared.cast()));
         Ok(call.answer(open, STATUS_DECLARED, frame)?)

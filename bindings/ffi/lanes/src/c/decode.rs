@@ -70,7 +70,7 @@ impl<'a> Decoder<'a> {
         (selector, handle): (u32, u64),
         error: &Error,
     ) -> Result<Option<Owned>, Failure> {
-        let reply = Outgoing::fault(port, error)?.send(port, OP_FALL_BACK, selector, handle, 0)?;
+        let reply = Outgoing::fault(port, error).send(port, OP_FALL_BACK, selector, handle, 0)?;
         Decoder::reply(port, &reply, port.library.method(selector).result, ROPEWAY_NO_TYPE)
     }
 
@@ -167,9 +167,10 @@ impl<'a> Decoder<'a> {
                 ROPEWAY_KIND_ISIZE => place.cast::<isize>().write(isize::decode(&mut self.reader)?),
                 ROPEWAY_KIND_BLANK => self.reader.blank()?,
                 ROPEWAY_KIND_ENUM => self.tag(ty, place).map(drop)?,
-                ROPEWAY_KIND_SERVICE | ROPEWAY_KIND_FLOW | ROPEWAY_KIND_HOT_FLOW => {
-                    place.cast::<ropeway_ref>().write(self.reference()?)
-                }
+                ROPEWAY_KIND_SERVICE
+                | ROPEWAY_KIND_FLOW
+                | ROPEWAY_KIND_HOT_FLOW
+                | ROPEWAY_KIND_STATE_FLOW => place.cast::<ropeway_ref>().write(self.reference()?),
                 _ => self.copy(place, ty.size)?,
             }
         }

@@ -12,9 +12,9 @@ use super::hot::Hot;
 use super::lane::{Port, Reply};
 use super::layout::ropeway_kind::*;
 use super::layout::{ropeway_member, ropeway_type};
-use super::main_thread;
 use super::service::ropeway_ref;
 use super::values::{Span, check_tag, read_tag};
+use super::{flow, main_thread};
 
 const _: () = assert!(cfg!(target_endian = "little"), "numbers are copied as they lie in memory");
 
@@ -59,15 +59,16 @@ impl Outgoing {
         Ok(Self { frame, references })
     }
 
-    /// An error of the bridge, or else the limit that it is over.
-    pub fn fault(port: Port, error: &Error) -> Result<Self> {
+    /// An error of the bridge, or else the limit that it is over. If that is over it too, it is empty.
+    pub fn fault(port: Port, error: &Error) -> Self {
         let write = |error: &Error| {
             Self::new(port, |encoder| {
                 let result = wire::write_fault(error, encoder.writer);
                 encoder.note(result);
             })
         };
-        write(error).or_else(|limit| write(&limit))
+        let empty = |_| Self { frame: Frame::default(), references: Vec::new() };
+        write(error).or_else(|limit| write(&limit)).unwrap_or_else(empty)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -235,9 +236,11 @@ impl Encoder<'_, '_> {
                 ROPEWAY_KIND_SERVICE => {
                     self.reference(&*place.cast(), ty.first, |own| Ok(Role::Service(own.id as u32)))
                 }
-                ROPEWAY_KIND_HOT_FLOW => self.reference(&*place.cast(), SELECTOR_HOT_FLOW, |own| {
-                    Hot::of(own).map(Role::Hot)
-                }),
+                ROPEWAY_KIND_HOT_FLOW | ROPEWAY_KIND_STATE_FLOW => {
+                    self.reference(&*place.cast(), flow::selector(ty), |own| {
+                        Hot::of(own).map(Role::Hot)
+                    })
+                }
                 ROPEWAY_KIND_FLOW => self
                     .reference(&*place.cast(), SELECTOR_FLOW, |_| Ok(Role::Flow(library.flow(ty)))),
                 _ => {

@@ -71,6 +71,7 @@ pub(super) unsafe fn open(port: Port, options: *const ropeway_options) -> Result
         check_version((*(port.library.entry)().cast::<Waist>()).version, WAIST_VERSION)
             .map_err(mismatch)?;
 
+        super::fork::watch();
         let fingerprints: Vec<_> =
             (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
         let (options, settings) = options.as_ref().copied().unwrap_or_default().resolve()?;

@@ -10,9 +10,9 @@ use ropeway_waist::abi::*;
 use super::errors::{
     Failure, ROPEWAY_DONE, guard, required, ropeway_error, ropeway_status, status,
 };
-use super::job::{JOBS, Job, Next, Sink, ropeway_function, ropeway_job};
+use super::job::{JOBS, Job, Next, Sink, Subject, ropeway_function, ropeway_job};
 use super::lane::{Port, Reply};
-use super::layout::ropeway_kind;
+use super::layout::{ropeway_kind, ropeway_type};
 use super::registry::deadline;
 use super::service::ropeway_ref;
 
@@ -24,6 +24,15 @@ pub struct ropeway_reader {
     pub id: u64,
 }
 
+/// The selector that collects a flow of this type.
+pub(super) fn selector(ty: &ropeway_type) -> u32 {
+    match ty.kind {
+        ropeway_kind::ROPEWAY_KIND_HOT_FLOW => SELECTOR_HOT_FLOW,
+        ropeway_kind::ROPEWAY_KIND_STATE_FLOW => SELECTOR_STATE_FLOW,
+        _ => SELECTOR_FLOW,
+    }
+}
+
 /// # Safety
 ///
 /// `flow` is zeroed, an implementation, or a handle that Ropeway made.
@@ -31,17 +40,13 @@ unsafe fn collect(
     flow: &ropeway_ref,
     index: u32,
     op: fn(Port) -> u32,
-) -> Result<(Port, Reply, (u32, u32))> {
+) -> Result<(Port, Reply, Subject)> {
     // SAFETY: the caller vouches for it.
     let port = unsafe { flow.port() }?;
     let ty = port.library.ty(index);
-    let selector =
-        if ty.kind == ropeway_kind::ROPEWAY_KIND_FLOW { SELECTOR_FLOW } else { SELECTOR_HOT_FLOW };
-    Ok((
-        port,
-        port.send(op(port), selector, flow.id, flow.origin, Frame::default())?,
-        port.library.flow(ty),
-    ))
+    let reply = port.send(op(port), selector(ty), flow.id, flow.origin, Frame::default())?;
+    let state = (selector(ty) == SELECTOR_STATE_FLOW).then_some((flow.id, flow.origin));
+    Ok((port, reply, Subject { types: port.library.flow(ty), state }))
 }
 
 /// For generated code: starts a collection that is read by blocking.
@@ -55,8 +60,8 @@ pub unsafe extern "C" fn ropeway_flow_read(
     unsafe {
         guard(error, || {
             required(reader, "the output")?;
-            let (port, reply, types) = collect(&flow, flow_type, |_| OP_START)?;
-            let job = Job::register(port, Ok(reply), types, None);
+            let (port, reply, subject) = collect(&flow, flow_type, |_| OP_START)?;
+            let job = Job::register(port, Ok(reply), subject, None);
             reader.write(ropeway_reader { id: job.token });
             Ok(())
         })
@@ -132,9 +137,9 @@ pub unsafe extern "C" fn ropeway_flow_subscribe(
         guard(error, || {
             required(job, "the output")?;
             on_item.and(on_end).ok_or_else(|| Error::invalid("a callback is NULL"))?;
-            let (port, reply, types) = collect(&flow, flow_type, Job::start_op)?;
+            let (port, reply, subject) = collect(&flow, flow_type, Job::start_op)?;
             let sink = Sink { item: on_item, end: on_end, user_data, fallback: None };
-            Job::launch(port, Ok(reply), types, sink, job);
+            Job::launch(port, Ok(reply), subject, sink, job);
             Ok(())
         })
     }

@@ -64,7 +64,7 @@ pub enum Role {
 }
 
 /// An object from its first crossing to the end of its last. Dropping it calls `on_close`.
-struct Round {
+pub(super) struct Round {
     methods: *const c_void,
     user_data: *mut c_void,
     identity: u64,
@@ -78,8 +78,8 @@ unsafe impl Sync for Round {}
 /// By the addresses of the table and the data.
 type Rounds = FxHashMap<(usize, usize), Weak<Round>>;
 
-static ROUNDS: Lock<Rounds> = Lock::new(FxHashMap::with_hasher(FxBuildHasher));
-static CROSSINGS: Registry<Crossing> = Registry::new();
+pub(super) static ROUNDS: Lock<Rounds> = Lock::new(FxHashMap::with_hasher(FxBuildHasher));
+pub(super) static CROSSINGS: Registry<Crossing> = Registry::new();
 
 impl Drop for Round {
     fn drop(&mut self) {
@@ -220,8 +220,8 @@ impl Crossing {
                 }
             }
             &Role::Service(service) => return self.invoke(service, selector, destination, frame),
-            Role::Hot(hot) if selector == SELECTOR_CURRENT => {
-                open(ROPEWAY_NO_TYPE).conclude_with(|port| hot.current(port))
+            Role::Hot(hot) if op == HOST_CALL => {
+                open(ROPEWAY_NO_TYPE).conclude_with(|port| hot.current(port, frame))
             }
             Role::Hot(hot) => {
                 let (call, items) = (open(ROPEWAY_NO_TYPE), hot.subscribe());

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 
 use futures::stream::BoxStream;
-use futures::{FutureExt, StreamExt};
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use ropeway_core::{
     Error, Frame, MutableSharedFlow, MutableStateFlow, Overflow, Result, SharedFlow, StateFlow,
-    park_on,
+    changes, park_on, reading,
 };
 use ropeway_waist::abi::*;
+use ropeway_waist::wire;
 
 use super::call::{self, ropeway_call};
 use super::decode::Decoder;
@@ -23,6 +24,7 @@ use super::lane::Port;
 use super::layout::ropeway_library;
 use super::registry::{Registry, fresh_number};
 use super::service::ropeway_ref;
+use super::values::Owned;
 
 /// What a shared flow does when a collector's buffer is full: one of the `ROPEWAY_OVERFLOW_` numbers.
 pub type ropeway_overflow = u32;
@@ -35,7 +37,7 @@ pub const ROPEWAY_OVERFLOW_DROP_OLDEST: ropeway_overflow = 1;
 type Encoded = Vec<u8>;
 
 #[derive(Clone)]
-enum Maker {
+pub(super) enum Maker {
     State(MutableStateFlow<Encoded>),
     Shared(MutableSharedFlow<Encoded>),
 }
@@ -47,7 +49,7 @@ pub enum Hot {
     Shared(SharedFlow<Encoded>),
 }
 
-static MAKERS: Registry<Maker> = Registry::new();
+pub(super) static MAKERS: Registry<Maker> = Registry::new();
 
 /// The table of every hot flow that C makes. The flow's `user_data` is its number.
 static TABLE: ropeway_producer =
@@ -75,25 +77,42 @@ impl Hot {
         })
     }
 
-    /// Answers `SELECTOR_CURRENT`.
-    pub fn current(&self, port: Port) -> Result<Outgoing> {
-        let items = match self {
-            Self::State(flow) => vec![flow.value()],
-            Self::Shared(flow) => flow.replay_cache()?,
-        };
-        Outgoing::new(port, |encoder| {
-            let result = encoder.writer.count(items.len());
-            encoder.note(result);
-            items.iter().for_each(|item| encoder.writer.raw(item));
-        })
+    /// Answers `SELECTOR_READ` or `SELECTOR_CURRENT`.
+    pub fn current(&self, port: Port, arguments: &[u8]) -> Result<Outgoing> {
+        match self {
+            Self::State(flow) => Outgoing::new(port, |encoder| {
+                let reading = reading(flow);
+                let version = reading.version.to_le_bytes();
+                if !arguments.starts_with(&version) {
+                    encoder.writer.raw(&version);
+                    encoder.writer.raw(&reading.value);
+                }
+            }),
+            Self::Shared(flow) => {
+                let items = flow.replay_cache()?;
+                Outgoing::new(port, |encoder| {
+                    let result = encoder.writer.count(items.len());
+                    encoder.note(result);
+                    items.iter().for_each(|item| encoder.writer.raw(item));
+                })
+            }
+        }
     }
 
     pub fn subscribe(&self) -> BoxStream<'static, Result<Encoded>> {
         match self {
-            Self::State(flow) => flow.stream(),
+            Self::State(flow) => changes(flow).map_ok(|byte| vec![byte]).boxed(),
             Self::Shared(flow) => flow.stream(),
         }
     }
+}
+
+/// A copy of a state's value, of the type at `index`; unless the collection `job` has had it.
+pub(super) fn read(port: Port, state: (u64, u64), job: u64, index: u32) -> Result<Option<Owned>> {
+    let frame = Outgoing::new(port, |encoder| encoder.writer.raw(&job.to_le_bytes()))?;
+    let reply = frame.send(port, OP_READ, READ_COPY, state.0, state.1)?;
+    let copy = Some(wire::split(&reply.frame.payload)?.0).filter(|it| !it.is_empty());
+    copy.map(|frame| Decoder::read(port, frame, 0, |it| it.owned(index))).transpose()
 }
 
 /// Emits `items` until they end or the collection stops.
@@ -242,16 +261,16 @@ pub unsafe extern "C" fn ropeway_hot_current(
         guard(error, || {
             required(output, "the output")?;
             let port = flow.port()?;
-            let reply =
-                port.send(OP_CALL, SELECTOR_CURRENT, flow.id, flow.origin, Frame::default())?;
-            // A state's value comes as a list of one, after its count.
-            let value =
-                Decoder::read(port, &reply.frame.payload, if is_state { 4 } else { 0 }, |it| {
-                    it.owned(type_index)
-                })?;
-            if is_state {
+            let value = if is_state {
+                let value = read(port, (flow.id, flow.origin), 0, type_index)?;
+                let value = value.ok_or_else(|| Error::invalid("a state flow has no value"))?;
                 super::values::ropeway_value_free(port.library, type_index, output);
-            }
+                value
+            } else {
+                let reply =
+                    port.send(OP_CALL, SELECTOR_CURRENT, flow.id, flow.origin, Frame::default())?;
+                Decoder::read(port, &reply.frame.payload, 0, |it| it.owned(type_index))?
+            };
             value.give(output);
             Ok(())
         })

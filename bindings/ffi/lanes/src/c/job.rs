@@ -12,6 +12,7 @@ use ropeway_waist::abi::*;
 
 use super::decode::{Decoder, abandon};
 use super::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
+use super::hot;
 use super::join::Working;
 use super::lane::{Port, Reply};
 use super::layout::ROPEWAY_NO_TYPE;
@@ -48,6 +49,15 @@ unsafe impl Send for Sink {}
 // SAFETY: as above, and one thread at a time runs them.
 unsafe impl Sync for Sink {}
 
+/// What a job gives.
+#[derive(Clone, Copy)]
+pub struct Subject {
+    /// The types of the result or the items, and of the declared error.
+    pub types: (u32, u32),
+    /// If it collects a state flow: that handle, and its origin.
+    pub state: Option<(u64, u64)>,
+}
+
 /// How many steps of one job a queue's dispatch takes.
 const QUEUE_SHARE: u64 = 64;
 
@@ -59,8 +69,7 @@ pub struct Job {
     number: u64,
     /// Ours.
     pub token: u64,
-    /// The types of the result or the items, and of the declared error.
-    types: (u32, u32),
+    subject: Subject,
     /// A reader has none.
     pub sink: Option<Sink>,
     queue: Option<Arc<Queue>>,
@@ -106,7 +115,7 @@ impl Job {
     pub fn register(
         port: Port,
         reply: Result<Reply>,
-        types: (u32, u32),
+        subject: Subject,
         sink: Option<Sink>,
     ) -> Arc<Self> {
         let started = reply.and_then(|reply| match reply.status {
@@ -115,11 +124,13 @@ impl Job {
         });
         let (number, cursor) =
             started.unwrap_or_else(|error| (0, Cursor { step: None, failure: Some(error) }));
+        // A queue may close, and then the callbacks run in the signal too.
+        let token = fresh_number() | if sink.is_some() { TOKEN_BLOCKS } else { 0 };
         let job = Arc::new(Self {
             port,
             number,
-            token: fresh_number(),
-            types,
+            token,
+            subject,
             sink,
             queue: port.settings().queue,
             state: Monitor::default(),
@@ -133,15 +144,15 @@ impl Job {
     ///
     /// # Safety
     ///
-    /// `output` is NULL or writable, and the callbacks fit `types`.
+    /// `output` is NULL or writable, and the callbacks fit `subject`.
     pub unsafe fn launch(
         port: Port,
         reply: Result<Reply>,
-        types: (u32, u32),
+        subject: Subject,
         sink: Sink,
         output: *mut ropeway_job,
     ) {
-        let job = Self::register(port, reply, types, Some(sink));
+        let job = Self::register(port, reply, subject, Some(sink));
         if !output.is_null() {
             // SAFETY: the caller vouches for it.
             unsafe { output.write(ropeway_job { id: job.token }) };
@@ -159,6 +170,15 @@ impl Job {
     }
 
     fn advance(&self, cursor: &mut Cursor, wanted: bool) -> Result<Poll<Next>> {
+        loop {
+            if let Some(next) = self.step(cursor, wanted)? {
+                return Ok(next);
+            }
+        }
+    }
+
+    /// Gives nothing if a state turns out not to have changed.
+    fn step(&self, cursor: &mut Cursor, wanted: bool) -> Result<Option<Poll<Next>>> {
         let (reply, offset) = match cursor.step.take() {
             Some((reply, _)) if reply.status == STATUS_ITEMS && self.state.lock().cancelled => {
                 abandon(self.port, &reply.frame.payload);
@@ -167,33 +187,41 @@ impl Job {
             Some(step) => step,
             None => (self.port.ask(OP_POLL, self.number, self.token)?, 0),
         };
-        Ok(match reply.status {
+        let Subject { types, state } = self.subject;
+        Ok(Some(match reply.status {
             STATUS_PENDING => Poll::Pending,
             STATUS_ITEMS if !wanted => {
                 cursor.step = Some((reply, offset));
                 Poll::Pending
             }
+            STATUS_ITEMS if state.is_some() => {
+                let read = state.map(|it| hot::read(self.port, it, self.number, types.0));
+                match read.transpose()?.flatten() {
+                    Some(value) => Poll::Ready(Next::Item(value)),
+                    None => return Ok(None),
+                }
+            }
             STATUS_ITEMS => {
                 let (item, read, left) =
                     Decoder::read(self.port, &reply.frame.payload, offset, |decoder| {
                         let before = decoder.reader.remaining();
-                        let item = decoder.owned(self.types.0)?;
+                        let item = decoder.owned(types.0)?;
                         Ok((item, before - decoder.reader.remaining(), decoder.reader.remaining()))
                     })?;
                 cursor.step = (left > 0).then_some((reply, offset + read));
                 Poll::Ready(Next::Item(item))
             }
             _ => {
-                let end = Decoder::reply(self.port, &reply, self.result_type(), self.types.1);
+                let end = Decoder::reply(self.port, &reply, self.result_type(), types.1);
                 cursor.step = Some((reply, 0));
                 Poll::Ready(Next::End(end))
             }
-        })
+        }))
     }
 
     fn result_type(&self) -> u32 {
         let is_call = self.sink.as_ref().is_some_and(|sink| sink.item.is_none());
-        if is_call { self.types.0 } else { ROPEWAY_NO_TYPE }
+        if is_call { self.subject.types.0 } else { ROPEWAY_NO_TYPE }
     }
 
     /// Runs the callbacks that are due, unless another call of this is at it already.

@@ -17,7 +17,7 @@ thread_local! {
     static WORKING: RefCell<Vec<(Port, u64)>> = const { RefCell::new(Vec::new()) };
 }
 
-static JOINERS: Registry<Arc<Monitor<bool>>> = Registry::new();
+pub(super) static JOINERS: Registry<Arc<Monitor<bool>>> = Registry::new();
 
 /// This thread is running C code for a job, until this is dropped.
 pub struct Working(());

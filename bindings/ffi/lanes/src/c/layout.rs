@@ -40,7 +40,7 @@ pub enum ropeway_kind {
     ROPEWAY_KIND_SERVICE,
     /// A `ropeway_ref` to a flow of its first member's type. A second is its declared error.
     ROPEWAY_KIND_FLOW,
-    /// The same, for a state flow or a shared flow.
+    /// The same, for a shared flow.
     ROPEWAY_KIND_HOT_FLOW,
     /// A `size_t`.
     ROPEWAY_KIND_USIZE,
@@ -50,6 +50,8 @@ pub enum ropeway_kind {
     ROPEWAY_KIND_UUID,
     /// A struct with no fields, whose one member means nothing.
     ROPEWAY_KIND_BLANK,
+    /// As a flow, for a state flow.
+    ROPEWAY_KIND_STATE_FLOW,
 }
 
 /// For generated code: a type.

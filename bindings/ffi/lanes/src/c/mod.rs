@@ -19,6 +19,7 @@ mod endpoint;
 mod errors;
 mod fake;
 mod flow;
+mod fork;
 mod host;
 mod hot;
 mod job;

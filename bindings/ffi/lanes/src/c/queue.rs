@@ -40,7 +40,7 @@ pub struct Queue {
     writer: PipeWriter,
 }
 
-static QUEUES: Registry<Arc<Queue>> = Registry::new();
+pub(super) static QUEUES: Registry<Arc<Queue>> = Registry::new();
 
 impl ropeway_queue {
     pub fn find(self) -> Result<Arc<Queue>> {

@@ -23,6 +23,11 @@ impl<T: Clone> Registry<T> {
         Self(Lock::new(FxHashMap::with_hasher(FxBuildHasher)))
     }
 
+    /// For a `fork`.
+    pub fn hold(&self) -> MutexGuard<'_, FxHashMap<u64, T>> {
+        self.0.lock()
+    }
+
     pub fn insert(&self, number: u64, item: T) {
         self.0.lock().insert(number, item);
     }

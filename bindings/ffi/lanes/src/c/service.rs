@@ -8,7 +8,7 @@ use ropeway_waist::abi::*;
 use super::decode::Decoder;
 use super::encode::Outgoing;
 use super::errors::{guard, required, ropeway_error, ropeway_status, status};
-use super::job::{Job, Sink, ropeway_function, ropeway_job};
+use super::job::{Job, Sink, Subject, ropeway_function, ropeway_job};
 use super::lane::Port;
 use super::layout::{ROPEWAY_NO_TYPE, ropeway_library};
 
@@ -158,7 +158,8 @@ pub unsafe extern "C" fn ropeway_ref_start(
                 frame.send(port, Job::start_op(port), selector, (*handle).id, (*handle).origin);
             let fallback = method.falls_back.then_some((selector, (*handle).id));
             let sink = Sink { item: None, end: done, user_data, fallback };
-            Job::launch(port, reply, (method.result, method.error), sink, job);
+            let subject = Subject { types: (method.result, method.error), state: None };
+            Job::launch(port, reply, subject, sink, job);
             Ok(())
         })
     }

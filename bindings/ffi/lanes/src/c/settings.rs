@@ -49,7 +49,7 @@ pub struct Settings {
 }
 
 /// Only the endpoints whose settings are not the defaults, so that most programs take no lock.
-static UNUSUAL: Lock<Vec<(Port, Settings)>> = Lock::new(Vec::new());
+pub(super) static UNUSUAL: Lock<Vec<(Port, Settings)>> = Lock::new(Vec::new());
 static COUNT: AtomicUsize = AtomicUsize::new(0);
 
 impl Port {

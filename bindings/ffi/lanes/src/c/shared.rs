@@ -14,7 +14,7 @@ use super::layout::{Library, ropeway_library};
 /// The numbers of an endpoint and of its root scope. Its lock is held while that opens.
 type Slot = Arc<Lock<Option<(u64, u64)>>>;
 
-static SLOTS: Lock<Vec<(Library, Slot)>> = Lock::new(Vec::new());
+pub(super) static SLOTS: Lock<Vec<(Library, Slot)>> = Lock::new(Vec::new());
 
 fn slot(library: Library) -> Slot {
     let mut slots = SLOTS.lock();

@@ -11,9 +11,18 @@ internal interface Cleanup {
         val queue: ReferenceQueue<Any> = ReferenceQueue()
 
         init {
-            thread(name = "ropeway-cleaner", isDaemon = true) {
-                while (true) (runCatching { queue.remove() }.getOrNull() as Cleanup?)?.clean()
-            }
+            thread(name = "ropeway-cleaner", isDaemon = true) { while (true) next(timeoutMillis = 0) }
+        }
+
+        /** Does the next piece of work, and says whether one came in time. 0 waits for as long as it takes. */
+        fun next(timeoutMillis: Long): Boolean = try {
+            (queue.remove(timeoutMillis) as Cleanup?)?.clean() != null
+        } catch (_: Throwable) {
+            // Memory has run out, or someone has interrupted this thread. Nothing could take its place.
+            true
+        } finally {
+            // A hook may have set the flag.
+            Thread.interrupted()
         }
     }
 }

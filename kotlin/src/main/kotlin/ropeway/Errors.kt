@@ -81,7 +81,7 @@ internal fun Frame.readFault(): Throwable {
 }
 
 internal fun Frame.writeFault(error: Throwable) {
-    // A timeout inside the implementer is its failure: the caller cancelled nothing.
+    // The library makes it a failure, unless the job itself was cancelled. A timeout always is one.
     val isCancel = error is CancellationException && error !is TimeoutCancellationException
     writeByte(((error as? RopewayException)?.code ?: if (isCancel) CANCELLED else 1).toByte())
     writeMessage(error)

@@ -4,7 +4,8 @@ import java.nio.ByteBuffer
 import java.nio.ByteOrder
 
 /**
- * The bytes of one call, result or batch of items, in native memory that the thread reuses.
+ * The bytes of one call, result or batch of items. A small one is in memory that the thread reuses. A
+ * larger one borrows from the library, since a direct buffer is freed only by the garbage collector.
  *
  * It is written, sent, and then read, since the reply overwrites it. `Values.kt` has the encoding
  * of values, and `References.kt` that of services and flows.
@@ -17,10 +18,16 @@ class Frame internal constructor(
     @PublishedApi @JvmField internal val pool: Pool,
     @PublishedApi @JvmField internal var endpoint: Endpoint,
 ) {
-    private var own: ByteBuffer = allocate(INITIAL_SIZE)
-    private var address: Long = endpoint.port.address(own)
+    private val own: ByteBuffer = ByteBuffer.allocateDirect(OWN_SIZE).order(ByteOrder.LITTLE_ENDIAN)
+    private val ownAddress: Long = endpoint.port.address(own)
 
-    /** The frame's own memory, or else a reply that is read where the library holds it. */
+    /** Where the frame is written: in its own memory, or in what it has borrowed. */
+    private var address: Long = ownAddress
+
+    /** The number that gives back what it has borrowed. */
+    private var loan: Long = 0
+
+    /** The memory at [address], or else a reply that is read where the library holds it. */
     @JvmField internal var buffer: ByteBuffer = own
 
     /** The number that frees such a reply. */
@@ -70,8 +77,7 @@ class Frame internal constructor(
         val size = position + departures.size
         if (size > buffer.capacity()) grow(size.toLong(), Int.MAX_VALUE)
         departures.handOver(buffer, position)
-        val room = minOf(buffer.capacity(), COPIED_SIZE)
-        val answer = endpoint.port.send(op, selector, endpoint.id, a, b, address, size, room)
+        val answer = endpoint.port.send(op, selector, endpoint.id, a, b, address, size, OWN_SIZE)
         if (answer < 0) throw RopewayException.Load("the JVM has no room for a reference to the runtime")
         val length = (answer shr 8).toInt()
         if (answer.toInt() and Waist.STATUS_SPILLED != 0) {
@@ -87,11 +93,9 @@ class Frame internal constructor(
 
     /** Readies a frame in Rust's memory for reading. That memory must outlast this frame's use. */
     internal fun show(source: Long, length: Int) {
-        if (length > COPIED_SIZE) {
-            buffer = endpoint.port.view(source, length).order(ByteOrder.LITTLE_ENDIAN)
+        if (length > OWN_SIZE) {
+            buffer = view(source, length)
         } else if (length > 0) {
-            position = 0
-            if (length > buffer.capacity()) grow(length.toLong(), Int.MAX_VALUE)
             endpoint.port.send(Waist.OP_COPY, 0, 0, source, 0, address, length, 0)
         }
         startReading(length)
@@ -116,19 +120,29 @@ class Frame internal constructor(
 
     private fun grow(size: Long, limit: Int) {
         checkSize(size, limit)
-        // Powers of two, so that a frame up to the kept size never grows past it.
-        val roomy = if (size <= KEPT_SIZE) (size - 1).takeHighestOneBit() shl 1 else size + size / 2
-        val larger = allocate(maxOf(size, minOf(roomy, endpoint.options.maxFrameBytes + 4L)).toInt())
-        val written = own.duplicate()
-        written.position(0).limit(position)
-        use(larger.put(written))
+        val roomy = minOf(maxOf(size + size / 2, 8L * OWN_SIZE), endpoint.options.maxFrameBytes + 4L)
+        endpoint.exchange(Waist.OP_RESERVE, a = maxOf(size, roomy)) {
+            val lent = readLong()
+            val capacity = minOf(readLong(), Int.MAX_VALUE.toLong()).toInt()
+            this@Frame.moveTo(lent, capacity, number = readLong())
+        }
     }
 
-    private fun use(memory: ByteBuffer) {
-        address = endpoint.port.address(memory)
-        own = memory
-        buffer = memory
+    private fun moveTo(lent: Long, capacity: Int, number: Long) {
+        var unused = number
+        try {
+            val written = buffer.duplicate()
+            written.position(0).limit(position)
+            buffer = view(lent, capacity).put(written)
+            address = lent
+            unused = loan.also { loan = number }
+        } finally {
+            if (unused != 0L) endpoint.tell(Waist.OP_FREE, unused)
+        }
     }
+
+    private fun view(source: Long, length: Int): ByteBuffer =
+        endpoint.port.view(source, length).order(ByteOrder.LITTLE_ENDIAN)
 
     /** Says that the frame has been read whole, so that its services are the reader's. */
     @PublishedApi
@@ -142,7 +156,7 @@ class Frame internal constructor(
         try {
             if (arrivals > 0) closeArrivals()
             departures.clear()
-            if (spill != 0L || buffer !== own || own.capacity() > KEPT_SIZE) shed()
+            if (spill != 0L || loan != 0L || buffer !== own) shed()
             position = 0
             depth = 0
         } catch (error: Throwable) {
@@ -156,17 +170,13 @@ class Frame internal constructor(
 
     private fun shed() {
         buffer = own
+        address = ownAddress
         if (spill != 0L) endpoint.tell(Waist.OP_FREE, spill.also { spill = 0 })
-        if (own.capacity() > KEPT_SIZE) use(allocate(INITIAL_SIZE))
+        if (loan != 0L) endpoint.tell(Waist.OP_FREE, loan.also { loan = 0 })
     }
 
     private companion object {
-        const val INITIAL_SIZE: Int = 1024
-        const val KEPT_SIZE: Int = 4 shl 20
-
         /** A frame from Rust that is longer is read in place. */
-        const val COPIED_SIZE: Int = 16 shl 10
-
-        fun allocate(size: Int): ByteBuffer = ByteBuffer.allocateDirect(size).order(ByteOrder.LITTLE_ENDIAN)
+        const val OWN_SIZE: Int = 2048
     }
 }

@@ -67,7 +67,7 @@ class Handle internal constructor(
             read()
         }
 
-    private fun send(op: Int, selector: Int, frame: Frame): Int {
+    internal fun send(op: Int, selector: Int, frame: Frame): Int {
         val status = frame.send(op, selector, id, origin)
         // A use that the JIT cannot rule out keeps the collector from releasing this handle before
         // the native call. `reachabilityFence` is missing on older Android.
@@ -95,10 +95,12 @@ private class Tracker(handle: Handle) :
     private var older: Tracker? = null
 
     init {
-        synchronized(Companion) {
+        val hasGrown = synchronized(Companion) {
             older = newest?.also { it.newer = this }
             newest = this
+            (++growth == STEP).also { if (it) growth = 0 }
         }
+        if (hasGrown) Pressure.note(endpoint)
     }
 
     /** Says whether it was live. */
@@ -108,6 +110,7 @@ private class Tracker(handle: Handle) :
         if (newest === this) newest = older else newer?.older = older
         newer = null
         older = null
+        if (growth > 0) growth--
         true
     }
 
@@ -117,5 +120,9 @@ private class Tracker(handle: Handle) :
 
     private companion object {
         var newest: Tracker? = null
+
+        /** How many more there are than at the fewest since [Pressure] last heard. */
+        var growth: Int = 0
+        const val STEP: Int = 4
     }
 }

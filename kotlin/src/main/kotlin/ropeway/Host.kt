@@ -10,13 +10,34 @@ internal object Host {
      * @param isWord whether [frame] is the payload itself, and not its address.
      */
     fun receive(op: Int, selector: Int, a: Long, b: Long, frame: Long, length: Int, isWord: Boolean): Long {
+        val pool = Pool.current()
+        if (!pool.isLentByRust) return serve(pool, op, selector, a, b, frame, length, isWord)
+        pool.isLentByRust = false
+        try {
+            return serve(pool, op, selector, a, b, frame, length, isWord)
+        } finally {
+            pool.isLentByRust = true
+            // No Java code is further up to act on an interrupt, and the next listener has not asked for it.
+            Thread.interrupted()
+        }
+    }
+
+    private fun serve(
+        pool: Pool,
+        op: Int,
+        selector: Int,
+        a: Long,
+        b: Long,
+        frame: Long,
+        length: Int,
+        isWord: Boolean,
+    ): Long {
         if (op == Waist.HOST_SIGNAL) {
-            if (b == Waist.SIGNAL_BLOCK) Pool.current().wait?.run() else Waiter.signal(a, b == Waist.SIGNAL_CANCELLED)
+            if (b == Waist.SIGNAL_BLOCK) pool.wait?.run() else Waiter.signal(a, b == Waist.SIGNAL_CANCELLED)
             return 0
         }
         val crossing = Crossings.find(a) ?: return -1
         // The library is waiting for this, even if the thread came here by resuming a coroutine.
-        val pool = Pool.current()
         val wasResuming = pool.isResuming
         pool.isResuming = false
         try {
@@ -79,18 +100,25 @@ internal fun <R> Endpoint.answer(
     errors: ErrorType?,
     write: Frame.(R) -> Unit,
 ) {
-    outcome
-        .mapCatching { result -> exchange(op, Waist.STATUS_OK, caller, write = { write(result) }) {} }
-        .onFailure { fail(op, caller, it, errors) }
+    try {
+        exchange(op, Waist.STATUS_OK, caller, write = { write(outcome.getOrThrow()) }) {}
+    } catch (error: Throwable) {
+        fail(op, caller, error, errors)
+    }
 }
 
+/** Tells [caller] of [error]; or why that cannot be sent; or, with no frame, only that the call has failed. */
 internal fun Endpoint.fail(op: Int, caller: Long, error: Throwable, errors: ErrorType?) {
-    val isDeclared = errors?.covers(error) == true
     try {
+        val isDeclared = errors?.covers(error) == true
         exchange(op, if (isDeclared) Waist.STATUS_DECLARED else Waist.STATUS_FAULT, caller, write = {
             if (isDeclared) with(checkNotNull(errors)) { write(error) } else writeFault(error)
         }) {}
     } catch (unsendable: Throwable) {
-        exchange(op, Waist.STATUS_FAULT, caller, write = { writeFault(unsendable) }) {}
+        try {
+            exchange(op, Waist.STATUS_FAULT, caller, write = { writeFault(unsendable) }) {}
+        } catch (_: Throwable) {
+            port.send(op, Waist.STATUS_FAULT, id, caller, 0, 0, 0, 0)
+        }
     }
 }

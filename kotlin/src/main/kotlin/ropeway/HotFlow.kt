@@ -1,4 +1,4 @@
-// State flows and shared flows, with Kotlin as the consumer and as the producer.
+// Shared flows, with Kotlin as the consumer and as the producer; and what state flows have in common with them.
 
 @file:OptIn(ExperimentalForInheritanceCoroutinesApi::class, InternalRopewayApi::class)
 
@@ -8,41 +8,40 @@ import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.ExperimentalForInheritanceCoroutinesApi
+import kotlinx.coroutines.awaitCancellation
 import kotlinx.coroutines.cancel
 import kotlinx.coroutines.coroutineScope
-import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.FlowCollector
 import kotlinx.coroutines.flow.MutableSharedFlow
-import kotlinx.coroutines.flow.MutableStateFlow
 import kotlinx.coroutines.flow.SharedFlow
-import kotlinx.coroutines.flow.StateFlow
 import kotlinx.coroutines.flow.first
+import kotlinx.coroutines.flow.onSubscription
 import kotlinx.coroutines.launch
+import kotlin.coroutines.Continuation
+import kotlin.coroutines.EmptyCoroutineContext
+import kotlin.coroutines.startCoroutine
 
-private abstract class RemoteHotFlow<T>(handle: Handle, private val read: Frame.() -> T) : Remote(handle) {
-    protected val items: Flow<T> = collecting(handle, Waist.SELECTOR_HOT_FLOW, errors = null, read)
+internal abstract class RemoteHotFlow<T>(handle: Handle, selector: Int) :
+    Remote(handle, selector),
+    SharedFlow<T> {
+    /** Gives [collector] each item when it is ready for it. It has subscribed when it first suspends. */
+    protected abstract suspend fun feed(collector: FlowCollector<T>)
 
-    /** What a new collector would get first, unless the flow is closed. */
-    protected fun current(): List<T>? = try {
-        fetch()
-    } catch (_: RopewayException.Closed) {
-        null
+    final override suspend fun collect(collector: FlowCollector<T>): Nothing {
+        if (collector.javaClass == withAction) collectThroughRelay(collector)
+        feed(collector)
+        awaitCancellation()
     }
 
-    protected fun fetch(): List<T> = handle.call(Waist.SELECTOR_CURRENT) { readList { read() } }
-
-    /**
-     * Collects [relay] while [feed] fills it. Only the coroutine library's own flows can serve
-     * `onSubscription`, so each collector gets one.
-     */
-    protected suspend fun collectThrough(
-        relay: SharedFlow<T>,
-        collector: FlowCollector<T>,
-        feed: suspend () -> Unit,
-    ): Nothing = coroutineScope {
+    /** Only the coroutine library's own flows can run the action of `onSubscription`. A relay is one item ahead. */
+    private suspend fun collectThroughRelay(collector: FlowCollector<T>): Nothing = coroutineScope {
+        val relay = MutableSharedFlow<T>()
         launch(Dispatchers.Unconfined, CoroutineStart.UNDISPATCHED) {
             try {
-                feed()
+                feed { item ->
+                    relay.subscriptionCount.first { it > 0 }
+                    relay.emit(item)
+                }
             } catch (closed: CancellationException) {
                 this@coroutineScope.cancel(closed)
             }
@@ -51,53 +50,40 @@ private abstract class RemoteHotFlow<T>(handle: Handle, private val read: Frame.
     }
 }
 
-private class RemoteSharedFlow<T>(handle: Handle, read: Frame.() -> T) :
-    RemoteHotFlow<T>(handle, read),
-    SharedFlow<T> {
-    override val replayCache: List<T> get() = current().orEmpty()
+/** The class of the collectors that `onSubscription` makes. It is not public, and a shrinker may rename it. */
+private val withAction: Class<*>? = object : SharedFlow<Unit> {
+    var seen: Class<*>? = null
 
-    override suspend fun collect(collector: FlowCollector<T>): Nothing {
-        val relay = MutableSharedFlow<T>()
-        collectThrough(relay, collector) {
-            items.collect { item ->
-                relay.subscriptionCount.first { it > 0 }
-                relay.emit(item)
-            }
-        }
+    override val replayCache: List<Unit> = emptyList()
+
+    override suspend fun collect(collector: FlowCollector<Unit>): Nothing {
+        seen = collector.javaClass
+        throw CancellationException("that is all")
     }
+}.run {
+    suspend { onSubscription {}.collect {} }.startCoroutine(Continuation(EmptyCoroutineContext) {})
+    seen
 }
 
-private class RemoteStateFlow<T>(handle: Handle, read: Frame.() -> T) :
-    RemoteHotFlow<T>(handle, read),
-    StateFlow<T> {
-    @Volatile private var last: T = fetch().single()
+private class RemoteSharedFlow<T>(handle: Handle, private val read: Frame.() -> T) :
+    RemoteHotFlow<T>(handle, Waist.SELECTOR_HOT_FLOW) {
+    override val replayCache: List<T>
+        get() = try {
+            handle.call(Waist.SELECTOR_CURRENT) { readList { read() } }
+        } catch (_: RopewayException.Closed) {
+            emptyList()
+        }
 
-    override val value: T get() = refresh(fallback = last)
-
-    override val replayCache: List<T> get() = listOf(value)
-
-    private fun refresh(fallback: T): T = (current() ?: listOf(fallback)).single().also { last = it }
-
-    override suspend fun collect(collector: FlowCollector<T>): Nothing {
-        val relay = MutableStateFlow(value)
-        // An item may be older than a value that was read before it.
-        collectThrough(relay, collector) { items.collect { item -> relay.value = refresh(fallback = item) } }
-    }
+    override suspend fun feed(collector: FlowCollector<T>): Unit = collectItems(collector, read)
 }
 
 @InternalRopewayApi
 fun <T> Frame.readSharedFlow(read: Frame.() -> T): SharedFlow<T> = readReference { RemoteSharedFlow(it, read) }
 
 @InternalRopewayApi
-fun <T> Frame.readStateFlow(read: Frame.() -> T): StateFlow<T> = readReference { RemoteStateFlow(it, read) }
-
-@InternalRopewayApi
-fun <T> Frame.writeStateFlow(flow: StateFlow<T>, write: Frame.(T) -> Unit): Unit = writeSharedFlow(flow, write)
-
-@InternalRopewayApi
 fun <T> Frame.writeSharedFlow(flow: SharedFlow<T>, write: Frame.(T) -> Unit) {
-    writeReference(Waist.SELECTOR_HOT_FLOW, (flow as? Remote)?.handle) {
-        Crossings.export(endpoint, flow, hook = null) { selector ->
+    writeFlowReference(Waist.SELECTOR_HOT_FLOW, flow, errors = null) {
+        Server { selector ->
             if (selector == Waist.SELECTOR_CURRENT) {
                 answer(body = flow::replayCache) { items -> writeAll(items) { write(it) } }
             } else {

@@ -5,6 +5,7 @@
 package ropeway
 
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.CoroutineDispatcher
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Dispatchers
@@ -19,12 +20,17 @@ import kotlinx.coroutines.yield
 import java.util.concurrent.ConcurrentHashMap
 import java.util.concurrent.atomic.AtomicLong
 import kotlin.coroutines.AbstractCoroutineContextElement
+import kotlin.coroutines.ContinuationInterceptor
 import kotlin.coroutines.CoroutineContext
 import kotlin.coroutines.EmptyCoroutineContext
 
+/** Whether a coroutine goes on running on the thread that resumes it. */
+private val CoroutineContext.isUnconfined: Boolean
+    get() = get(ContinuationInterceptor).let { it !is CoroutineDispatcher || it === Dispatchers.Unconfined }
+
 /** Kotlin's end of a job, which the library signals by [token] until it is closed. */
-internal class Waiter : AutoCloseable {
-    val token: Long = tokens.incrementAndGet()
+internal class Waiter(isUnconfined: Boolean = false) : AutoCloseable {
+    val token: Long = tokens.incrementAndGet() or if (isUnconfined) Waist.TOKEN_BLOCKS else 0
     private val news: Channel<Unit> = Channel(Channel.CONFLATED)
 
     @Volatile private var cancelled: Boolean = false
@@ -72,7 +78,7 @@ internal class Waiter : AutoCloseable {
 
 /**
  * Pulls a job's steps. Results wait in the library until they are pulled, so a cancel at any point
- * here loses nothing: the library closes what was not delivered.
+ * here leaks nothing: the library closes what was not delivered.
  *
  * @param items reads a batch, and gives what to do with it once the frame has been let go of.
  */
@@ -84,9 +90,12 @@ internal suspend fun <R> pull(
     end: Frame.(status: Int) -> R,
 ): R {
     val context = currentCoroutineContext()
-    val waiter = Waiter()
+    val waiter = Waiter(context.isUnconfined)
+    // A child with no work ends as soon as its parent is cancelled, however late this coroutine resumes.
+    val child = Job(context[Job])
     var steps = 0
     try {
+        child.invokeOnCompletion { if (it != null) runCatching { endpoint.tell(Waist.OP_CANCEL, job, b = 1) } }
         while (true) {
             context.ensureActive()
             val batch =
@@ -100,7 +109,12 @@ internal suspend fun <R> pull(
             if (batch == null) waiter.await() else batch(waiter)
             if (++steps % FAIR_SHARE == 0) yield()
         }
+    } catch (cancelled: CancellationException) {
+        // The coroutine's own reason, such as a timeout, comes before the library's word for it.
+        context.ensureActive()
+        throw cancelled
     } finally {
+        child.complete()
         waiter.close()
         endpoint.tell(Waist.OP_CANCEL, job)
     }
@@ -121,8 +135,9 @@ internal class Implementing(val endpoint: Endpoint, val job: Long) : AbstractCor
 internal suspend fun join(endpoint: Endpoint, scope: Long) {
     // The library would take a thread that merely woke us for one that the wait would block.
     if (Pool.current().isResuming) return withContext(Dispatchers.IO) { join(endpoint, scope) }
-    val asker = currentCoroutineContext()[Implementing]?.takeIf { it.endpoint === endpoint }?.job ?: 0
-    val status = Waiter().use { waiter ->
+    val context = currentCoroutineContext()
+    val asker = context[Implementing]?.takeIf { it.endpoint === endpoint }?.job ?: 0
+    val status = Waiter(context.isUnconfined).use { waiter ->
         endpoint.exchange(Waist.OP_JOIN, a = scope, b = waiter.token, write = { writeLong(asker) }) { it }
             .also { if (it == Waist.STATUS_PENDING) waiter.await() }
     }

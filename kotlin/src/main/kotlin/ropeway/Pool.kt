@@ -19,10 +19,13 @@ internal class Pool {
     /** What to run on `SIGNAL_BLOCK`. */
     @JvmField var wait: Runnable? = null
 
+    /** Whether this is one of Rust's threads, and is not serving a message yet. */
+    @JvmField var isLentByRust: Boolean = Thread.currentThread().name == THREAD_NAME
+
     init {
         // A thread that a lane has attached has no parent to take one from.
         val thread = Thread.currentThread()
-        if (thread.name == THREAD_NAME && thread.contextClassLoader == null) {
+        if (isLentByRust && thread.contextClassLoader == null) {
             thread.contextClassLoader = javaClass.classLoader
         }
     }

@@ -137,3 +137,8 @@ internal fun Frame.closeArrivals() {
     repeat(arrivals) { endpoint.tell(Waist.OP_CLOSE, buffer.getLong(end + it * Waist.REFERENCE_SIZE + 8)) }
     arrivals = 0
 }
+
+/** The handles of the library's own services, objects and flows in a frame that is being read. */
+internal fun Frame.handles(): List<Long> = (0 until arrivals).map { end + it * Waist.REFERENCE_SIZE }
+    .filter { buffer.getShort(it).toInt() and Waist.REFERENCE_HOSTS == 0 }
+    .map { buffer.getLong(it + 8) }

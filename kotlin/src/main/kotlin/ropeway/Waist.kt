@@ -2,7 +2,7 @@ package ropeway
 
 /** The protocol's numbers. `bindings/ffi/waist/src/abi.rs` says what each means. */
 internal object Waist {
-    const val WAIST_VERSION: Int = 4
+    const val WAIST_VERSION: Int = 5
 
     const val OP_OPEN: Int = 1
     const val OP_SCOPE: Int = 2
@@ -30,11 +30,19 @@ internal object Waist {
     const val OP_INHERIT: Int = 28
     const val OP_DRAIN: Int = 30
     const val OP_REVOKE: Int = 31
+    const val OP_READ: Int = 32
+    const val OP_RESERVE: Int = 33
+    const val OP_HEAP: Int = 34
+
+    const val READ_SHOWN: Int = 0
+    const val READ_AHEAD: Int = 1
 
     const val HOST_START: Int = 1
     const val HOST_SIGNAL: Int = 2
     const val HOST_RELEASE: Int = 3
     const val HOST_MAIN: Int = 4
+
+    const val TOKEN_BLOCKS: Long = 0x4000_0000_0000_0000
 
     const val SIGNAL_CANCELLED: Long = 1
     const val SIGNAL_BLOCK: Long = 2
@@ -50,6 +58,8 @@ internal object Waist {
     const val SELECTOR_HOT_FLOW: Int = 0x7fff_fffd
     const val SELECTOR_CURRENT: Int = 0x7fff_fffc
     const val SELECTOR_OWN_SCOPE: Int = 0x7fff_fffb
+    const val SELECTOR_STATE_FLOW: Int = 0x7fff_fff9
+    const val SELECTOR_READ: Int = 0x7fff_fff8
 
     const val REFERENCE_SIZE: Int = 32
     const val REFERENCE_HOSTS: Int = 1

@@ -2,7 +2,9 @@
 
 package ropeway
 
+import kotlinx.coroutines.CoroutineDispatcher
 import kotlinx.coroutines.CoroutineStart
+import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.asCoroutineDispatcher
 import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.launch
@@ -12,6 +14,9 @@ import java.util.concurrent.Executor
 import java.util.concurrent.RejectedExecutionException
 import java.util.concurrent.atomic.AtomicBoolean
 import java.util.function.Consumer
+
+/** Where callbacks run that have no executor. They may block, which on `Dispatchers.Default` would hold up others. */
+private val callbacks: CoroutineDispatcher = Dispatchers.IO.limitedParallelism(512)
 
 /** A subscription in progress. */
 class Job internal constructor(private val coroutine: kotlinx.coroutines.Job) {
@@ -37,7 +42,7 @@ class SuspendWrapper<T>(private val call: suspend () -> T) {
     fun subscribe(scope: Scope? = null, executor: Executor? = null, callback: Callback<T>): Job {
         var outcome: Result<T>? = null
         var link: AutoCloseable? = null
-        val coroutine = implementers.launch(start = CoroutineStart.LAZY) { outcome = runCatching { call() } }
+        val coroutine = implementers.launch(callbacks, CoroutineStart.LAZY) { outcome = runCatching { call() } }
         // A scope that is closed already runs the hook, and refuses.
         runCatching { link = scope?.attach { coroutine.cancel() } }
         coroutine.invokeOnCompletion { cause ->
@@ -71,7 +76,7 @@ class SuspendWrapper<T>(private val call: suspend () -> T) {
     @InternalRopewayApi
     fun start(): CompletableFuture<T> {
         val future = CompletableFuture<T>()
-        val coroutine = implementers.launch(start = CoroutineStart.UNDISPATCHED) {
+        val coroutine = implementers.launch(callbacks, CoroutineStart.UNDISPATCHED) {
             runCatching { call() }.onFailure(future::completeExceptionally).onSuccess { result ->
                 val isProxy = result is Proxy || result is RustObject || result is Remote
                 if (!future.complete(result) && isProxy) (result as AutoCloseable).close()

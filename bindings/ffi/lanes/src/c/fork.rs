@@ -1,0 +1,18 @@
+//! The runtime's own locks, which a `fork` must not copy while they are held.
+
+use std::sync::Once;
+
+use super::{call, host, hot, job, join, queue, settings, shared};
+
+pub fn watch() {
+    static WATCHING: Once = Once::new();
+    WATCHING.call_once(|| {
+        ropeway_waist::fork::also_hold(|| {
+            Box::new((
+                (call::CALLS.hold(), job::JOBS.hold(), join::JOINERS.hold(), hot::MAKERS.hold()),
+                (host::CROSSINGS.hold(), host::ROUNDS.lock(), queue::QUEUES.hold()),
+                (settings::UNUSUAL.lock(), shared::SLOTS.lock()),
+            ))
+        });
+    });
+}
