@@ -52,6 +52,7 @@ typedef struct outcome {
   int calls;
   ropeway_status status;
   stress_token token;
+  uint32_t number;
 } outcome;
 
 void done(void *call, const ropeway_error *error);
@@ -73,6 +74,31 @@ ropeway_status borrow(ropeway_scope scope, stress_bead shared);
 stress_bead new_bead(ropeway_scope lasting, uint32_t number);
 void release(ropeway_scope lasting, const stress_step *step);
 void litter(ropeway_scope lasting, const stress_step *step);
+
+stress_strain strain_of(const station *at);
+void bind_c_board(ropeway_endpoint endpoint);
+
+/* A board's state, in a scope that outlasts it. */
+typedef struct study {
+  stress_board board;
+  stress_state_flow_of_notice notices;
+} study;
+
+study begin_study(stress_strain strain);
+/* Posts, and collects until that has arrived. No read or item is older than one before it. */
+void study_step(const study *of);
+void end_study(const study *of);
+
+void reading(const station *at), owning(const station *at), equal_values(const station *at),
+    emitters(const station *at), identity(const station *at);
+
+typedef struct heavy_trial {
+  const char *name;
+  void (*run)(const station *at);
+} heavy_trial;
+
+/* It ends with a NULL name. */
+extern const heavy_trial heavy_trials[];
 
 void soak(uint64_t seed, uint32_t seconds);
 void vectors(const station *at);

@@ -6,6 +6,8 @@ static ropeway_endpoint lasting;
 static stress_peer root_peer;
 /* They are still open when the objects are counted. */
 static ropeway_scope lasting_scope, shared_scope;
+static stress_strain strain;
+static study studied;
 
 /* Each count goes up before what it counts is closed. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -25,6 +27,25 @@ static void close_at(size_t index, station old, bool wait) {
     OK(wait ? ropeway_endpoint_close_wait(old.endpoint, NULL)
             : ropeway_endpoint_close(old.endpoint));
   }
+}
+
+/* A token's function has no data, so it takes the latest step's. */
+static atomic_uint doze_micros;
+
+static void doze(uint32_t number) {
+  (void)number;
+  pause_for(20L * doze_micros);
+}
+
+static void linger(uint32_t bytes) {
+  stress_flow_of_u32 flow;
+  stress_flow_of_u32_reader reader;
+  uint32_t item;
+  OK(stress_strain_history(strain, bytes, &flow, NULL));
+  OK(stress_flow_of_u32_read(flow, &reader, NULL));
+  OK(stress_flow_of_u32_next(reader, ROPEWAY_FOREVER, &item, NULL));
+  OK(stress_flow_of_u32_reader_close(reader));
+  OK(stress_flow_of_u32_close(flow));
 }
 
 static void take(const stress_step *step) {
@@ -65,6 +86,15 @@ static void take(const stress_step *step) {
     release(lasting_scope, step);
   } else if (step->action == STRESS_ACTION_LITTER) {
     litter(step->flag ? shared_scope : lasting_scope, step);
+  } else if (step->action == STRESS_ACTION_POST && step->flag) {
+    OK(stress_strain_study(strain, NULL));
+  } else if (step->action == STRESS_ACTION_POST) {
+    study_step(&studied);
+  } else if (step->action == STRESS_ACTION_DOZE) {
+    doze_micros = step->micros;
+    OK(stress_strain_besiege(strain, new_token(NULL, doze), 1, NULL));
+  } else if (step->action == STRESS_ACTION_LINGER) {
+    linger(100 * step->number);
   } else {
     status = perform(&at, step);
     if (status && !(is_from_closing(status) && replacements[index] != replaced)) {
@@ -92,6 +122,9 @@ void soak(uint64_t seed, uint32_t seconds) {
   OK(ropeway_endpoint_scope(lasting, &lasting_scope, NULL));
   OK(stress_shared_scope(&shared_scope, NULL));
   shared_bead = new_bead(shared_scope, 1);
+  bind_c_board(lasting);
+  OK(stress_strain_take(lasting_scope, "strain", &strain, NULL));
+  studied = begin_study(strain);
   for (size_t i = 0; i < COUNT(stations); i++) stations[i] = open_at(i);
 
   pthread_t threads[64];
@@ -104,6 +137,9 @@ void soak(uint64_t seed, uint32_t seconds) {
   OK(stress_peer_keep_scoped(stations[0].peer, new_token(NULL, NULL), NULL));
   for (size_t i = 0; i < COUNT(stations); i++) close_at(i, stations[i], true);
   drop_kept();
+  end_study(&studied);
+  OK(stress_strain_end_study(strain, NULL));
+  OK(stress_strain_close(strain));
   OK(ropeway_scope_close(first.scope));
   OK(stress_bead_close(shared_bead));
   AWAIT(!handles_and_jobs(lasting) && !open_tokens && !hanging && !gauges(&control).tokens &&

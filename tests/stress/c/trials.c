@@ -88,7 +88,8 @@ static void pending(void) {
   for (int i = 0; i < MANY; i++)
     OK(stress_peer_hang(screen.peer, done, &calls[i], &calls[i].job, NULL));
   OK(stress_rig_hang_many(screen.rig, c_peer(), MANY, done, &calls[MANY], &calls[MANY].job, NULL));
-  AWAIT(hanging == MANY);
+  /* A worker that has called C leaves a spare thread for a moment. */
+  AWAIT(hanging == MANY && gauges(&home).threads == threads);
   CHECK(hanging == MANY && gauges(&home).hanging == MANY && gauges(&home).threads == threads);
   OK(ropeway_scope_close_wait(screen.scope, NULL));
   for (int i = 0; i <= MANY; i++) CHECK(finish(&calls[i]) == ROPEWAY_CANCELLED);
@@ -202,6 +203,10 @@ static void blocking(void) {
 
 static void all_vectors(void) { vectors(&home); }
 
+static const heavy_trial *heavy;
+
+static void run_heavy(void) { heavy->run(&home); }
+
 static const struct trial {
   const char *name;
   void (*run)(void);
@@ -221,9 +226,14 @@ static void *run_on_thread(void *trial) {
 }
 
 void run_trial(const char *name) {
-  size_t index = 0;
-  while (strcmp(trials[index].name, name)) CHECK(++index < COUNT(trials));
-  struct trial trial = trials[index];
+  struct trial trial = {name, NULL, true};
+  for (size_t i = 0; i < COUNT(trials); i++) {
+    if (!strcmp(trials[i].name, name)) trial = trials[i];
+  }
+  for (const heavy_trial *it = heavy_trials; it->name; it++) {
+    if (!strcmp(it->name, name)) heavy = it, trial.run = run_heavy;
+  }
+  CHECK(trial.run);
   home = open_station(NULL);
   if (!trial.has_small_stack) {
     trial.run();

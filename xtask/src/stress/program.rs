@@ -56,6 +56,7 @@ impl Program {
                 // A heap that is resident from the start leaves all growth to native memory.
                 java.args(match what {
                     "soak" | "endpoints" => ["-Xms96m", "-Xmx96m", "-XX:+AlwaysPreTouch"],
+                    "no-memory" => ["-Xmx512m", "-XX:MaxDirectMemorySize=8m", "-Xcheck:jni"],
                     _ => ["-Xms512m", "-Xmx512m", "-Xcheck:jni"],
                 });
                 kotlin::with_main(java, class_path, native, "MainKt")

@@ -11,7 +11,7 @@ use crate::shell::step;
 use crate::workspace::{Host, Workspace};
 
 /// A name, with the arguments after it.
-const COMMON: [&str; 12] = [
+const COMMON: [&str; 23] = [
     "vectors",
     "return",
     "exit",
@@ -23,10 +23,32 @@ const COMMON: [&str; 12] = [
     "limits",
     "huge-call",
     "blocking",
+    "f9-reading",
+    "f9-owning",
+    "f9-equal",
+    "f9-emitters",
+    "identity",
+    "a10-elsewhere",
+    "a11-listeners",
+    "a11-callbacks",
+    "f3-bytes",
+    "idle-buffers",
+    "deep",
     "soak 1 3",
 ];
-const ON_THE_JVM: [&str; 5] =
-    ["one-thread", "class-loader", "virtual-threads", "full-stack", "small-thread"];
+const ON_THE_JVM: [&str; 9] = [
+    "one-thread",
+    "class-loader",
+    "virtual-threads",
+    "full-stack",
+    "small-thread",
+    "a2-at-once",
+    "interrupts",
+    "no-memory",
+    "forgotten",
+];
+const IN_SWIFT: [&str; 4] = ["a2-at-once", "f9-draining", "l7-started-task", "iterator-copies"];
+const IN_C: [&str; 2] = ["tiny-frames", "fork"];
 
 /// How long a program may take to end, once it has said that it is leaving.
 const PROMPT: Duration = Duration::from_secs(3);
@@ -40,8 +62,10 @@ pub fn run(workspace: &Workspace, host: Host, mut report: impl FnMut(&str, bool)
             // JNA's callbacks do not look for a pending exception.
             ("uniffi", [&COMMON[..], &ON_THE_JVM].concat()),
         ],
-        Host::Swift => [("direct", COMMON.into()), ("uniffi", COMMON.into())],
-        Host::C => [("direct", COMMON.into()), (VALGRIND, vec!["vectors", "soak 1 10"])],
+        Host::Swift => ["direct", "uniffi"].map(|lane| (lane, [&COMMON[..], &IN_SWIFT].concat())),
+        Host::C => {
+            [("direct", [&COMMON[..], &IN_C].concat()), (VALGRIND, vec!["vectors", "soak 1 10"])]
+        }
     };
     for (lane, trials) in runs {
         step(&format!("{} trials: {lane}", host.title()));

@@ -56,7 +56,7 @@ pub trait Peer {
 /// What a step does with its station's peer, or with beads in its station's scope.
 #[derive(Clone, Copy, Debug, PartialEq, ropeway::Value)]
 pub enum Action {
-    /// Echoes `number` bytes.
+    /// Echoes `number` bytes: now and then several MiB.
     Echo,
     Lend,
     /// Has it keep a token: a scoped one if `flag`.
@@ -97,6 +97,14 @@ pub enum Action {
     /// Makes beads in a scope that stays open, the shared one if `flag`, and forgets them if the
     /// language can.
     Litter,
+    /// Posts to a board in a scope that stays open, and reads and collects its state, which holds a
+    /// service. If `flag`, the board is the host's and Rust does that.
+    Post,
+    /// Has a listener block one of Tokio's workers for twenty times `micros`.
+    Doze,
+    /// Takes the first item of a flow that holds a hundred times `number` bytes, in a scope that
+    /// stays open, and forgets the flow if the language can.
+    Linger,
     /// Pings the token that all threads share, `number` times.
     Ping,
     /// Replaces that token with one from the root scope, and closes the old one.

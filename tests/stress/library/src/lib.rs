@@ -5,24 +5,31 @@
 
 mod api;
 mod beads;
+mod board;
+mod deep;
 mod exercise;
 pub mod gauges;
 mod jvm;
 mod peer;
+mod reader;
 mod rig;
 mod soak;
 pub mod specimen;
+mod strain;
 
 use std::sync::Arc;
 
 pub use api::*;
 pub use beads::*;
+pub use board::{Board, Notice, Seal, Tally, board};
 use ropeway::Endpoint;
+pub use strain::{Quitter, Strain};
 
-/// Binds "peer" and "rig".
-#[ropeway::library(services(Peer, Rig), exports(Bead, total))]
+/// Binds "peer", "rig" and "strain".
+#[ropeway::library(services(Peer, Rig, Strain), exports(Bead, total, deep::deep), stack_size = 16 << 20)]
 pub fn open(endpoint: &Endpoint) -> ropeway::Result<()> {
     endpoint.bind::<dyn Peer>("peer", Arc::new(peer::RustPeer::new()))?;
+    endpoint.bind::<dyn Strain>("strain", Arc::new(strain::RustStrain::new(endpoint)))?;
     endpoint.bind::<dyn Rig>("rig", Arc::new(rig::RustRig))
 }
 

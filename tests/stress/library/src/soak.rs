@@ -18,7 +18,7 @@ const MIB: i64 = 1 << 20;
 const SETTLED: Duration = Duration::from_secs(20);
 
 /// Each action, and how often it is dealt.
-const MIX: [(Action, usize); 23] = [
+const MIX: [(Action, usize); 26] = [
     (Action::Echo, 4),
     (Action::Lend, 12),
     (Action::Keep, 6),
@@ -38,6 +38,9 @@ const MIX: [(Action, usize); 23] = [
     (Action::Swap, 2),
     (Action::Release, 2),
     (Action::Litter, 2),
+    (Action::Post, 6),
+    (Action::Doze, 1),
+    (Action::Linger, 2),
     (Action::Ping, 6),
     (Action::Share, 4),
     (Action::Forget, 2),
@@ -107,13 +110,15 @@ impl Soak {
         let action = self.deck[rng.usize(..self.deck.len())];
         // Of every order of size, so that frames are copied, grown and spilled.
         let bits = rng.u32(..if action == Action::Echo { 17 } else { 10 });
+        // These are rare enough to be absent from most samples of memory.
+        let large = if action == Action::Echo && rng.u32(..64) == 0 { 5 << 20 } else { 0 };
         let micros = 1 << rng.u32(..9);
         Some(Step {
             action,
             station: rng.u32(..4),
             is_reversed: action as u8 <= Action::Watch as u8 && rng.bool(),
             is_abandoned: rng.u32(..4) == 0,
-            number: rng.u32(..1 << bits),
+            number: large + rng.u32(..1 << bits),
             fate: [Fate::Succeed, Fate::Succeed, Fate::Fail, Fate::Crash][rng.usize(..4)],
             flag: rng.bool(),
             micros: rng.u32(..micros),

@@ -44,7 +44,6 @@ final class SwiftToken: Token {
 
 final class SwiftPeer: Peer {
   let kept = Shared<(any Token)?>(nil)
-  private let raising = NSLock()
   private let state = MutableStateFlow<UInt32>(0)
 
   func echo(bytes: Data) -> Data { bytes }
@@ -92,12 +91,7 @@ final class SwiftPeer: Peer {
 
   func level() -> StateFlow<UInt32> { state.flow }
 
-  func raiseLevel() -> UInt32 {
-    raising.withLock {
-      state.value += 1
-      return state.value
-    }
-  }
+  func raiseLevel() -> UInt32 { state.update { $0 + 1 } }
 
   func relay(bead: Bead, number: UInt32) -> Bead {
     expect(bead.number == number, number)

@@ -30,6 +30,8 @@ final class Soak: Sendable {
   private let sharedBead: Shared<Bead?>
   /// It is still open when the objects are counted, as the shared endpoint is.
   private let lastingScope: Scope
+  private let strain: any Strain
+  private let study: Shared<Study?>
   private let stations: [Shared<Station>]
 
   init() throws {
@@ -39,6 +41,9 @@ final class Soak: Sendable {
     shared = Shared(try rootPeer.make())
     sharedBead = Shared(try Bead(number: 1, fate: .succeed))
     lastingScope = lasting.scope()
+    try lasting.bind(Board.self, "theirs", SwiftBoard())
+    strain = try lastingScope.take(Strain.self, "strain")
+    study = Shared(try Study(strain.board()))
     stations = try (0..<4).map { Shared(try Station($0 < 2 ? lasting : nil)) }
   }
 
@@ -52,6 +57,9 @@ final class Soak: Sendable {
     for (index, station) in stations.enumerated() { try close(index, station.value, wait: true) }
     shared.value.close()
     rootPeer.close()
+    try strain.endStudy()
+    study.change { _ in nil }
+    strain.close()
     sharedBead.change { _ in nil }
     let snapshots = { try [self.lasting.snapshot(), StressLibrary.shared.snapshot()] }
     let left = { try snapshots().map { $0.handles + $0.jobs }.reduce(0, +) }
@@ -89,6 +97,13 @@ final class Soak: Sendable {
       sharedBead.change { _ in bead }
     case .release: try release(in: lastingScope, step)
     case .litter: try litter(in: lastingScope, step)
+    case .post where step.flag: try strain.study()
+    case .post: try study.value?.step()
+    case .doze: try strain.besiege(token: SwiftToken { _ in usleep(20 * step.micros) }, tasks: 1)
+    case .linger:
+      try race {
+        _ = try await self.strain.history(bytes: 100 * step.number).first { _ in true }
+      }
     case .replace:
       let station = try Station(index < 2 ? lasting : nil)
       try close(index, stations[index].change { _ in station }, wait: step.flag)

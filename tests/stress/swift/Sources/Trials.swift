@@ -43,7 +43,7 @@ extension Station {
     case "limits": try limits()
     case "huge-call": try hugeCall()
     case "blocking": try blocking()
-    default: expect(false, trial)
+    default: expect(try run(heavy: trial), trial)
     }
   }
 

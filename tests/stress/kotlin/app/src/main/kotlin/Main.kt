@@ -47,7 +47,7 @@ fun main(arguments: Array<String>) {
         "soak" -> Soak().run(arguments[1].toULong(), arguments[2].toUInt())
         "vectors" -> Station().vectors()
         "class-loader" -> classLoader()
-        else -> (trials + jvmTrials).getValue(name)(Station())
+        else -> (trials + jvmTrials + boardTrials + heavyTrials).getValue(name)(Station())
     }
     leave()
 }

@@ -9,9 +9,11 @@ import kotlinx.coroutines.runBlocking
 import ropeway.RopewayException
 import stress.Action
 import stress.Bead
+import stress.Board
 import stress.Fate
 import stress.Peer
 import stress.Step
+import stress.Strain
 import stress.StressLibrary
 import stress.Token
 import java.util.concurrent.atomic.AtomicReference
@@ -50,11 +52,14 @@ class Soak {
 
     /** It is still open when the objects are counted, as the shared endpoint is. */
     private val lastingScope = lasting.scope()
+    private val strain = lastingScope.take(Strain, "strain")
+    private val study = Study(strain.board())
     private val stations = AtomicReferenceArray(Array(4, ::open))
 
     private fun open(index: Int) = if (index < 2) Station(lasting) else Station()
 
     fun run(seed: ULong, seconds: UInt) {
+        lasting.bind(Board, "theirs", KotlinBoard())
         val threads = (0u until control.rig.begin(seed, seconds)).map { index ->
             thread(name = "soak-$index") { generateSequence { control.rig.next(index) }.forEach(::take) }
         }
@@ -70,7 +75,8 @@ class Soak {
         stations[0].peer.keepScoped(KotlinToken())
         KotlinPeer.kept = null
         repeat(stations.length()) { close(it, stations[it], wait = true) }
-        listOf(shared.get(), sharedBead.get(), rootPeer).forEach(AutoCloseable::close)
+        strain.endStudy()
+        listOf(shared.get(), sharedBead.get(), rootPeer, study, strain).forEach(AutoCloseable::close)
         fun snapshots() = listOf(lasting.snapshot(), StressLibrary.shared.snapshot())
         fun left() = snapshots().sumOf { it.handles + it.jobs }
         fun ours() = openTokens.get() + hanging.get()
@@ -111,6 +117,12 @@ class Soak {
             Action.RELEASE -> release(lastingScope, step)
 
             Action.LITTER -> litter(lastingScope, step)
+
+            Action.POST -> if (step.flag) strain.study() else study.step()
+
+            Action.DOZE -> strain.besiege(KotlinToken { pause(20u * step.micros) }, 1u)
+
+            Action.LINGER -> race(null) { strain.history(100u * step.number).first() }
 
             Action.REPLACE -> close(index, stations.getAndSet(index, open(index)), step.flag)
 
