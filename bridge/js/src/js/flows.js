@@ -1,6 +1,6 @@
 // Flows: Rust's as async iterables, and the hot kinds that a script makes.
 
-import { until, whenAborted } from "ropeway:abort";
+import { until, whenAborted, whenAbortedWeakly } from "ropeway:abort";
 import { brief } from "ropeway:errors";
 import { hold, holders, remotes, step, stop, unwrap } from "ropeway:proxies";
 
@@ -28,7 +28,7 @@ class Collection {
   constructor(job, signal, seen) {
     [this.#job, this.#signal, this.#seen] = [job, signal, seen];
     holders.register(this, job);
-    this.#unlisten = whenAborted(signal, stop.bind(undefined, job));
+    this.#unlisten = whenAbortedWeakly(signal, stop.bind(undefined, job));
   }
 
   /** Calls that overlap get their items in order. */

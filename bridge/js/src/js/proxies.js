@@ -25,7 +25,11 @@ const waiting = new Map();
 
 /** Waits until Rust has news of `number`. */
 export function news(number, signal) {
-  return until(signal, (resolve) => waiting.set(number, [...(waiting.get(number) ?? []), resolve]));
+  const join = (resolve) => waiting.set(number, (waiting.get(number) ?? new Set()).add(resolve));
+  return until(signal, join, (resolve) => {
+    const waiters = waiting.get(number);
+    if (waiters?.delete(resolve) && waiters.size === 0) waiting.delete(number);
+  });
 }
 
 export function wake(number) {
