@@ -24,12 +24,12 @@ pub struct Unit {
     pub bytecode: Option<Vec<u8>>,
 }
 
-/// QuickJS may change its bytecode in any release.
+/// QuickJS may change its bytecode in any release. Ours must import its anchor.
 #[expect(unsafe_code, reason = "rquickjs does not wrap it")]
 fn engine() -> String {
     // SAFETY: it gives a string literal.
     let quickjs = unsafe { CStr::from_ptr(qjs::JS_GetVersion()) }.to_string_lossy();
-    format!("ropeway-js {}, QuickJS {quickjs}", env!("CARGO_PKG_VERSION"))
+    format!("ropeway-js {}, QuickJS {quickjs}, anchored", env!("CARGO_PKG_VERSION"))
 }
 
 /// The same text whichever editor saved it.

@@ -27,6 +27,7 @@
 //! through `serve` and `decode` to the prelude in `js/`, and so to the script. A script's own calls
 //! go from the prelude through `natives` and `encode` to the core. The rules stay in the core.
 
+mod anchor;
 mod api;
 mod compiled;
 mod constants;
@@ -41,6 +42,7 @@ mod modules;
 mod natives;
 mod object;
 mod realm;
+mod runs;
 mod schema;
 mod serve;
 mod setup;

@@ -9,9 +9,11 @@ use rquickjs::loader::{ImportAttributes, Loader, Resolver};
 use rquickjs::module::WriteOptions;
 use rquickjs::{Context, Ctx, Exception, Module, Runtime};
 
+use crate::anchor;
 use crate::compiled::Unit;
 use crate::errors;
 use crate::memory::{Meter, Metered};
+use crate::realm::Cx;
 use crate::setup::Setup;
 
 /// The module that imports the prelude.
@@ -64,6 +66,10 @@ impl Modules {
         Ok(())
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.0.lock().named.contains_key(&key(name))
+    }
+
     pub fn ticket(&self, unit: Unit) -> Ticket {
         let Units { waiting, tickets, .. } = &mut *self.0.lock();
         *tickets = tickets.wrapping_add(1);
@@ -101,8 +107,12 @@ impl Resolver for Modules {
         ctx: &Ctx<'js>,
         base: &str,
         specifier: &str,
-        _: Option<ImportAttributes<'js>>,
+        attributes: Option<ImportAttributes<'js>>,
     ) -> rquickjs::Result<String> {
+        let cx = Cx::inside(ctx.clone()).ok_or(rquickjs::Error::Unknown)?;
+        if specifier == anchor::NAME {
+            return cx.runs.anchor_of(ctx, base).map(String::from);
+        }
         let (name, units) = (resolve(base, specifier), self.0.lock());
         let is_prelude = base == "ropeway" || base.starts_with("ropeway:");
         if name == "ropeway" || is_prelude {
@@ -110,6 +120,7 @@ impl Resolver for Modules {
         }
         // Its bytecode, if it has any, knows it by its own spelling.
         if let Some(unit) = units.named.get(&name) {
+            cx.runs.note_import(base, &unit.name, attributes.is_some());
             return Ok(unit.name.clone());
         }
         let known =
@@ -127,6 +138,9 @@ impl Loader for Modules {
         name: &str,
         _: Option<ImportAttributes<'js>>,
     ) -> rquickjs::Result<Module<'js>> {
+        if name == anchor::NAME {
+            return Cx::inside(ctx.clone()).ok_or(rquickjs::Error::Unknown)?.runs.load_anchor(ctx);
+        }
         let unit = self.0.lock().named.get(&key(name)).filter(|it| it.name == name).cloned();
         match (unit, PRELUDE.iter().find(|it| it.0 == name)) {
             (Some(unit), _) => declare(ctx, &unit),
@@ -137,13 +151,31 @@ impl Loader for Modules {
 }
 
 #[expect(unsafe_code, reason = "QuickJS does not verify bytecode")]
-pub fn declare<'js>(ctx: &Ctx<'js>, unit: &Unit) -> rquickjs::Result<Module<'js>> {
+fn declare<'js>(ctx: &Ctx<'js>, unit: &Unit) -> rquickjs::Result<Module<'js>> {
     match &unit.bytecode {
         // SAFETY: its checksum holds, it says that this engine wrote it, and `Script::Compiled` asks
         // that its author be trusted. QuickJS copies what it reads.
         Some(bytecode) => unsafe { Module::load(ctx.clone(), bytecode) },
         None => Module::declare(ctx.clone(), &*unit.name, &*unit.source),
     }
+}
+
+/// Declares a module that imports its anchor, as all our bytecode does.
+#[expect(unsafe_code, reason = "QuickJS does not verify bytecode")]
+pub fn declare_tied<'js>(ctx: &Ctx<'js>, unit: &Unit) -> rquickjs::Result<Module<'js>> {
+    match &unit.bytecode {
+        // SAFETY: as in `declare`.
+        Some(bytecode) => unsafe { anchor::load_resolved(ctx, bytecode, || {}) },
+        None => parse_tied(ctx, &unit.name, &unit.source),
+    }
+}
+
+fn parse_tied<'js>(ctx: &Ctx<'js>, name: &str, source: &str) -> rquickjs::Result<Module<'js>> {
+    Module::declare(ctx.clone(), name, anchor::tie(source)).or_else(|_| {
+        // The error must be about the source as its author wrote it.
+        ctx.catch();
+        Module::declare(ctx.clone(), name, source)
+    })
 }
 
 /// QuickJS loads a module's imports as it compiles it, but checks nothing in them until it runs.
@@ -177,18 +209,22 @@ pub fn runtime(setup: &Setup, meter: &std::rc::Rc<Meter>) -> Result<(Runtime, Co
     let refuse = |error| Error::failed(format!("cannot start QuickJS: {error}"));
     let runtime = Runtime::new_with_alloc(Metered(meter.clone())).map_err(refuse)?;
     runtime.set_max_stack_size(setup.stack);
-    Context::full(&runtime).map(|context| (runtime, context)).map_err(refuse)
+    let context = Context::full(&runtime).map_err(refuse)?;
+    context.with(|ctx| meter.watch(&ctx));
+    Ok((runtime, context))
 }
 
-/// Compiles in a runtime of its own, since one never forgets a module.
-pub fn compile(setup: &Setup, unit: &Unit) -> Result<Vec<u8>> {
+/// Compiles in a runtime of its own, where the imports need not exist.
+pub fn bytecode(setup: &Setup, name: &str, source: &str) -> Result<Vec<u8>> {
     let (runtime, context) = runtime(setup, &Meter::new(setup.memory))?;
     runtime.set_loader(Stubs, Stubs);
-    let bytecode = context.with(|ctx| {
-        let module = Module::declare(ctx.clone(), &*unit.name, &*unit.source);
-        module
+    context.with(|ctx| {
+        parse_tied(&ctx, name, source)
             .and_then(|it| it.write(WriteOptions::default()))
             .map_err(|it| errors::plain(&ctx, it))
-    })?;
-    unit.pack(&bytecode)
+    })
+}
+
+pub fn compile(setup: &Setup, unit: &Unit) -> Result<Vec<u8>> {
+    unit.pack(&bytecode(setup, &unit.name, &unit.source)?)
 }

@@ -18,7 +18,6 @@ use rquickjs::{Ctx, Function, IntoJs, Object, Value};
 
 use crate::compiled::{self, Unit};
 use crate::encode::{Encoder, stand_in};
-use crate::modules;
 use crate::realm::Cx;
 use crate::schema::{Signature, is_cold};
 use crate::things::Pull;
@@ -270,13 +269,6 @@ impl<'js> Cx<'js> {
 
     /// Gives the promise of a module's end, and its exports.
     fn run(&self, unit: &Unit) -> rquickjs::Result<Value<'js>> {
-        let (module, ended) = modules::declare(&self.ctx, unit)?.eval()?;
-        // If it has failed already, only this caller need hear of it. QuickJS drops the promise of a
-        // module that awaits, and leaves its exception behind, if that cannot be caught.
-        if self.ctx.has_exception() {
-            return Err(rquickjs::Error::Exception);
-        }
-        ended.result::<()>().transpose()?;
-        List((ended, module.namespace()?)).into_js(&self.ctx)
+        List(self.run_module(unit)?).into_js(&self.ctx)
     }
 }

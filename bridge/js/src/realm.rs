@@ -16,6 +16,7 @@ use rquickjs::{Ctx, FromJs, Function, Module, Object, Persistent, qjs};
 use crate::mailbox::{Mailbox, Task};
 use crate::memory::Meter;
 use crate::modules::{self, Modules};
+use crate::runs::Runs;
 use crate::setup::Plan;
 use crate::things::Tables;
 use crate::turns::{self, Timers, Turn};
@@ -39,6 +40,7 @@ pub struct Shared {
 pub struct Realm {
     shared: Shared,
     pub tables: Tables,
+    pub runs: Runs,
     pub timers: Timers,
     pub turn: Turn,
     pub watchdog: Watchdog,
@@ -168,18 +170,30 @@ fn run(shared: Shared, tasks: Receiver<Task>, ready: impl FnOnce()) -> Result<()
         (Meter::new(shared.plan.setup.memory), Watchdog::start(shared.clone())?);
     let (runtime, context) = modules::runtime(&shared.plan.setup, &meter)?;
     runtime.set_loader(shared.modules.clone(), shared.modules.clone());
-    runtime
-        .set_interrupt_handler(Some(Box::new(|| current().is_some_and(|it| it.turn.must_stop()))));
+    let engine = shared.hub.number;
+    runtime.set_interrupt_handler(Some(Box::new(move || {
+        Cx::of(engine, |cx| {
+            cx.is_some_and(|cx| {
+                // QuickJS collects only as it makes an object, which a loop may never do. It is ready
+                // to make one here, for the error of an interrupt.
+                if cx.meter.is_due() {
+                    cx.meter.collect(&cx.ctx);
+                }
+                cx.turn.must_stop()
+            })
+        })
+    })));
     runtime.set_host_promise_rejection_tracker(Some(Box::new(
         |ctx, promise, reason, is_handled| {
             current().into_iter().for_each(|it| it.turn.track(&ctx, &promise, &reason, is_handled));
         },
     )));
     context.with(|ctx| {
-        let (tables, timers, turn, is_stopped, hooks) = Default::default();
+        let (tables, runs, timers, turn, is_stopped, hooks) = Default::default();
         let realm = Realm {
             shared,
             tables,
+            runs,
             timers,
             turn,
             watchdog,

@@ -11,6 +11,7 @@ use rquickjs::{Ctx, Persistent, Value};
 use rustc_hash::FxHashMap;
 
 use crate::mailbox::Task;
+use crate::memory::Since;
 use crate::realm::Cx;
 
 /// After this long, a turn that awaits Rust gives way even if the answer is there.
@@ -144,8 +145,10 @@ impl Cx<'_> {
         });
         let lost = outcome.unwrap_or_else(Some);
         self.report_rejections();
-        if self.meter.is_tight() {
-            self.ctx.run_gc();
+        self.settle_runs();
+        if self.meter.is_tight() || self.meter.has_grown(Since::Rest) {
+            self.meter.collect(&self.ctx);
+            self.meter.mark(Since::Rest);
         }
         let stuck = self.watchdog.end().then(|| self.over_time());
         self.meter.settle().then(|| self.over_memory()).or(lost).or(stuck)

@@ -4,6 +4,7 @@ mod compiled;
 mod engine;
 mod guest;
 mod limits;
+mod memory;
 
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
