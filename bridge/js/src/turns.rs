@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use ropeway::{Error, ErrorKind};
 use ropeway_core::catch;
-use rquickjs::{Ctx, Persistent, Value};
+use rquickjs::{Ctx, Function, Persistent, Value};
 use rustc_hash::FxHashMap;
 
 use crate::mailbox::Task;
@@ -170,6 +170,11 @@ impl Cx<'_> {
             if interrupts == 100 {
                 self.hub.fail(first.clone());
                 break;
+            }
+            // QuickJS interrupts after a fixed count of calls, which in a regular chain of jobs can be
+            // the same harmless one each time. Calls that do nothing move the next interrupt.
+            if let Some(nothing) = Function::prototype(self.ctx.clone()).as_function() {
+                (0..interrupts).for_each(|_| _ = self.ok(nothing.call::<_, ()>(())));
             }
         }
         // As of a module that awaits and is imported: see `natives`.

@@ -104,6 +104,19 @@ fn promise_jobs_without_end_are_an_error_too() {
 }
 
 #[test]
+fn a_chain_of_jobs_is_stopped_wherever_the_first_interrupt_lands() {
+    for steps in 0..10 {
+        let (engine, _) = start(Setup::new().time_limit(Duration::from_millis(50)));
+        let source = format!(
+            "{} (function f() {{ return Promise.resolve().then(f) }})()",
+            "Object();".repeat(steps)
+        );
+        assert_error(evaluate(&engine, &source), Limit, &["without yielding"]);
+        assert_eq!(engine.add_module(Script::text("open.js", "")), Ok(()), "{steps}");
+    }
+}
+
+#[test]
 fn promise_jobs_that_multiply_close_the_engine() {
     let (_engine, runner) = runner(hasty());
     let code = "new Promise(function f() { queueMicrotask(f), queueMicrotask(f) })";
