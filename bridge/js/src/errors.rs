@@ -8,6 +8,9 @@ use crate::realm::Cx;
 
 const FULL_STACK: &str = "Maximum call stack size exceeded";
 
+/// So many runs that stay are a likely cause of a full heap.
+const MANY_RUNS: usize = 16;
+
 /// An exception that is described with no help from the prelude.
 pub fn plain(ctx: &Ctx<'_>, error: rquickjs::Error) -> Error {
     let Some(thrown) = ctx.catch().into_exception().filter(|_| error.is_exception()) else {
@@ -49,7 +52,11 @@ impl<'js> Cx<'js> {
     }
 
     pub fn over_memory(&self) -> Error {
-        self.over(format!("memory limit of {} bytes", self.plan.setup.memory))
+        let limit = format!("memory limit of {} bytes", self.plan.setup.memory);
+        self.over(match self.runs.held() {
+            ..MANY_RUNS => limit,
+            held => format!("{limit}, and holds {held} runs of modules that cannot be freed"),
+        })
     }
 
     pub fn over_time(&self) -> Error {

@@ -77,6 +77,11 @@ impl Run {
 }
 
 impl Runs {
+    /// How many modules are held, apart from those that are only waiting to be freed.
+    pub fn held(&self) -> usize {
+        self.kept.borrow().len() + self.open.borrow().iter().filter(|it| !it.is_ended()).count()
+    }
+
     /// Keeps the run that QuickJS finds under this name, if there is one.
     fn share(&self, name: &str) {
         if !self.taken.borrow().contains(name)

@@ -278,6 +278,14 @@ fn a_module_stays_while_it_waits_or_an_import_refers_to_it() {
 }
 
 #[test]
+fn the_error_tells_of_runs_that_cannot_be_freed() {
+    let engine = small(2);
+    let source = "import.meta; export const it = new Uint8Array(20_000)";
+    let outcome = (0..200).try_for_each(|it| run(&engine, &format!("{it}.js"), source).map(drop));
+    assert_error(outcome, Limit, &["memory limit", "runs of modules that cannot be freed"]);
+}
+
+#[test]
 fn global_code_goes_once_it_has_run() {
     let engine = small(1);
     for round in 0..200 {
