@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use ropeway::{Error, ErrorKind};
 use ropeway_core::catch;
-use rquickjs::{Ctx, Persistent, Value};
+use rquickjs::{Ctx, Function, Persistent, Value};
 use rustc_hash::FxHashMap;
 
 use crate::mailbox::Task;
+use crate::memory::Since;
 use crate::realm::Cx;
 use crate::state::Kept;
 
@@ -143,8 +144,10 @@ impl Cx<'_> {
         });
         let lost = outcome.unwrap_or_else(Some);
         self.report_rejections();
-        if self.meter.is_tight() {
-            self.ctx.run_gc();
+        self.settle_runs();
+        if self.meter.is_tight() || self.meter.has_grown(Since::Rest) {
+            self.meter.collect(&self.ctx);
+            self.meter.mark(Since::Rest);
         }
         let stuck = self.watchdog.end().then(|| self.over_time());
         self.meter.settle().then(|| self.over_memory()).or(lost).or(stuck)
@@ -166,6 +169,11 @@ impl Cx<'_> {
             if interrupts == 100 {
                 self.hub.fail(first.clone());
                 break;
+            }
+            // QuickJS interrupts after a fixed count of calls, which in a regular chain of jobs can be
+            // the same harmless one each time. Calls that do nothing move the next interrupt.
+            if let Some(nothing) = Function::prototype(self.ctx.clone()).as_function() {
+                (0..interrupts).for_each(|_| _ = self.ok(nothing.call::<_, ()>(())));
             }
         }
         // As of a module that awaits and is imported: see `natives`.

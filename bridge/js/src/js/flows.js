@@ -1,6 +1,6 @@
 // Flows: Rust's as async iterables, and the cold ones that a script makes.
 
-import { whenAborted } from "ropeway:abort";
+import { whenAbortedWeakly } from "ropeway:abort";
 import { brief } from "ropeway:errors";
 import { END, Iterable, MutableSharedFlow, MutableStateFlow, start } from "ropeway:hot";
 import { hold, holders, remotes, same, step, stop, unwrap } from "ropeway:proxies";
@@ -18,7 +18,7 @@ class Collection {
   constructor(job, signal) {
     [this.#job, this.#signal] = [job, signal];
     holders.register(this, job);
-    this.#unlisten = whenAborted(signal, stop.bind(undefined, job));
+    this.#unlisten = whenAbortedWeakly(signal, stop.bind(undefined, job));
   }
 
   /** Calls that overlap get their items in order. */

@@ -4,6 +4,8 @@ mod compiled;
 mod engine;
 mod guest;
 mod limits;
+mod memory;
+mod states;
 
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
