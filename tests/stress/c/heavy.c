@@ -41,7 +41,7 @@ static void cancelled_elsewhere(const station *at) {
     stress_flow_of_u32_reader reader;
     outcome call = {0};
     uint32_t item;
-    OK(stress_strain_quitter(strain_of(at), &next, &quitter, NULL));
+    OK(stress_strain_quitter(strain_of(at), next, &quitter, NULL));
     CHECK(stress_quitter_now(quitter, NULL) == ROPEWAY_FAILED);
     OK(stress_quitter_later(quitter, true, done, &call, &call.job, NULL));
     CHECK(finish(&call) == ROPEWAY_FAILED);

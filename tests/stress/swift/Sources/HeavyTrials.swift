@@ -27,6 +27,11 @@ private final class SwiftQuitter: Quitter {
   }
 }
 
+/// Lets two tasks have what the compiler would give only one.
+private struct Unchecked: @unchecked Sendable {
+  let items: Flow<UInt32>.AsyncIterator
+}
+
 private func cancelledTask() async throws {
   let task = Task { try await Task.sleep(for: .seconds(60)) }
   task.cancel()
@@ -122,7 +127,7 @@ extension Station {
   private func cancelAtOnce() throws {
     guard #available(macOS 15, *) else { return }
     let executor = OneByOne()
-    let call = Task(executorPreference: executor) { try await peer.hang() }
+    let call = Task(executorPreference: executor) { try await self.peer.hang() }
     try executor.queue.sync {
       expect(try rig.gauges().hanging == 1)
       call.cancel()
@@ -190,11 +195,11 @@ extension Station {
   private func iteratorCopies() throws {
     let (strain, ours) = (try strain(), MutableSharedFlow<UInt32>())
     for flow in [try strain.news(), ours.flow] {
-      nonisolated(unsafe) let items = flow.makeAsyncIterator()
+      let shared = Unchecked(items: flow.makeAsyncIterator())
       let outcomes = Shared<[Result<UInt32?, any Error>]>([])
       for _ in 0..<2 {
         Task {
-          var copy = items
+          var copy = shared.items
           do {
             let item = try await copy.next()
             outcomes.change { $0 + [.success(item)] }

@@ -58,7 +58,7 @@ private class RemoteStateFlow<T>(handle: Handle, private val read: Frame.() -> T
         withFrame(handle.endpoint) { frame ->
             frame.writeLong(job)
             frame.writeLong(version)
-            frame.writeAll(holds) { writeLong(it) }
+            frame.writeAll(holds) { frame.writeLong(it) }
             handle.send(Waist.OP_READ, purpose, frame)
             if (frame.hasMore) Reading(frame.readLong(), frame.read(), frame.handles()) else null
         }
