@@ -36,18 +36,21 @@ const COMMON: [&str; 23] = [
     "deep",
     "soak 1 3",
 ];
-const ON_THE_JVM: [&str; 9] = [
+const ON_THE_JVM: [&str; 11] = [
     "one-thread",
     "class-loader",
     "virtual-threads",
     "full-stack",
     "small-thread",
     "a2-at-once",
+    "f9-changed-back",
+    "timeouts",
     "interrupts",
     "no-memory",
     "forgotten",
 ];
-const IN_SWIFT: [&str; 4] = ["a2-at-once", "f9-draining", "l7-started-task", "iterator-copies"];
+const IN_SWIFT: [&str; 5] =
+    ["a2-at-once", "f9-sure", "f9-draining", "l7-started-task", "iterator-copies"];
 const IN_C: [&str; 2] = ["tiny-frames", "fork"];
 
 /// How long a program may take to end, once it has said that it is leaving.

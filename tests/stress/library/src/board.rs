@@ -89,8 +89,12 @@ impl Seal for RustSeal {
     }
 }
 
+pub fn seal(number: u32) -> Arc<dyn Seal> {
+    Arc::new(RustSeal(number))
+}
+
 fn notice(number: u32) -> Notice {
-    Notice { number, seal: Some(Arc::new(RustSeal(number))) }
+    Notice { number, seal: Some(seal(number)) }
 }
 
 /// Rust's board.

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use futures::executor::block_on;
+use futures::stream::BoxStream;
 use futures::{FutureExt, StreamExt, TryStreamExt, stream};
 use ropeway::{
     Endpoint, Error, Flow, Lent, MutableSharedFlow, MutableStateFlow, Overflow, Result, Scope,
@@ -41,6 +43,8 @@ pub trait Strain {
     fn blob(&self) -> Result<StateFlow<Vec<u8>>>;
     /// Sets it.
     fn set_blob(&self, blob: Vec<u8>) -> Result<()>;
+    /// Starts a collection of `levels`, and gives that as a service whose pings wait for its next item.
+    fn follow(&self, #[scoped] levels: StateFlow<u32>) -> Result<Arc<dyn Token>>;
     /// It has no buffer to speak of.
     fn news(&self) -> Result<SharedFlow<u32>>;
     /// Has this many emitters of news wait, each with its number, once there is a collector.
@@ -49,6 +53,8 @@ pub trait Strain {
     /// Rust's own, or one that passes on all that `next` does.
     fn quitter(&self, #[scoped] next: Option<Arc<dyn Quitter>>) -> Result<Arc<dyn Quitter>>;
 
+    /// Counts from 0, with about 10 ms before each item.
+    fn trickle(&self, count: u32) -> Result<Flow<u32>>;
     /// A flow of one item, which holds this many bytes.
     fn history(&self, bytes: u32) -> Result<Flow<u32>>;
     /// Items of this many bytes, without end.
@@ -106,6 +112,14 @@ impl Quitter for RustQuitter {
         };
         let numbers = next.numbers()?;
         Ok(Flow::try_new(move || numbers.stream()))
+    }
+}
+
+struct Follower(Mutex<BoxStream<'static, Result<u32>>>);
+
+impl Token for Follower {
+    fn ping(&self, _: u32, _: Fate) -> Result<u32> {
+        block_on(self.0.lock().unwrap().next()).expect("it goes on")
     }
 }
 
@@ -167,6 +181,10 @@ impl Strain for RustStrain {
         Ok(())
     }
 
+    fn follow(&self, levels: StateFlow<u32>) -> Result<Arc<dyn Token>> {
+        Ok(Arc::new(Follower(Mutex::new(levels.stream()))))
+    }
+
     fn news(&self) -> Result<SharedFlow<u32>> {
         Ok(self.news.flow())
     }
@@ -185,6 +203,11 @@ impl Strain for RustStrain {
 
     fn quitter(&self, next: Option<Arc<dyn Quitter>>) -> Result<Arc<dyn Quitter>> {
         Ok(Arc::new(RustQuitter(next)))
+    }
+
+    fn trickle(&self, count: u32) -> Result<Flow<u32>> {
+        let pause = |number| tokio::time::sleep(Duration::from_millis(9)).map(move |()| number);
+        Ok(Flow::new(move || stream::iter(0..count).then(pause)))
     }
 
     fn history(&self, bytes: u32) -> Result<Flow<u32>> {

@@ -126,6 +126,32 @@ extension Station {
     expect(try eventually { try open() == 2 }, "racing readers leave nothing")
   }
 
+  /// In a call that cannot fail, a state brings its first value along.
+  func readingSurely() throws {
+    let (screen, before) = (scope.child(), try endpoint.snapshot().handles)
+    let open = { try self.endpoint.snapshot().handles - before }
+    let easel = Easel(bytes: 0, scope: screen)
+    do {
+      let canvases = easel.canvases()
+      for _ in 0..<100 { expect(try canvases.value.seal.number() == 0) }
+      expect(try open() == 4, "the easel, the flow, a bead and a seal")
+      canvases.value.seal.close()
+      let unread = [easel.canvases(), easel.canvases()]
+      easel.paint()
+      unread[0].value.seal.close()
+    }
+    expect(try open() == 1, "what nobody saw is closed")
+
+    let ours = MutableStateFlow(Canvas(bead: try Bead(number: 7, fate: .succeed), seal: SwiftSeal(7)))
+    expect(easel.appraise(theirs: ours.flow) == 7 && easel.appraise(theirs: easel.canvases()) == 1)
+    expect(try open() == 1, "what nobody saw is closed")
+
+    let unread = easel.canvases()
+    screen.close()
+    easel.paint()
+    expect(unread.value.bead.number == 1 && easel.canvases().value.bead.number == 2)
+  }
+
   /// A value that changes back is not collected twice, and no update is lost to another thread's.
   func equalValues() throws {
     let strain = try strain()

@@ -72,6 +72,7 @@ extension Station {
     switch trial {
     case "f9-reading": try reading()
     case "f9-owning": try owning()
+    case "f9-sure": try readingSurely()
     case "f9-equal": try equalValues()
     case "f9-emitters": try emitters()
     case "f9-draining": try draining()

@@ -1,7 +1,9 @@
 // Kotlin as the reader and as the owner of a state whose value holds a service.
 // The library's `reader.rs` has the same checks.
 
+import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
+import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.async
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.MutableStateFlow
@@ -16,9 +18,11 @@ import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
 import ropeway.RopewayException
 import stress.Board
+import stress.Fate
 import stress.Notice
 import stress.Seal
 import stress.Strain
+import java.util.concurrent.CountDownLatch
 import kotlin.concurrent.thread
 
 val boardTrials: Map<String, Station.() -> Unit> = mapOf(
@@ -28,6 +32,7 @@ val boardTrials: Map<String, Station.() -> Unit> = mapOf(
         strain().checkBoard()
     },
     "f9-equal" to Station::equalValues,
+    "f9-changed-back" to Station::changedBack,
     "f9-emitters" to Station::emitters,
     "identity" to Station::identity,
 )
@@ -134,6 +139,28 @@ private fun Station.equalValues() = runBlocking {
     expect(seen == listOf(emptyList(), listOf<Byte>(2))) { seen }
     val last = blob.onSubscription { strain.setBlob(byteArrayOf(3)) }.first { it[0] > 2 }
     expect(last.size == 1)
+}
+
+/** Rust reads a value that Kotlin's own collection of the state never sees, and must hear that it has gone. */
+private fun Station.changedBack() {
+    val state = MutableStateFlow(1u)
+    val follower = strain().follow(state)
+    val cores = maxOf(2, Runtime.getRuntime().availableProcessors())
+    val (busy, free) = CountDownLatch(cores) to CountDownLatch(1)
+    // The collection has its first item ready by then.
+    Thread.sleep(300)
+    repeat(cores) {
+        CoroutineScope(Dispatchers.Default).launch {
+            busy.countDown()
+            free.await()
+        }
+    }
+    busy.await()
+    state.value = 2u
+    val first = follower.ping(0u, Fate.SUCCEED)
+    state.value = 1u
+    free.countDown()
+    expect(first == 2u && follower.ping(0u, Fate.SUCCEED) == 1u) { first }
 }
 
 private fun Station.emitters() = runBlocking {

@@ -4,19 +4,24 @@ import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
 import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.ExperimentalCoroutinesApi
 import kotlinx.coroutines.async
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.emptyFlow
 import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.flow.flow
 import kotlinx.coroutines.flow.merge
+import kotlinx.coroutines.flow.produceIn
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
+import kotlinx.coroutines.selects.onTimeout
+import kotlinx.coroutines.selects.select
 import kotlinx.coroutines.withTimeout
 import kotlinx.coroutines.yield
 import ropeway.FlowWrapper
 import ropeway.RopewayException
 import ropeway.SuspendWrapper
+import stress.Easel
 import stress.Fate
 import stress.Peer
 import stress.Quitter
@@ -36,12 +41,13 @@ val heavyTrials: Map<String, Station.() -> Unit> = mapOf(
     "a11-listeners" to Station::blockingListeners,
     "a11-callbacks" to Station::blockingCallbacks,
     "a2-at-once" to Station::cancelAtOnce,
+    "timeouts" to Station::timeouts,
     "f3-bytes" to Station::windowInBytes,
     "idle-buffers" to Station::idleBuffers,
     "deep" to { onSmallStack { expect(deepSync() == 4u * MIB.toUInt()) } },
     "interrupts" to Station::interrupts,
     "no-memory" to Station::noDirectMemory,
-    "forgotten" to Station::forgottenFlows,
+    "forgotten" to Station::forgotten,
 )
 
 private val cores = Runtime.getRuntime().availableProcessors()
@@ -128,6 +134,20 @@ private fun Station.cancelAtOnce() = runBlocking {
     expect(eventually { rig.gauges().hanging == 0L }) { "Rust has not heard" }
 }
 
+/** The way to wait for an item for a while that the docs recommend. */
+@OptIn(ExperimentalCoroutinesApi::class)
+private fun Station.timeouts() = runBlocking {
+    val (feed, seen) = strain() to mutableListOf<UInt>()
+    val items = feed.trickle(50u).produceIn(this)
+    while (seen.size < 50) {
+        select {
+            items.onReceive { seen += it }
+            onTimeout(10) {}
+        }
+    }
+    expect(seen == (0u until 50u).toList()) { seen }
+}
+
 private fun Station.windowInBytes() = runBlocking {
     val strain = strain()
     strain.slabs(5u * MIB.toUInt()).first {
@@ -186,17 +206,16 @@ private fun Station.noDirectMemory() = runBlocking {
     withTimeout(20_000) { scope.closeAndJoin() }
 }
 
-/** They are 2 GB in all, and hardly anything to the JVM. */
-private fun Station.forgottenFlows() {
+/** They are 1.6 GB in all, and hardly anything to the JVM. */
+private fun Station.forgotten() {
     val (strain, most) = strain() to AtomicLong()
-    fun forget(times: Int) = runBlocking {
+    fun forget(times: Int, make: suspend () -> Any) = runBlocking {
         repeat(times) {
-            strain.history(400_000u).first()
+            make()
             if (it % 20 == 0) most.accumulateAndGet(rig.gauges().heap, ::maxOf)
         }
     }
-    forget(2500)
-    List(8) { thread { forget(300) } }.forEach(Thread::join)
-    println("at most ${most.get() / MIB} MiB")
+    forget(2000) { strain.history(400_000u).first() }
+    List(8) { thread { forget(250) { Easel(400_000u, scope) } } }.forEach(Thread::join)
     expect(most.get() < 300 * MIB) { most }
 }
