@@ -1,10 +1,12 @@
 //! For threads that wait by blocking.
 
+use std::cell::Cell;
 use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
+use std::time::Duration;
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
@@ -37,13 +39,30 @@ pub fn aside<T>(callback: impl FnOnce() -> T) -> T {
     fn in_task<T>(callback: impl FnOnce() -> T) -> T {
         let has_others = |it: Handle| it.runtime_flavor() != RuntimeFlavor::CurrentThread;
         if Handle::try_current().is_ok_and(has_others) && is_worker() {
-            tokio::task::block_in_place(callback)
+            tokio::task::block_in_place(|| {
+                pace();
+                callback()
+            })
         } else {
             callback()
         }
     }
 
     if tokio::task::try_id().is_some() { in_task(callback) } else { callback() }
+}
+
+/// A quick callback is over before the thread that was to take over has woken, and then the next one
+/// finds no thread idle and starts another. So now and then a worker waits for those to catch up.
+fn pace() {
+    const HANDOVERS: u32 = 4;
+    const LONGEST: Duration = Duration::from_millis(10);
+    thread_local!(static COUNT: Cell<u32> = const { Cell::new(0) });
+    COUNT.set((COUNT.get() + 1) % HANDOVERS);
+    if COUNT.get() == 0 {
+        let (sender, started) = crossbeam_channel::bounded::<()>(0);
+        tokio::task::spawn_blocking(move || drop(sender));
+        let _ = started.recv_timeout(LONGEST);
+    }
 }
 
 /// If this thread is one of Tokio's workers, runs `wait` while another thread takes over its tasks.

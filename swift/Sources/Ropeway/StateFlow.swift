@@ -105,6 +105,8 @@ private protocol StateSource<Value>: AnyObject, Sendable {
 
   var proxy: Proxy? { get }
   var current: Reading<Value> { get }
+  /// The newest that this side has. No user is shown it, so nothing crosses for it.
+  var kept: Reading<Value> { get }
 
   /// Starts a collection, and gives the way to its next reading.
   func readings(skipsEqual: Bool) -> () async throws -> Reading<Value>?
@@ -119,7 +121,8 @@ private final class LocalState<Value: Sendable>: StateSource {
   }
 
   var proxy: Proxy? { nil }
-  var current: Reading<Value> { broadcast.cache[0] }
+  var current: Reading<Value> { kept }
+  var kept: Reading<Value> { broadcast.cache[0] }
 
   func readings(skipsEqual: Bool) -> () async throws -> Reading<Value>? {
     let subscription = Broadcast.Subscription(broadcast)
@@ -156,9 +159,8 @@ private final class RemoteState<Value: Sendable>: StateSource {
 
   var proxy: Proxy? { holder }
 
-  var current: Reading<Value> {
-    (try? refresh(job: 0, after: nil, skipsEqual: false)) ?? latest.with { $0 }
-  }
+  var current: Reading<Value> { (try? refresh(job: 0, after: nil, skipsEqual: false)) ?? kept }
+  var kept: Reading<Value> { latest.with { $0 } }
 
   func readings(skipsEqual: Bool) -> () async throws -> Reading<Value>? {
     let started = Result { try Consumer(collecting: holder, RW_SELECTOR_STATE_FLOW) }
@@ -183,7 +185,7 @@ private final class RemoteState<Value: Sendable>: StateSource {
       reading.isNews(after: previous, skipsEqual: skipsEqual) ? reading : nil
     }
     while true {
-      let known = latest.with { $0 }
+      let known = kept
       // A collector may have closed what it has had, and is not to get that again.
       let holds = previous?.version == known.version ? nil : known.handles
       guard let fresh = try holder.fetch(RW_READ_SHOWN, job: job, known.version, holds, read) else {
@@ -254,7 +256,7 @@ extension Frame {
     }
     if isSure {
       try writeUInt32(UInt32(clamping: departures.count))
-      try writeReading(&self, source.current)
+      try writeReading(&self, source.kept)
     }
     if let proxy = source.proxy, proxy._handle.endpoint === endpoint {
       return try writeReference(proxy, as: RW_SELECTOR_STATE_FLOW)

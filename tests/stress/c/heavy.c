@@ -97,6 +97,20 @@ static void blocking_callbacks(const station *at) {
   withstand(at, cores + 1);
 }
 
+static void done_with_i64(void *call, const int64_t *result, const ropeway_error *error) {
+  if (result) ((outcome *)call)->number = (uint32_t)*result;
+  done(call, error);
+}
+
+/* Each of these calls has its worker hand over to another thread. */
+static void quick_listeners(const station *at) {
+  outcome call = {0};
+  int64_t before = gauges(at).threads;
+  OK(stress_strain_pester(strain_of(at), new_token(NULL, NULL), 20000, done_with_i64, &call,
+                          &call.job, NULL));
+  CHECK(finish(&call) == ROPEWAY_OK && call.number < before + 32);
+}
+
 static atomic_int slabs_made;
 
 static ropeway_status make_slabs(void *zeros, ropeway_call call) {
@@ -210,6 +224,7 @@ const heavy_trial heavy_trials[] = {
     {"a10-elsewhere", cancelled_elsewhere},
     {"a11-listeners", blocking_listeners},
     {"a11-callbacks", blocking_callbacks},
+    {"quick-listeners", quick_listeners},
     {"f3-bytes", window_in_bytes},
     {"idle-buffers", idle_buffers},
     {"deep", deep},

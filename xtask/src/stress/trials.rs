@@ -51,7 +51,7 @@ const ON_THE_JVM: [&str; 11] = [
 ];
 const IN_SWIFT: [&str; 5] =
     ["a2-at-once", "f9-sure", "f9-draining", "l7-started-task", "iterator-copies"];
-const IN_C: [&str; 2] = ["tiny-frames", "fork"];
+const IN_C: [&str; 3] = ["quick-listeners", "tiny-frames", "fork"];
 
 /// How long a program may take to end, once it has said that it is leaving.
 const PROMPT: Duration = Duration::from_secs(3);

@@ -1,7 +1,5 @@
 //! An object that holds much memory, and a state of objects and services. Swift's calls of it cannot fail.
 
-#![expect(missing_docs, reason = "fields that say it all have no doc")]
-
 use std::sync::Arc;
 
 use ropeway::{MutableStateFlow, StateFlow};

@@ -12,6 +12,7 @@ use ropeway::{
     SharedFlow, StateFlow,
 };
 
+use crate::gauges::Gauges;
 use crate::reader::{Study, check_board};
 use crate::{Board, Fate, Peer, Tally, Token, board, check, peer};
 
@@ -66,6 +67,8 @@ pub trait Strain {
 
     /// Pings `token` from this many of Tokio's tasks, each straight after a timer has woken it.
     fn besiege(&self, #[escaping] token: Arc<dyn Token>, tasks: u32) -> Result<()>;
+    /// Pings `token` this often from a task that yields after each, and gives the count of threads then.
+    async fn pester(&self, token: Lent<'_, dyn Token>, times: u32) -> Result<i64>;
     /// The most milliseconds by which one of a few timers of 25 ms is late, in the best of three tries.
     async fn lateness(&self) -> Result<u32>;
     /// Answers after a moment, on a worker.
@@ -244,6 +247,14 @@ impl Strain for RustStrain {
             });
         }
         Ok(())
+    }
+
+    async fn pester(&self, token: Lent<'_, dyn Token>, times: u32) -> Result<i64> {
+        for number in 0..times {
+            tokio::task::yield_now().await;
+            token.ping(number, Fate::Succeed)?;
+        }
+        Ok(Gauges::read()?.threads)
     }
 
     async fn lateness(&self) -> Result<u32> {
