@@ -1,3 +1,5 @@
+#include <stdatomic.h>
+
 #include "harness.h"
 
 static void l6_closing_twice_runs_the_hook_once_when_the_last_handle_goes(app *it) {
@@ -71,6 +73,26 @@ static void l7_a_join_waits_for_a_running_callback_and_its_hook(app *it) {
     CHECK(ours("c leaving") == round && ours("calling closed") == round);
     pthread_join(thread, NULL);
   }
+}
+
+static atomic_uint calls_heard;
+
+/* It notes only the first, since a flood would fill the journal. */
+static void count_call(app *state) {
+  (void)state;
+  if (calls_heard++ == 0) note("c", "heard");
+}
+
+static void l7_nothing_is_heard_after_a_join(app *it) {
+  fixture_workshop workshop;
+  OK(fixture_workshop_alias(it->workshop, it->scope, &workshop, NULL));
+  OK(fixture_workshop_chatter(workshop, TAG, calling(count_call, it), NULL));
+  await_ours("c heard", 1);
+  OK(ropeway_scope_close_wait(it->scope, NULL));
+  unsigned at_the_join = calls_heard;
+  CHECK(ours("calling closed") == 1);
+  await_theirs(it, "c stopped", 1);
+  CHECK(calls_heard == at_the_join && ours("calling closed") == 1);
 }
 
 static void join_scope(app *state) {
@@ -204,6 +226,7 @@ const test closing_tests[] = {
     TEST(l6_with_c_as_the_implementer),
     TEST(l7_a_running_call_finishes_a_new_one_fails_and_the_hook_waits),
     TEST(l7_a_join_waits_for_a_running_callback_and_its_hook),
+    TEST(l7_nothing_is_heard_after_a_join),
     TEST(l7_a_join_from_a_callback_that_it_would_wait_for_is_an_error),
     TEST(l7_with_c_as_the_implementer),
     TEST(l10_a_receivers_own_scope_collects_its_escaping_arguments),

@@ -109,6 +109,59 @@ static void e6_misuse_by_an_implementer_fails_the_call(app *it) {
   FAILS(fixture_subject_forget(own, &error), ROPEWAY_FAILED, "NULL in its table");
 }
 
+static ropeway_call answered;
+
+static ropeway_status answers_twice(void *user_data, int32_t a, int32_t b, ropeway_call call) {
+  (void)user_data;
+  answered = call;
+  OK(fixture_subject_add_return(call, a));
+  CHECK(fixture_subject_add_return(call, b) == ROPEWAY_INVALID);
+  CHECK(ropeway_call_fail(call, "too late") == ROPEWAY_INVALID);
+  return ROPEWAY_OK;
+}
+
+static void e6_a_second_answer_is_a_status_and_the_first_stands(app *it) {
+  static const fixture_subject_methods methods = {.add = answers_twice};
+  fixture_subject own;
+  int32_t sum;
+  OK(fixture_subject_bind(it->endpoint, "own", fixture_subject_of(&methods, NULL), NULL));
+  OK(fixture_subject_take(it->scope, "own", &own, NULL));
+  OK(fixture_subject_add(own, 1, 2, &sum, NULL));
+  CHECK(sum == 1 && fixture_subject_add_return(answered, 3) == ROPEWAY_INVALID);
+}
+
+static void note_released(void *tag) { note(tag, "released"); }
+
+static void check_not_released(void *tag, const ropeway_event *event) {
+  (void)event;
+  CHECK(ours("events released") == 0);
+  note(tag, "used");
+}
+
+static ropeway_status produce_nothing(void *tag, ropeway_call call) {
+  (void)call;
+  note(tag, "used");
+  return ROPEWAY_OK;
+}
+
+static void e6_the_data_of_a_producer_and_of_an_event_listener_is_released_once_and_last(app *it) {
+  static const ropeway_producer producer = {.on_close = note_released, .produce = produce_nothing};
+  static const ropeway_event_listener events = {.on_close = note_released,
+                                                .on_event = check_not_released};
+  outcome call = {0};
+  OK(fixture_subject_sum(it->subject, fixture_flow_of_u32_of(&producer, "flow"), done_with_u64,
+                         &call, &call.job, NULL));
+  OK(finish(&call));
+  OK(ropeway_scope_close_wait(it->scope, NULL));
+  CHECK(!strcmp(all_notes(), "flow used;flow released;"));
+
+  app doomed = open_app(NULL);
+  OK(ropeway_endpoint_on_event(doomed.endpoint, &events, "events", NULL));
+  OK(fixture_subject_forget(doomed.subject, NULL));
+  for (int i = 0; i < 2; i++) OK(ropeway_endpoint_close_wait(doomed.endpoint, NULL));
+  CHECK(ours("events used") > 0 && ours("events released") == 1);
+}
+
 static void e6_a_stale_or_foreign_handle_is_a_status(app *it) {
   fixture_listener stale, fresh;
   fixture_flow_of_u32 flow;
@@ -175,6 +228,8 @@ const test error_tests[] = {
     TEST(e3_a_panic_with_no_caller_is_an_event),
     TEST(e6_misuse_by_a_caller_is_a_status_and_closes_what_was_passed),
     TEST(e6_misuse_by_an_implementer_fails_the_call),
+    TEST(e6_a_second_answer_is_a_status_and_the_first_stands),
+    TEST(e6_the_data_of_a_producer_and_of_an_event_listener_is_released_once_and_last),
     TEST(e6_a_stale_or_foreign_handle_is_a_status),
     TEST(e5_each_limit_can_be_set),
     TEST(e5_the_objects_after_a_part_that_is_over_a_limit_are_closed),

@@ -182,6 +182,28 @@ static void f5_closing_the_scope_cancels_a_collection(app *it) {
   await_theirs(it, "c stopped", 1);
 }
 
+static void f5_closing_the_endpoint_cancels_a_collection(app *it) {
+  app doomed = open_app(NULL);
+  fixture_flow_of_u32_reader reader = read_items(numbers(&doomed, 10, FIXTURE_ENDING_HANG), 0, 1);
+  OK(ropeway_endpoint_close(doomed.endpoint));
+  check_ending(reader, ROPEWAY_CANCELLED);
+  await_theirs(it, "c stopped", 1);
+}
+
+static void f5_closing_the_endpoint_cancels_a_hot_collection(app *it) {
+  (void)it;
+  app doomed = open_app(NULL);
+  fixture_state_flow_of_i32 flow;
+  fixture_state_flow_of_i32_reader reader;
+  int32_t level;
+  OK(fixture_subject_level(doomed.subject, &flow, NULL));
+  OK(fixture_state_flow_of_i32_read(flow, &reader, NULL));
+  OK(fixture_state_flow_of_i32_next(reader, PATIENCE_MS, &level, NULL));
+  OK(ropeway_endpoint_close(doomed.endpoint));
+  CHECK(fixture_state_flow_of_i32_next(reader, PATIENCE_MS, &level, NULL) == ROPEWAY_CANCELLED);
+  OK(fixture_state_flow_of_i32_reader_close(reader));
+}
+
 AS_IMPLEMENTER(f5)
 
 static void f3_a_burst_of_10000_meets_a_slow_collector(app *it) {
@@ -226,6 +248,8 @@ const test flow_tests[] = {
     TEST(f5_closing_the_reader_stops_a_parked_producer_and_closes_its_items),
     TEST(f5_cancelling_a_subscription_closes_the_item_that_waits_for_demand),
     TEST(f5_closing_the_scope_cancels_a_collection),
+    TEST(f5_closing_the_endpoint_cancels_a_collection),
+    TEST(f5_closing_the_endpoint_cancels_a_hot_collection),
     TEST(f5_with_c_as_the_implementer),
     TEST(f3_a_burst_of_10000_meets_a_slow_collector),
     TEST(f6_a_flow_that_is_never_collected_goes_when_closed_or_with_its_scope),

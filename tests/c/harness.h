@@ -70,6 +70,7 @@ fixture_subject c_subject(const app *it);
 
 /* Runs `body` on a thread with a large stack. */
 pthread_t spawn(void (*body)(app *it), app *it);
+pthread_t spawn_with_stack(size_t bytes, void (*body)(app *it), app *it);
 void pause_for(long milliseconds);
 
 /* Where an async call's ending is put. */
@@ -102,6 +103,6 @@ typedef struct test {
 extern const test lifetime_tests[], job_tests[], flow_tests[], error_tests[], value_tests[],
     library_tests[], closing_tests[], hot_flow_tests[], queue_tests[], example_tests[],
     fake_tests[], script_tests[], export_tests[], advisor_tests[], fault_tests[],
-    type_tests[], habit_tests[], screen_tests[];
+    type_tests[], habit_tests[], screen_tests[], cancel_tests[];
 
 #endif

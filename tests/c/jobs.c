@@ -51,6 +51,7 @@ static void use_child(void *call, const fixture_listener *child, const ropeway_e
 }
 
 static void a3_a_cancel_races_with_the_end_and_a_result_that_loses_is_closed(app *it) {
+  uint64_t before = open_handles(it->endpoint);
   for (int round = 0; round < 300; round++) {
     outcome call = {0};
     OK(fixture_subject_child_later(it->subject, TAG, use_child, &call, &call.job, NULL));
@@ -61,6 +62,9 @@ static void a3_a_cancel_races_with_the_end_and_a_result_that_loses_is_closed(app
     CHECK((status == ROPEWAY_OK || status == ROPEWAY_CANCELLED) && call.calls == 0);
   }
   while (theirs(it, "c closed") < theirs(it, "c made")) pause_for(1);
+  CHECK(open_handles(it->endpoint) == before);
+  OK(ropeway_scope_close_wait(it->scope, NULL));
+  CHECK(theirs(it, "c closed") == theirs(it, "c made"));
 }
 
 AS_IMPLEMENTER(a3)
@@ -91,6 +95,22 @@ static void a5_a_call_stays_on_the_callers_thread_until_it_suspends(app *it) {
   ropeway_string_free(&here);
 }
 
+static ropeway_status answer_here(void *thread, ropeway_string tag, fixture_list_of_listener lent,
+                                  ropeway_call call) {
+  (void)tag, (void)lent;
+  CHECK(pthread_equal(pthread_self(), *(pthread_t *)thread));
+  return fixture_subject_hang_return(call);
+}
+
+static void a5_cs_own_method_if_it_is_ready_also_completes_on_its_callers_thread(app *it) {
+  static const fixture_subject_methods methods = {.hang = answer_here};
+  pthread_t here = pthread_self();
+  outcome call = {0};
+  OK(fixture_subject_relay(it->subject, TAG, fixture_subject_of(&methods, &here), done, &call,
+                           &call.job, NULL));
+  CHECK(call.calls == 1 && finish(&call) == ROPEWAY_OK);
+}
+
 AS_IMPLEMENTER(a5)
 
 static void use_spawners(app *state) {
@@ -112,16 +132,26 @@ static void a6_tokio_is_there_on_a_thread_of_the_programs(app *it) {
   for (size_t i = 0; i < COUNT(notes); i++) await_theirs(it, notes[i], 1);
 }
 
+static uint32_t levels_left;
+
 static void descend(app *state) {
-  static int depth;
-  if (depth++ < 200)
+  if (levels_left-- > 0)
     OK(fixture_subject_lend(state->subject, calling(descend, state), FIXTURE_ENDING_COMPLETE,
                             NULL));
 }
 
-static void a7_calls_nest_200_deep(app *it) {
-  pthread_join(spawn(descend, it), NULL);
-  CHECK(ours("calling closed") == 200);
+static void check_calls_nest(app *it, uint32_t depth, size_t stack_bytes) {
+  levels_left = depth;
+  pthread_join(spawn_with_stack(stack_bytes, descend, it), NULL);
+  CHECK(ours("calling closed") == depth);
+}
+
+static void a7_calls_nest_200_deep(app *it) { check_calls_nest(it, 200, 32 << 20); }
+
+static void a7_calls_nest_8_deep_on_a_stack_of_512_kib(app *it) {
+  /* The variable is for finding the most that fits. */
+  const char *depth = getenv("ROPEWAY_TEST_DEPTH");
+  check_calls_nest(it, depth ? (uint32_t)atoi(depth) : 8, 512 << 10);
 }
 
 static void unsubscribe(app *state) {
@@ -169,9 +199,11 @@ const test job_tests[] = {
     TEST(a4_closing_a_scope_cancels_its_jobs_and_closing_a_handle_does_not),
     TEST(a4_with_c_as_the_implementer),
     TEST(a5_a_call_stays_on_the_callers_thread_until_it_suspends),
+    TEST(a5_cs_own_method_if_it_is_ready_also_completes_on_its_callers_thread),
     TEST(a5_with_c_as_the_implementer),
     TEST(a6_tokio_is_there_on_a_thread_of_the_programs),
     TEST(a7_calls_nest_200_deep),
+    TEST(a7_calls_nest_8_deep_on_a_stack_of_512_kib),
     TEST(a7_a_listener_can_close_its_scope_while_events_keep_coming),
     TEST(a7_a_callback_can_cancel_its_own_caller),
     TEST(a7_with_c_as_the_implementer),

@@ -113,14 +113,16 @@ static void *run_closure(void *user_data) {
   return NULL;
 }
 
-pthread_t spawn(void (*body)(app *it), app *it) {
+pthread_t spawn_with_stack(size_t bytes, void (*body)(app *it), app *it) {
   pthread_t thread;
   pthread_attr_t attributes;
-  CHECK(!pthread_attr_init(&attributes) && !pthread_attr_setstacksize(&attributes, 32 << 20));
+  CHECK(!pthread_attr_init(&attributes) && !pthread_attr_setstacksize(&attributes, bytes));
   CHECK(!pthread_create(&thread, &attributes, run_closure, new_closure(body, it)));
   pthread_attr_destroy(&attributes);
   return thread;
 }
+
+pthread_t spawn(void (*body)(app *it), app *it) { return spawn_with_stack(32 << 20, body, it); }
 
 void pause_for(long milliseconds) {
   nanosleep(&(struct timespec){.tv_nsec = milliseconds * 1000000}, NULL);
