@@ -156,6 +156,10 @@
         <configuration>
           <argLine>-Xcheck:jni -Djava.library.path=../generated/native</argLine>
           <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
+          <environmentVariables>
+            <!-- Or glibc may give a thread that asks for a small stack the larger one of a thread that has ended. -->
+            <GLIBC_TUNABLES>glibc.pthread.stack_cache_size=0</GLIBC_TUNABLES>
+          </environmentVariables>
         </configuration>
         <executions>
           <execution>

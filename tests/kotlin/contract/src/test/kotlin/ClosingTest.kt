@@ -55,6 +55,17 @@ class ClosingTest : AppTest() {
         assertEquals(2, ours("closed"))
     }
 
+    @Test fun `L6 a binding and a handle each keep the hook waiting`() = app {
+        val listener = Noting(tag)
+        endpoint.bind(Listener, "ours", listener)
+        subject.lend(listener, Ending.COMPLETE)
+        subject.keepScoped(listener)
+        endpoint.unbind("ours")
+        assertEquals(0, ours("closed"))
+        subject.forget()
+        assertEquals(1, ours("closed"))
+    }
+
     @Test fun `L6 with Kotlin as the implementer`() = withKotlinAsImplementer("L6")
 
     @ParameterizedTest
@@ -89,6 +100,15 @@ class ClosingTest : AppTest() {
             assertEquals(1, app.ours("closed"))
             poke.join()
         }
+    }
+
+    @Test fun `L7 nothing is heard after a join`() = app {
+        scope.alias(workshop).chatter(tag, Noting(tag))
+        Journal.await("$tag heard")
+        scope.closeAndJoin()
+        val (heard, closed) = ours("heard") to ours("closed")
+        awaitTheirs("stopped")
+        assertEquals(listOf(heard, 1, 1), listOf(ours("heard"), closed, ours("closed")))
     }
 
     @Test fun `L7 a join from a callback that it would wait for is an error`() = app {
@@ -225,5 +245,10 @@ class ClosingTest : AppTest() {
         assertEquals(1, ours("closed"))
         endpoint.scope().use { it.alias(subject).keepScoped(Noting(tag)) }
         assertEquals(2, ours("closed"))
+    }
+
+    @Test fun `L16 a scope also closes when its coroutine simply ends`() = app {
+        launch { endpoint.scopeIn(this).alias(subject).keepScoped(Noting(tag)) }.join()
+        assertEquals(1, ours("closed"))
     }
 }

@@ -1,7 +1,9 @@
 import fixture.Ending
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
 import kotlinx.coroutines.async
 import kotlinx.coroutines.awaitAll
+import kotlinx.coroutines.cancelAndJoin
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.asFlow
@@ -53,6 +55,11 @@ class FlowTest : AppTest() {
         assertEquals(2, theirs("started"))
     }
 
+    @Test fun `F2 a second collection runs to its end while the first waits`() = app {
+        val (flow, expected) = numbers(100) to (0u until 100u).toList()
+        assertEquals(expected, flow.onEach { if (it == 0u) assertEquals(expected, flow.toList()) }.toList())
+    }
+
     @Test fun `F2 with Kotlin as the implementer`() = withKotlinAsImplementer("F2")
 
     @Test fun `F3 a producer stays within 64 items`() = app { assertWindow(numbers(1000), 64) }
@@ -76,6 +83,17 @@ class FlowTest : AppTest() {
         assertEquals(listOf(0u, 1u, 0u, 1u), items)
     }
 
+    @Test fun `F4 a cancelled coroutine's collection does not end as if complete`() = app {
+        val collection = launch(start = UNDISPATCHED) {
+            val ending = runCatching { numbers(0, Ending.HANG).toList() }.exceptionOrNull()
+            Journal.note("$tag cancelled ${ending is CancellationException}")
+        }
+        awaitTheirs("started")
+        collection.cancelAndJoin()
+        assertEquals(1, ours("cancelled true"))
+        awaitTheirs("stopped")
+    }
+
     @Test fun `F4 with Kotlin as the implementer`() = withKotlinAsImplementer("F4")
 
     @Test fun `F5 stopping stops a parked producer and closes its items`() = app {
@@ -94,6 +112,10 @@ class FlowTest : AppTest() {
             witness.numbers(tag, 10u, Ending.HANG).onEach { endpoint.close() }.toList(items)
         }
         assertEquals(listOf(0u, 0u), items)
+    }
+
+    @Test fun `F5 closing the endpoint cancels a hot collection`() = app {
+        assertFailsWith<CancellationException> { subject.level().collect { endpoint.close() } }
     }
 
     @Test fun `F5 with Kotlin as the implementer`() = withKotlinAsImplementer("F5")

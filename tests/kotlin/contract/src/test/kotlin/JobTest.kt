@@ -20,9 +20,11 @@ import kotlinx.coroutines.yield
 import org.junit.jupiter.api.Tag
 import ropeway.RopewayException.Invalid
 import java.util.concurrent.CompletableFuture
+import java.util.concurrent.FutureTask
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
+import kotlin.test.assertNull
 import kotlin.test.assertSame
 import kotlin.test.assertTrue
 
@@ -70,7 +72,7 @@ class JobTest : AppTest() {
     }
 
     @Test fun `A3 a result that loses to a cancel is closed`() = app {
-        val won = mutableListOf<Listener>()
+        val (won, before) = mutableListOf<Listener>() to endpoint.snapshot().handles
         repeat(300) { spins ->
             val call = launch(start = UNDISPATCHED) { won += subject.childLater(tag) }
             repeat(spins * 20) { Thread.onSpinWait() }
@@ -79,6 +81,9 @@ class JobTest : AppTest() {
         }
         won.onEach { it.hear("open") }.forEach(Listener::close)
         while (theirs("closed") < theirs("made")) delay(1)
+        assertEquals(before, endpoint.snapshot().handles)
+        scope.closeAndJoin()
+        assertEquals(theirs("made"), theirs("closed"))
     }
 
     @Test fun `A3 with Kotlin as the implementer`() = withKotlinAsImplementer("A3")
@@ -104,6 +109,17 @@ class JobTest : AppTest() {
         assertSame(caller, Thread.currentThread())
     }
 
+    @Test fun `A5 Kotlin's own method, if it is ready, also completes on its caller's thread`() = app {
+        var thread: Thread? = null
+        val ready = object : KotlinSubject(endpoint) {
+            override suspend fun hang(tag: String, listeners: List<Listener>) {
+                thread = Thread.currentThread()
+            }
+        }
+        assertTrue(launch(start = UNDISPATCHED) { subject.relay(tag, ready) }.isCompleted)
+        assertSame(Thread.currentThread(), thread)
+    }
+
     @Test fun `A5 with Kotlin as the implementer`() = withKotlinAsImplementer("A5")
 
     @Test fun `A6 Tokio is there on any thread, the garbage collector's too`() = ownApp {
@@ -127,19 +143,26 @@ class JobTest : AppTest() {
         }
     }
 
-    @Test fun `A7 calls nest 200 deep`() = app {
-        fun descend(depth: Int): Unit = subject.lend({
-            if (depth <
-                200
-            ) {
-                descend(depth + 1)
-            } else {
-                Journal.note("$tag deep")
+    private fun App.assertCallsNest(depth: Int, stackBytes: Long) {
+        fun descend(level: Int) {
+            val listener = Listener {
+                Journal.note("$tag level")
+                if (level < depth) descend(level + 1) else Journal.note("$tag deep")
             }
-        }, Ending.COMPLETE)
-        // Unoptimised frames are large.
-        Thread(null, { descend(1) }, "deep", 32L shl 20).apply { start() }.join()
-        assertEquals(1, ours("deep"))
+            subject.lend(listener, Ending.COMPLETE)
+        }
+        val calls = FutureTask { runCatching { descend(1) } }
+        Thread(null, calls, "deep", stackBytes).start()
+        assertNull(calls.get().exceptionOrNull(), "it failed after ${ours("level")} round trips")
+        assertEquals(1 to depth, ours("deep") to ours("level"))
+    }
+
+    // Unoptimised frames are large.
+    @Test fun `A7 calls nest 200 deep`() = app { assertCallsNest(200, 32L shl 20) }
+
+    // The variable is for finding the most that fits.
+    @Test fun `A7 calls nest 8 deep on a stack of 512 KiB`() = app {
+        assertCallsNest(System.getenv("ROPEWAY_TEST_DEPTH")?.toInt() ?: 8, 512L shl 10)
     }
 
     @Test fun `A7 a listener can close its scope while events keep coming`() = app {

@@ -66,8 +66,8 @@ class LibraryTest : AppTest() {
         val ends = listOf("CANCEL Subject.hang", "CALL_END Subject.hang", "CLOSE Subject")
         val events = Journal.starting("$tag ").filterNot { it.startsWith("FAILURE") }
         assertEquals(
-            listOf("BIND Listener", "TAKE Subject") + calls to ends.toSet(),
-            events.subList(0, 5) to events.drop(5).toSet(),
+            listOf("BIND Listener", "TAKE Subject") + calls to ends.sorted(),
+            events.subList(0, 5) to events.drop(5).sorted(),
         )
     }
 

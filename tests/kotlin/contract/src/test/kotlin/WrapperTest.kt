@@ -43,6 +43,7 @@ class WrapperTest : AppTest() {
             cancel()
             awaitTheirs("stopped", earlier + 1)
             Journal.await("$tag ended true", earlier + 1)
+            assertEquals(List(earlier + 1) { "ended true" }, Journal.starting("$tag "))
         }
         assertFailsWith<CancellationException> { hang.toFuture(screen).await() }
     }
@@ -54,6 +55,18 @@ class WrapperTest : AppTest() {
         assertEquals(listOf(0u, 1u, 2u, 0u), items)
         FlowWrapper(numbers(1, Ending.HANG)).subscribe(scope, null, { scope.close() }) { ended(it) }
         Journal.await("$tag ended true")
+    }
+
+    @Test fun `A8 a flow's items and its one ending come on its executor`() = app {
+        val executor = Executors.newSingleThreadExecutor { Thread(it, "screen") }
+        fun note(what: Any?) = Journal.note("$tag $what ${Thread.currentThread().name.substringBefore(" @")}")
+        val job = FlowWrapper(numbers(2)).subscribe(scope, executor, { note(it) }) { note(it) }
+        Journal.await("$tag null screen")
+        job.cancel()
+        scope.close()
+        executor.submit {}.get()
+        executor.shutdown()
+        assertEquals(listOf("0 screen", "1 screen", "null screen"), Journal.starting("$tag "))
     }
 
     @Test fun `A8 Java uses the wrappers`() {

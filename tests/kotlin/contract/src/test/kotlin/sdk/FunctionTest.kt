@@ -12,6 +12,7 @@ import notes.Token
 import notes.version
 import ropeway.RopewayException
 import java.util.concurrent.CyclicBarrier
+import java.util.concurrent.FutureTask
 import kotlin.concurrent.thread
 import kotlin.test.Test
 import kotlin.test.assertContains
@@ -40,7 +41,8 @@ class FunctionTest {
         val before = Opening.count()
         NotesLibrary.shared.close()
         val start = CyclicBarrier(8)
-        List(8) { thread { start.await().also { version() } } }.forEach(Thread::join)
+        val uses = List(8) { FutureTask { start.await().let { version() } } }.onEach { thread(block = it::run) }
+        assertEquals(List(8) { "1.0" }, uses.map { it.get() })
         assertEquals(before + 1u, Opening.count())
         Token("shared").use { assertEquals(1, NotesLibrary.shared.snapshot().handles) }
     }
