@@ -30,6 +30,19 @@ struct ClosingTests {
     }
   }
 
+  @Test func l6ABindingAndAHandleEachKeepTheHookWaiting() async throws {
+    try await withApp { app in
+      let listener = Noting(app.tag)
+      try app.endpoint.bind(Listener.self, "ours", listener)
+      try app.subject.lend(listener: listener, ending: .complete)
+      try app.subject.keepScoped(listener: listener)
+      try app.endpoint.unbind("ours")
+      #expect(app.ours("closed") == 0)
+      try app.subject.forget()
+      #expect(app.ours("closed") == 1)
+    }
+  }
+
   @Test func l6WithSwiftAsTheImplementer() async throws {
     try await withSwiftAsImplementer("L6")
   }
@@ -44,6 +57,21 @@ struct ClosingTests {
         #expect(hooks == 0)
       }
       try twin.lend(listener: closer, ending: .complete)
+      #expect(try app.theirs("twin closed") == 1)
+    }
+  }
+
+  @Test func l7ACloseFromAnotherThreadDoesNotWaitForTheRunningCall() async throws {
+    try await withApp { app in
+      let twin = try app.subject.twin(tag: app.tag)
+      let waiting = Noting(app.tag) { try Journal.block(until: "\(app.tag) release", times: 1) }
+      let call = Task { try await offPool { try twin.lend(listener: waiting, ending: .complete) } }
+      try await Journal.wait(for: "\(app.tag) heard")
+      twin.close()
+      await expectError(.closed) { try twin.add(a: 1, b: 1) }
+      #expect(try app.theirs("twin closed") == 0)
+      Journal.note("\(app.tag) release")
+      try await call.value
       #expect(try app.theirs("twin closed") == 1)
     }
   }
@@ -65,6 +93,22 @@ struct ClosingTests {
         await poke.value
         #expect(Journal.starting("\(app.tag) ") == ["heard", "release", "closed", "joined"])
       }
+    }
+  }
+
+  @Test func l7NothingIsHeardAfterAJoin() async throws {
+    try await withApp { app in
+      let listener = Noting(app.tag) {
+        // A flood of notes would slow the tests that run beside this one.
+        try Journal.block(until: "\(app.tag) closing", times: 1)
+      }
+      try app.scope.alias(app.workshop).chatter(tag: app.tag, listener: listener)
+      try await Journal.wait(for: "\(app.tag) heard")
+      Journal.note("\(app.tag) closing")
+      try await app.scope.closeAndJoin()
+      let (heard, closed) = (app.ours("heard"), app.ours("closed"))
+      try await app.awaitTheirs("stopped")
+      #expect([app.ours("heard"), closed, app.ours("closed")] == [heard, 1, 1])
     }
   }
 
@@ -234,6 +278,18 @@ struct ClosingTests {
         await Task.yield()
       }
       #expect(app.ours("closed") == 2)
+    }
+  }
+
+  @Test func l16AScopeClosesWhenItsBlockThrows() async throws {
+    try await withApp { app in
+      await expectError(.failed, "failed as asked") {
+        try app.endpoint.withScope { scope in
+          try scope.alias(app.subject).keepScoped(listener: Noting(app.tag))
+          return try app.subject.lend(listener: { _ in }, ending: .fail)
+        }
+      }
+      #expect(app.ours("closed") == 1)
     }
   }
 

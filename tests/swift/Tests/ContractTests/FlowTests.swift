@@ -38,6 +38,18 @@ struct FlowTests {
     }
   }
 
+  @Test func f2ASecondCollectionRunsToItsEndWhileTheFirstWaits() async throws {
+    try await withApp { app in
+      let flow = try app.numbers(100)
+      var (first, second): ([UInt32], [UInt32]) = ([], [])
+      for try await item in flow {
+        if item == 0 { second = try await flow.all() }
+        first.append(item)
+      }
+      #expect([first, second] == [Array(0..<100), Array(0..<100)])
+    }
+  }
+
   @Test func f2WithSwiftAsTheImplementer() async throws {
     try await withSwiftAsImplementer("F2")
   }
@@ -121,6 +133,15 @@ struct FlowTests {
         close()
         #expect(first == 0)
         await expectCancelled { try await items.next() as Any }
+      }
+    }
+  }
+
+  @Test func f5ClosingTheEndpointCancelsAHotCollection() async throws {
+    try await withApp { app in
+      await expectCancelled {
+        for try await _ in try app.subject.level() { app.endpoint.close() }
+        return ()
       }
     }
   }

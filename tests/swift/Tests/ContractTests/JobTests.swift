@@ -81,6 +81,7 @@ struct JobTests {
 
   @Test func a3AResultThatLosesToACancelIsClosed() async throws {
     try await withApp { app in
+      let before = try app.endpoint.snapshot().handles
       for round in 0..<300 {
         let call = Task { try await app.subject.childLater(tag: app.tag) }
         for _ in 0..<round % 10 { await Task.yield() }
@@ -93,6 +94,9 @@ struct JobTests {
         }
       }
       try await eventually { try app.theirs("closed") == app.theirs("made") }
+      #expect(try app.endpoint.snapshot().handles == before)
+      try await app.scope.closeAndJoin()
+      #expect(try app.theirs("closed") == app.theirs("made"))
     }
   }
 
@@ -121,6 +125,41 @@ struct JobTests {
       #expect(try await app.workshop.threadAsync(suspendFirst: false) == here)
       #expect(try await app.workshop.threadAsync(suspendFirst: true).hasPrefix("ropeway "))
       #expect(try await app.workshop.threadInBackground().hasPrefix("ropeway "))
+    }
+  }
+
+  @available(macOS 15, *)
+  @Test func a5ACallThatIsReadyEndsInTheTurnAndOnTheThreadWhereItBegan() async throws {
+    try await withApp { app in
+      try await offPool {
+        let (turns, here) = (Turns(), try app.workshop.thread())
+        Task(executorPreference: turns) {
+          Journal.note("\(app.tag) \(try await app.workshop.threadAsync(suspendFirst: false))")
+        }
+        try turns.take()
+        Journal.note("\(app.tag) in one turn \(app.ours(here))")
+      }
+      #expect(app.ours("in one turn 1") == 1)
+    }
+  }
+
+  @available(macOS 15, *)
+  @Test(arguments: [false, true])
+  func a5RustLeavesTheCallersThreadAndTheCallerResumesThere(inBackground: Bool) async throws {
+    try await withApp { app in
+      try await offPool {
+        let (turns, here) = (Turns(), try app.workshop.thread())
+        Task(executorPreference: turns) {
+          defer { Journal.note("\(app.tag) ended") }
+          let there =
+            try await inBackground
+            ? app.workshop.threadInBackground() : app.workshop.threadAsync(suspendFirst: true)
+          if there != here, there.hasPrefix("ropeway ") { Journal.note("\(app.tag) left") }
+          if try app.workshop.thread() == here { Journal.note("\(app.tag) resumed") }
+        }
+        while app.ours("ended") == 0 { try turns.take() }
+      }
+      #expect(Journal.starting("\(app.tag) ") == ["left", "resumed", "ended"])
     }
   }
 
@@ -159,19 +198,36 @@ struct JobTests {
     }
   }
 
-  @Test func a7CallsNest200Deep() async throws {
+  private func expectCallsNest(_ depth: Int, stackBytes: Int) async throws {
     try await withApp { app in
-      @Sendable func descend(_ depth: Int) throws {
-        try app.subject.lend(
-          listener: Noting(app.tag) { if depth < 200 { try descend(depth + 1) } }, ending: .complete
-        )
+      @Sendable func placeOnTheStack() -> Int {
+        var local = 0
+        return withUnsafeMutablePointer(to: &local) { Int(bitPattern: $0) }
       }
-      let thread = Thread { try? descend(1) }
-      // Unoptimised frames are large.
-      thread.stackSize = 32 << 20
-      thread.start()
-      try await Journal.wait(for: "\(app.tag) closed", times: 200)
+      @Sendable func descend(_ level: Int, from top: Int) throws {
+        let listener = Noting(app.tag) {
+          // glibc may give a new thread the larger stack of one that has ended.
+          guard top - placeOnTheStack() < stackBytes else {
+            throw AskedError(errorDescription: "level \(level) is past the stack's size")
+          }
+          if level < depth { try descend(level + 1, from: top) }
+        }
+        try app.subject.lend(listener: listener, ending: .complete)
+      }
+      try await offPool(stackBytes: stackBytes) { try descend(1, from: placeOnTheStack()) }
+      #expect(app.ours("heard") == depth && app.ours("closed") == depth)
     }
+  }
+
+  @Test func a7CallsNest200Deep() async throws {
+    // Unoptimised frames are large.
+    try await expectCallsNest(200, stackBytes: 32 << 20)
+  }
+
+  @Test func a7CallsNest8DeepOnAStackOf512KiB() async throws {
+    // The variable is for finding the most that fits.
+    let depth = ProcessInfo.processInfo.environment["ROPEWAY_TEST_DEPTH"].flatMap { Int($0) }
+    try await expectCallsNest(depth ?? 8, stackBytes: 512 << 10)
   }
 
   @Test func a7AListenerCanCloseItsScopeWhileEventsKeepComing() async throws {

@@ -45,9 +45,11 @@ enum Journal {
 }
 
 /// Runs blocking work on a thread of its own, which leaves the tasks' few threads free.
-func offPool(_ work: @escaping @Sendable () throws -> Void) async throws {
+func offPool(stackBytes: Int? = nil, _ work: @escaping @Sendable () throws -> Void) async throws {
   try await withCheckedThrowingContinuation { (done: CheckedContinuation<Void, any Error>) in
-    Thread.detachNewThread { done.resume(with: Result(catching: work)) }
+    let thread = Thread { done.resume(with: Result(catching: work)) }
+    if let stackBytes { thread.stackSize = stackBytes }
+    thread.start()
   }
 }
 

@@ -35,6 +35,7 @@ struct WrapperTests {
         cancel()
         try await app.awaitTheirs("stopped", times: UInt32(earlier + 1))
         try await Journal.wait(for: cancelled, times: earlier + 1)
+        #expect(Journal.starting("\(app.tag) ").count == earlier + 1)
       }
       hang.subscribe(scope: screen) { Journal.note("\(app.tag) \($0)") }
       try await Journal.wait(for: cancelled, times: 4)

@@ -99,6 +99,7 @@ extension Notes {
         Journal.note(text: "\(sdk.tag) may leave")
         try await call.value
         try await sdk.awaitNote("dropped")
+        #expect(sdk.noted("dropped") == 1)
       }
     }
 
