@@ -65,12 +65,24 @@ const bundle = (tag) => ({
   numbers: [1, 2, 3],
 });
 
+/** Cancels a call that is blocked inside `stubbornChild`, and waits for its caller to hear of that. */
+async function cancelBlocked({ inner, workshop, tag, awaitTheirs }, lent = []) {
+  const controller = new AbortController();
+  const call = inner.alias(workshop).stubbornChild(tag, lent, controller.signal);
+  await awaitTheirs("started");
+  controller.abort();
+  await fails("cancelled", "", () => call);
+}
+
 const tests = {
   async "L1 a wrong name or type lists what is bound, and a binding holds its service"({ inner, tag, ours }) {
     await fails("binding", '"subject" (Subject)', () => inner.take("Subject", "nobody"));
     await fails("binding", "not a Listener", () => inner.take("Listener", "subject"));
     await fails("binding", "add it with `Setup::service`", () => inner.take("Stranger", "subject"));
     bind("Listener", "ours", noting(tag));
+    await fails("binding", "already", () => bind("Listener", "ours", noting(`${tag} spare`)));
+    inner.take("Subject", "subject").close();
+    equal(inner.take("Subject", "subject").add(2, 3), 5);
     equal(ours("closed"), 0);
     unbind("ours");
     equal(ours("closed"), 1);
@@ -86,6 +98,16 @@ const tests = {
     equal(subject.poke()[0].includes("lent"), true);
     await fails("cancelled", "", () => call);
     await eventually(() => ours("closed") === 3);
+    await fails("panic", "crashed as asked", () => subject.lend(noting(tag), "crash"));
+    equal(ours("closed"), 4);
+  },
+
+  async "L2 a cancelled call's argument refuses calls, and its hook waits for the handler"(app) {
+    await cancelBlocked(app, [noting(app.tag)]);
+    equal(app.ours("closed"), 0);
+    app.workshop.unblock(app.tag);
+    await app.inner.closeAndJoin();
+    equal([app.theirs("refused"), app.ours("heard"), app.ours("closed")], [1, 0, 1]);
   },
 
   "L3 a scoped argument closes with the scope, and an escaping one does not"({ subject, witness, inner, tag, ours }) {
@@ -106,6 +128,20 @@ const tests = {
     equal(ours("closed"), 6);
   },
 
+  async "L4 all inside an escaping parameter outlives the scope"({ subject, witness, inner, tag, ours }) {
+    subject.keepEscapingBundle(bundle(tag));
+    inner.close();
+    equal([witness.poke(), await witness.sumKept(), ours("closed")], [["ok", "ok", "ok"], 6n, 0]);
+    witness.forget();
+    equal(ours("closed"), 3);
+  },
+
+  "L5 a kept lent argument says how to mark it"({ subject, tag }) {
+    subject.keepLentBundle(bundle(tag));
+    const parts = ["Listener.hear", "`bundle`", "#[scoped]", "#[escaping]"];
+    equal(subject.poke().map((outcome) => parts.filter((it) => !outcome.includes(it))), [[], [], []]);
+  },
+
   async "L5 a closed proxy says why"({ subject, inner, tag }) {
     const child = subject.child(tag);
     child.close();
@@ -122,6 +158,27 @@ const tests = {
     witness.forget();
     subject.lend(listener, "complete");
     equal(ours("closed"), 2);
+  },
+
+  "L6 closing twice runs the hook once"({ subject, inner, tag, theirs }) {
+    const child = subject.child(tag);
+    const alias = inner.alias(child);
+    child.close();
+    child.close();
+    equal(theirs("closed"), 0);
+    alias.close();
+    inner.close();
+    equal(theirs("closed"), 1);
+  },
+
+  async "L7 a join waits for a running call and its hook"({ inner, workshop, tag, ours, awaitTheirs }) {
+    const call = thrown(() => inner.alias(workshop).stubbornChild(tag, [noting(tag)]));
+    await awaitTheirs("started");
+    const join = inner.closeAndJoin().then(() => ours("closed"));
+    await call;
+    equal(ours("closed"), 0);
+    workshop.unblock(tag);
+    equal(await join, 1);
   },
 
   async "L7 a running call finishes, and a join from inside it is an error"({ subject, inner, tag, theirs }) {
@@ -156,6 +213,15 @@ const tests = {
     equal(notes, ["newest closed", "inner closed", "oldest closed"]);
   },
 
+  async "L9 a scope cancels its jobs, and goes on past a hook that fails"({ subject, inner, tag, ours }) {
+    subject.keepScoped(noting(tag));
+    subject.keepScoped(noting("bomb"));
+    const call = subject.hang(tag, []);
+    inner.close();
+    equal(ours("closed"), 1);
+    await fails("cancelled", "", () => call);
+  },
+
   "L10 a receiver's own scope collects its escaping arguments"({ subject, tag, ours }) {
     const twin = subject.twin(tag);
     twin.keepEscaping(noting(tag));
@@ -169,6 +235,12 @@ const tests = {
     equal([ours("closed"), theirs("closed")], [3, 1]);
   },
 
+  async "L11 what arrives for a closed scope or target is closed"({ subject, inner, tag, ours, theirs }) {
+    await fails("closed", "result", () => subject.childAfter(tag, { hear: () => inner.close() }));
+    await fails("closed", "scope", () => subject.keepEscaping(noting(tag)));
+    equal([theirs("closed"), ours("closed")], [1, 1]);
+  },
+
   async "L12 what is closed is freed while its scope lives"({ subject, tag }) {
     let isFreed = false;
     const registry = new FinalizationRegistry(() => (isFreed = true));
@@ -179,6 +251,27 @@ const tests = {
     })();
     subject.forget();
     await eventually(() => isFreed && registry);
+  },
+
+  async "L12 a cycle across the bridge is freed with its scope"({ subject, inner, tag, theirs }) {
+    let isFreed = false;
+    const registry = new FinalizationRegistry(() => (isFreed = true));
+    (() => {
+      const twin = subject.twin(tag);
+      const listener = { hear: () => void twin.add(1, 1) };
+      registry.register(listener);
+      twin.keepScoped(listener);
+    })();
+    inner.close();
+    equal(theirs("twin closed"), 1);
+    await eventually(() => isFreed && registry);
+  },
+
+  "L13 lending a proxy to its owner does not close it"({ subject, tag, theirs }) {
+    const child = subject.child(tag);
+    subject.lend(child, "complete");
+    child.hear("again");
+    equal([theirs("heard"), theirs("closed")], [2, 0]);
   },
 
   "L13 an object comes home as itself, and its proxies are the same"({ subject, witness, tag }) {
@@ -218,6 +311,23 @@ const tests = {
     equal((await thrown(() => subject.addLater(1, 2, "no signal"))).name, "TypeError");
   },
 
+  async "A3 a result that is made after the cancel is closed once"(app) {
+    await cancelBlocked(app);
+    app.workshop.unblock(app.tag);
+    await app.awaitTheirs("closed");
+    await app.inner.closeAndJoin();
+    equal(app.theirs("closed"), 1);
+  },
+
+  async "A4 a job outlives its proxy"({ inner, workshop, tag, ours }) {
+    const proxy = inner.alias(workshop);
+    const call = proxy.stubbornChild(tag, [noting(tag)]);
+    proxy.close();
+    workshop.unblock(tag);
+    (await call).hear("open");
+    equal([ours("heard"), ours("closed")], [1, 1]);
+  },
+
   async "A4 closing a scope cancels its jobs, and closing a proxy does not"({ subject, inner, tag }) {
     const [hanging, adding] = [subject.hang(tag, []), subject.addLater(1, 2)];
     subject.close();
@@ -247,6 +357,16 @@ const tests = {
     equal(depth, 200);
   },
 
+  async "A7 a callback can cancel or close its own caller"({ subject, inner }) {
+    const controller = new AbortController();
+    await fails("cancelled", "", () => subject.lendInBackground({ hear: () => controller.abort() }, controller.signal));
+    await fails("cancelled", "", () => subject.lendInBackground({ hear: () => inner.close() }));
+  },
+
+  async "F1 a flow can be inside a value"({ workshop, tag }) {
+    equal(await all(workshop.bundle(tag).numbers), [1, 2, 3]);
+  },
+
   async "F1 a flow is an async iterable, either way"({ subject }) {
     equal(await all(await subject.gaps()), ["a", null, "b"]);
     const numbers = async function* () {
@@ -269,6 +389,10 @@ const tests = {
       if (number === 0) await awaitTheirs("item", 64);
       equal(theirs("item") <= number + 64, true);
     }
+  },
+
+  async "F3 an item is not held back"({ subject, tag }) {
+    equal(await all(subject.numbers(tag, 1, "hang"), 1), [0]);
   },
 
   async "F3 reads that overlap get their items in order"({ subject, tag }) {
@@ -296,6 +420,26 @@ const tests = {
     await fails("cancelled", "", async () => {
       for await (const number of numbers) if (number === 0) app.inner.close();
     });
+  },
+
+  async "F5 a break closes the items that were not delivered"({ subject, tag, theirs, awaitTheirs }) {
+    let delivered;
+    for await (delivered of subject.children(tag)) {
+      await awaitTheirs("made", 64);
+      break;
+    }
+    await awaitTheirs("stopped");
+    await awaitTheirs("closed", 63);
+    delivered.hear("still open");
+    equal([theirs("made"), theirs("closed")], [64, 63]);
+  },
+
+  async "F6 a flow that is never collected goes with its scope"({ inner, workshop, tag, theirs, awaitTheirs }) {
+    const kept = inner.alias(workshop).spawningFlow(tag);
+    equal(theirs("flow freed"), 0);
+    inner.close();
+    await awaitTheirs("flow freed");
+    await fails("closed", "scope", () => all(kept));
   },
 
   async "F6 a flow that is never collected goes when it is dropped"({ workshop, tag, awaitTheirs }) {
@@ -341,6 +485,7 @@ const tests = {
     await fails("panic", "crashed as asked", () => subject.lend({ hear() {} }, "crash"));
     await fails("panic", "the future blew up", () => workshop.panicLater());
     await fails("panic", "crashed as asked", () => all(subject.numbers(tag, 0, "crash")));
+    for (const inHook of [true, false]) workshop.bomb(inHook).close();
     equal(subject.add(1, 2), 3);
   },
 
