@@ -228,7 +228,7 @@ pub use ropeway_macros::foreign;
 ///
 /// `exports(...)` lists objects, values, functions and parts, and `services(...)` lists traits.
 /// `runtime = f` names a `fn() -> tokio::runtime::Handle`, for a library that has a runtime of its
-/// own.
+/// own. Otherwise `stack_size = 8 << 20` sets the bytes of stack that each worker has, in place of 2 MiB.
 ///
 /// The function runs for each endpoint that opens. It may take that [`Endpoint`], to bind services,
 /// and may return a `Result`.

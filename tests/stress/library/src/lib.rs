@@ -27,7 +27,11 @@ use ropeway::Endpoint;
 pub use strain::{Quitter, Strain};
 
 /// Binds "peer", "rig" and "strain".
-#[ropeway::library(services(Peer, Rig, Strain), exports(Bead, total, deep::deep, easel::Easel), stack_size = 16 << 20)]
+#[ropeway::library(
+    services(Peer, Rig, Strain),
+    exports(Bead, total, deep::deep, easel::Easel),
+    stack_size = 16 << 20
+)]
 pub fn open(endpoint: &Endpoint) -> ropeway::Result<()> {
     endpoint.bind::<dyn Peer>("peer", Arc::new(peer::RustPeer::new()))?;
     endpoint.bind::<dyn Strain>("strain", Arc::new(strain::RustStrain::new(endpoint)))?;
