@@ -101,7 +101,9 @@ fn a10_a_cancellation_from_elsewhere_is_a_failure() -> Result<()> {
     with_strain(|_, strain| {
         let quitter = strain.quitter(None)?;
         is_failure(quitter.now().unwrap_err());
-        [false, true].map(|suspends| is_failure(block_on(quitter.later(suspends)).unwrap_err()));
+        for suspends in [false, true] {
+            is_failure(block_on(quitter.later(suspends)).unwrap_err());
+        }
         let mut items = block_on_stream(quitter.numbers()?.stream());
         assert_eq!(items.next(), Some(Ok(1)));
         is_failure(items.next().unwrap().unwrap_err());

@@ -142,7 +142,8 @@ extension Station {
     }
     expect(try open() == 1, "what nobody saw is closed")
 
-    let ours = MutableStateFlow(Canvas(bead: try Bead(number: 7, fate: .succeed), seal: SwiftSeal(7)))
+    let ours = MutableStateFlow(
+      Canvas(bead: try Bead(number: 7, fate: .succeed), seal: SwiftSeal(7)))
     expect(easel.appraise(theirs: ours.flow) == 7 && easel.appraise(theirs: easel.canvases()) == 1)
     expect(try open() == 1, "what nobody saw is closed")
 
