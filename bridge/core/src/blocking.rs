@@ -1,6 +1,7 @@
 //! For threads that wait by blocking.
 
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -37,18 +38,35 @@ pub fn park_on<T>(future: impl Future<Output = T>) -> T {
 pub fn aside<T>(callback: impl FnOnce() -> T) -> T {
     #[inline(never)]
     fn in_task<T>(callback: impl FnOnce() -> T) -> T {
-        let has_others = |it: Handle| it.runtime_flavor() != RuntimeFlavor::CurrentThread;
-        if Handle::try_current().is_ok_and(has_others) && is_worker() {
-            tokio::task::block_in_place(|| {
-                pace();
-                callback()
-            })
-        } else {
-            callback()
-        }
+        let (mut callback, mut outcome) = (Some(callback), None);
+        hand_over(&mut || outcome = callback.take().map(|it| it()));
+        outcome.or_else(|| callback.map(|it| it())).expect("one of the two has run it")
     }
 
     if tokio::task::try_id().is_some() { in_task(callback) } else { callback() }
+}
+
+/// Runs `callback` while another thread takes over this worker's tasks; or else not at all.
+fn hand_over(callback: &mut dyn FnMut()) {
+    thread_local!(static CANNOT: Cell<bool> = const { Cell::new(false) });
+    let has_others = |it: Handle| it.runtime_flavor() != RuntimeFlavor::CurrentThread;
+    if CANNOT.get() || !Handle::try_current().is_ok_and(has_others) || !is_worker() {
+        return;
+    }
+    let mut has_begun = false;
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        tokio::task::block_in_place(|| {
+            has_begun = true;
+            pace();
+            callback();
+        })
+    }));
+    match outcome {
+        Ok(()) => {}
+        Err(panic) if has_begun => resume_unwind(panic),
+        // It is the one thread of a runtime, and has entered another. Tokio tells that only by a panic.
+        Err(_) => CANNOT.set(true),
+    }
 }
 
 /// A quick callback is over before the thread that was to take over has woken, and then the next one
@@ -56,12 +74,26 @@ pub fn aside<T>(callback: impl FnOnce() -> T) -> T {
 fn pace() {
     const HANDOVERS: u32 = 4;
     const LONGEST: Duration = Duration::from_millis(10);
-    thread_local!(static COUNT: Cell<u32> = const { Cell::new(0) });
-    COUNT.set((COUNT.get() + 1) % HANDOVERS);
-    if COUNT.get() == 0 {
+    /// If the wait was in vain, the pool may have no thread left to start.
+    const IN_VAIN: u32 = 32;
+    thread_local!(static LEFT: Cell<u32> = const { Cell::new(HANDOVERS) });
+    LEFT.set(LEFT.get() - 1);
+    if LEFT.get() == 0 {
         let (sender, started) = crossbeam_channel::bounded::<()>(0);
         tokio::task::spawn_blocking(move || drop(sender));
-        let _ = started.recv_timeout(LONGEST);
+        let is_late = started.recv_timeout(LONGEST).is_err_and(|it| it.is_timeout());
+        LEFT.set(if is_late { IN_VAIN } else { HANDOVERS });
+    }
+}
+
+/// Lets other Tokio workers run the task that this thread woke last, since a host may now block
+/// here to wait for it. A worker keeps that task in a slot that no other can steal from, until a
+/// newer one pushes it out.
+pub fn make_way() {
+    if tokio::task::try_id().is_some()
+        && let Ok(runtime) = Handle::try_current()
+    {
+        runtime.spawn(async {});
     }
 }
 
@@ -109,4 +141,17 @@ fn a_task_runs_on_a_worker_and_a_blocking_one_does_not() {
         assert!(runtime.block_on(runtime.spawn(async { is_worker() })).unwrap());
         assert!(!runtime.block_on(runtime.spawn_blocking(is_worker)).unwrap());
     }
+}
+
+#[test]
+fn a_callback_runs_on_the_one_thread_of_a_runtime_that_has_entered_another() {
+    use tokio::runtime::Builder;
+    let [one, many] = [Builder::new_current_thread(), Builder::new_multi_thread()]
+        .map(|mut builder| builder.build().unwrap());
+    let other = many.handle().clone();
+    let task = one.spawn(async move {
+        let _entered = other.enter();
+        [aside(|| 1), aside(|| 2)]
+    });
+    assert_eq!(one.block_on(task).unwrap(), [1, 2]);
 }

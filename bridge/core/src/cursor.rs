@@ -1,5 +1,6 @@
 //! The cursors that write and read frames. `docs/protocol.md` gives the encoding.
 
+use crate::object::handles;
 use crate::{Arrival, Bounds, Contents, Departure, Error, Frame, Id, Link, Object, Result};
 
 /// Encodes values into a frame.
@@ -264,8 +265,7 @@ impl<'a> Reader<'a> {
     /// The handles from the position `first`, up to that of the reference which is read next.
     pub(crate) fn handles_from(&self, first: usize) -> Result<Vec<Id>> {
         let next = u32::from_le_bytes(*self.rest.first_chunk().ok_or_else(too_short)?);
-        let arrivals = self.arrivals.get(first..next as usize).unwrap_or_default();
-        Ok(arrivals.iter().filter_map(|it| Some(it.handle?.ticket.id)).collect())
+        Ok(handles(self.arrivals.get(first..next as usize).unwrap_or_default()))
     }
 
     /// Reads a service, an object or a flow.

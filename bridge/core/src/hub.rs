@@ -152,10 +152,15 @@ impl Hub {
         let mut table = self.table.lock();
         // Those who join the scope wait for all of this.
         let Some(activity) = table.scope(id).map(|it| it.activity.clone()) else {
-            let removed = table.remove_with_unseen(id);
+            if table.has_note(id) {
+                let members = table.remove_with_unseen(vec![id]);
+                drop(table);
+                return members.into_iter().for_each(|member| self.retire(member));
+            }
+            let member = table.remove(id);
             drop(table);
-            return if let Some(removed) = removed {
-                self.retire_with_unseen(removed)
+            return if let Some(member) = member {
+                self.retire(member)
             };
         };
         self.close_scope(table, activity);
@@ -205,13 +210,7 @@ impl Hub {
     }
 
     #[inline(always)]
-    pub(crate) fn retire_with_unseen(&self, (member, unseen): (Member, Vec<Id>)) {
-        self.retire(member);
-        unseen.into_iter().for_each(|id| self.close(id));
-    }
-
-    #[inline(always)]
-    fn retire(&self, member: Member) {
+    pub(crate) fn retire(&self, member: Member) {
         match member {
             Member::Handle(entry) => {
                 if self.commons.events.is_active() {

@@ -52,7 +52,7 @@ mod task;
 mod value;
 
 pub use activity::{Activity, Commons, Inside};
-pub use blocking::{aside, park_on, step_aside};
+pub use blocking::{aside, make_way, park_on, step_aside};
 pub use borrowed::{Borrowed, Copied};
 pub use call::{Arguments, Call};
 pub use catalog::Catalog;

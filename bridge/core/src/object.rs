@@ -248,6 +248,11 @@ pub struct Arrival {
     pub own: Option<Arc<Entry>>,
 }
 
+/// The handles that have been opened for these.
+pub(crate) fn handles<'a>(arrivals: impl IntoIterator<Item = &'a Arrival>) -> Vec<Id> {
+    arrivals.into_iter().filter_map(|it| Some(it.handle?.ticket.id)).collect()
+}
+
 /// An open handle, as its holder learns of it.
 #[derive(Clone, Copy)]
 pub struct Handle {

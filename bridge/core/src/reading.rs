@@ -7,6 +7,7 @@
 use std::mem;
 use std::sync::Arc;
 
+use crate::object::handles;
 use crate::{
     Call, Consumer, Error, Frame, Hub, Id, Lock, Payload, READ, Reader, Result, Ticket, Value,
 };
@@ -71,17 +72,13 @@ impl StateHandle<'_> {
             // A user who closes what one read gave gets open proxies from the next.
             ask(0, reply)?;
         }
-        let opened = if is_shown { Vec::new() } else { Self::handles(reply) };
-        self.set_unseen(&opened);
+        // A host closes the handle of an object of its own as it reads it.
+        let foreign = reply.arrivals.iter().filter(|it| !is_shown && it.own.is_none());
+        self.set_unseen(&handles(foreign));
         if !is_shown {
             self.close(holds);
         }
         Ok(())
-    }
-
-    /// The handles that a read has opened.
-    fn handles(reply: &Frame) -> Vec<Id> {
-        reply.arrivals.iter().filter_map(|it| Some(it.handle?.ticket.id)).collect()
     }
 
     /// Says whether a value's handles are all open. If so, and it is shown, they are the user's now.
@@ -109,10 +106,9 @@ impl StateHandle<'_> {
         if let Some(note) = table.note(self.ticket.id) {
             mem::swap(&mut note.unseen, &mut stale);
         }
-        // They leave the table at once, so that no reader takes them for open.
-        let stale = Vec::from_iter(stale.into_iter().filter_map(|id| table.remove_with_unseen(id)));
+        let stale = table.remove_with_unseen(stale);
         drop(table);
-        stale.into_iter().for_each(|member| self.hub.retire_with_unseen(member));
+        stale.into_iter().for_each(|member| self.hub.retire(member));
     }
 
     fn close(&self, handles: &[Id]) {
@@ -213,7 +209,7 @@ impl<T> Reading<T> {
         if reply.payload.is_empty() && reply.arrivals.is_empty() {
             return Ok(None);
         }
-        let handles = StateHandle::handles(reply);
+        let handles = handles(&reply.arrivals);
         let version = u64::decode(&mut Reader::new(None, &reply.payload, &[]));
         let version = version.inspect_err(|_| state.close(&handles))?;
         if version == 0 {

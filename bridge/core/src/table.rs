@@ -179,11 +179,21 @@ impl Table {
         Some(member)
     }
 
-    /// As [`Table::remove`], with the handles that a state's value has and no user has seen.
+    /// Removes these, and for each state among them the handles that no user has seen. They all go at
+    /// once, so that no reader takes one for open.
+    #[cold]
+    pub(crate) fn remove_with_unseen(&mut self, mut pending: Vec<Id>) -> Vec<Member> {
+        let mut removed = Vec::new();
+        while let Some(id) = pending.pop() {
+            pending.extend(self.notes.remove(&id).into_iter().flat_map(|it| it.unseen));
+            removed.extend(self.remove(id));
+        }
+        removed
+    }
+
     #[inline]
-    pub(crate) fn remove_with_unseen(&mut self, id: Id) -> Option<(Member, Vec<Id>)> {
-        let note = if self.notes.is_empty() { None } else { self.notes.remove(&id) };
-        Some((self.remove(id)?, note.map(|it| it.unseen).unwrap_or_default()))
+    pub(crate) fn has_note(&self, id: Id) -> bool {
+        !self.notes.is_empty() && self.notes.contains_key(&id)
     }
 
     /// That of a state's handle, if that is open.

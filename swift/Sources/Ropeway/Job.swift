@@ -112,7 +112,7 @@ final class Consumer {
       await withTaskCancellationHandler {
         await waiter.wait()
       } onCancel: { [endpoint, number] in
-        _ = try? endpoint.send(RW_OP_CANCEL, a: number, b: 1) { _ in }
+        endpoint.tell(RW_OP_HALT, number)
       }
     }
   }

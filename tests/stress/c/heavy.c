@@ -172,8 +172,11 @@ static void tiny_frames(const station *at) {
 static void *keep_busy(void *unused) {
   const stress_action actions[] = {STRESS_ACTION_LEND, STRESS_ACTION_RACE, STRESS_ACTION_COLLECT};
   station own = open_station(NULL);
-  for (unsigned turn = 0; !blocked; turn++)
+  for (unsigned turn = 0; !blocked; turn++) {
+    ropeway_endpoint shared;
+    OK(stress_shared_endpoint(&shared, NULL));
     OK(perform(&own, &(stress_step){actions[turn % 3], .number = 100}));
+  }
   return unused;
 }
 
@@ -197,7 +200,9 @@ static void forks(const station *at) {
     if (child == 0) {
       ropeway_error *error;
       alarm(20);
-      station fresh = open_station(NULL);
+      ropeway_endpoint shared;
+      OK(stress_shared_endpoint(&shared, NULL));
+      station fresh = i % 2 ? station_at(shared) : open_station(NULL);
       OK(nap(&fresh));
       OK(perform(&fresh, &(stress_step){STRESS_ACTION_COLLECT, .number = 1000}));
       OK(ropeway_endpoint_close_wait(fresh.endpoint, NULL));

@@ -36,7 +36,7 @@ const COMMON: [&str; 23] = [
     "deep",
     "soak 1 3",
 ];
-const ON_THE_JVM: [&str; 11] = [
+const ON_THE_JVM: [&str; 12] = [
     "one-thread",
     "class-loader",
     "virtual-threads",
@@ -44,6 +44,7 @@ const ON_THE_JVM: [&str; 11] = [
     "small-thread",
     "a2-at-once",
     "f9-changed-back",
+    "f9-shown",
     "timeouts",
     "interrupts",
     "no-memory",

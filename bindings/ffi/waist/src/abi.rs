@@ -125,6 +125,9 @@ pub const OP_READ: u32 = 32;
 pub const OP_RESERVE: u32 = 33;
 /// Replies with the bytes of native memory that the process is using, or 0 if that is not known.
 pub const OP_HEAP: u32 = 34;
+/// Stops the producer of the job `a`, and runs none of the app's code on this thread. It is for a
+/// host's cancellation handler, and `OP_CANCEL` follows when the caller resumes.
+pub const OP_HALT: u32 = 35;
 
 /// The value is for the host's user.
 pub const READ_SHOWN: u32 = 0;

@@ -13,6 +13,7 @@ pub(crate) struct Reply<'a> {
 
 impl Reply<'_> {
     pub(crate) fn pending(&mut self) {
+        ropeway_core::make_way();
         self.status = STATUS_PENDING;
     }
 

@@ -112,6 +112,7 @@ impl Request<'_> {
                 Poll::Pending => reply.pending(),
             },
             OP_CANCEL => jobs.cancel(a, b == 0),
+            OP_HALT => jobs.polled(a)?.consumer.halt(),
             OP_HOLD => {
                 let hold = jobs.hold(a)?;
                 return reply.write(|writer| hold.encode(writer));

@@ -112,6 +112,16 @@ impl Consumer {
         self.job.cancel(&self.hub);
     }
 
+    /// Has a Rust producer cancel the job in place of its next step. Unlike [`Consumer::cancel`],
+    /// which must still follow, it runs no hook, destructor or listener on this thread.
+    pub fn halt(&self) {
+        let mut state = self.job.state.lock();
+        state.is_halted = true;
+        let producer = state.producer.take();
+        drop(state);
+        producer.into_iter().for_each(Waker::wake);
+    }
+
     /// Whether the job was cancelled, so that the rest of a batch is not to be used.
     pub fn is_cancelled(&self) -> bool {
         self.job.is_cancelled()

@@ -39,6 +39,8 @@ struct State {
     outcome: Option<Result<Frame>>,
     /// The consumer has had the outcome, or the job is cancelled.
     ended: bool,
+    /// The consumer has asked the producer to cancel the job.
+    is_halted: bool,
     /// Whether a completion is kept from the consumer, so that only a cancel ends the job.
     lingers: bool,
     window: Option<u32>,

@@ -81,10 +81,10 @@ impl Producer {
     /// Whether the producer may make another item. `waker` is woken when that changes.
     pub fn poll_room(&self, waker: &Waker) -> Poll<Result<()>> {
         let state = self.job.state.lock();
-        if !state.ended && state.has_room(&self.hub) {
+        if !state.ended && !state.is_halted && state.has_room(&self.hub) {
             return Poll::Ready(Ok(()));
         }
-        Self::park(state, waker).map(Err)
+        self.park(state, waker).map(Err)
     }
 
     /// For a producer that has filled its window: waits a moment for room.
@@ -110,11 +110,14 @@ impl Producer {
 
     /// Ready once the job is cancelled.
     pub(crate) fn poll_cancelled(&self, waker: &Waker) -> Poll<Error> {
-        Self::park(self.job.state.lock(), waker)
+        self.park(self.job.state.lock(), waker)
     }
 
-    fn park(mut state: MutexGuard<'_, State>, waker: &Waker) -> Poll<Error> {
-        if state.ended {
+    fn park(&self, mut state: MutexGuard<'_, State>, waker: &Waker) -> Poll<Error> {
+        if state.ended || state.is_halted {
+            drop(state);
+            let _inside = self.hub.enter(self.scope);
+            self.job.cancel(&self.hub);
             return Poll::Ready(Error::cancelled());
         }
         let stale = state.producer.replace(waker.clone());

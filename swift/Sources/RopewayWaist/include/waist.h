@@ -200,6 +200,12 @@
 #define RW_OP_HEAP 34
 
 /**
+ * Stops the producer of the job `a`, and runs none of the app's code on this thread. It is for a
+ * host's cancellation handler, and `OP_CANCEL` follows when the caller resumes.
+ */
+#define RW_OP_HALT 35
+
+/**
  * The value is for the host's user.
  */
 #define RW_READ_SHOWN 0

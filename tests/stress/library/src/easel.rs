@@ -9,6 +9,8 @@ use crate::{Bead, Seal, board};
 /// Its bead and its seal have the same number.
 #[derive(Clone, ropeway::Value)]
 pub struct Canvas {
+    /// The host's own.
+    pub mount: Option<Arc<dyn Seal>>,
     pub bead: Arc<Bead>,
     pub seal: Arc<dyn Seal>,
 }
@@ -20,7 +22,7 @@ impl PartialEq for Canvas {
 }
 
 fn canvas(number: u32) -> Canvas {
-    Canvas { bead: Arc::new(Bead::of(number)), seal: board::seal(number) }
+    Canvas { mount: None, bead: Arc::new(Bead::of(number)), seal: board::seal(number) }
 }
 
 /// The owner of a state of canvases, which starts at 0.
@@ -45,6 +47,11 @@ impl Easel {
     /// Puts up the next one.
     pub fn paint(&self) {
         self.canvases.update(|last| canvas(last.bead.number() + 1));
+    }
+
+    /// Puts up a new one with the number 0, on `mount`.
+    pub fn mount(&self, #[scoped] mount: Arc<dyn Seal>) {
+        self.canvases.set(Canvas { mount: Some(mount), ..canvas(0) });
     }
 
     /// The number of the seal in another's state, or 0 if that is closed.

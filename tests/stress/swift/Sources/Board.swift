@@ -143,9 +143,14 @@ extension Station {
     expect(try open() == 1, "what nobody saw is closed")
 
     let ours = MutableStateFlow(
-      Canvas(bead: try Bead(number: 7, fate: .succeed), seal: SwiftSeal(7)))
+      Canvas(mount: nil, bead: try Bead(number: 7, fate: .succeed), seal: SwiftSeal(7)))
     expect(easel.appraise(theirs: ours.flow) == 7 && easel.appraise(theirs: easel.canvases()) == 1)
     expect(try open() == 1, "what nobody saw is closed")
+
+    easel.mount(mount: SwiftSeal(9))
+    let (mounted, shown) = { ($0, $0.value) }(easel.canvases())
+    easel.paint()
+    expect(try mounted.value.mount == nil && shown.seal.number() == 0, "a shown seal is closed")
 
     let unread = easel.canvases()
     screen.close()

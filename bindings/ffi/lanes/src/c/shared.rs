@@ -1,7 +1,7 @@
 //! Each library's shared endpoint.
 
-use std::ptr;
 use std::sync::Arc;
+use std::{process, ptr};
 
 use ropeway_core::{Lock, Value};
 use ropeway_waist::abi::OP_IS_OPEN;
@@ -14,14 +14,15 @@ use super::layout::{Library, ropeway_library};
 /// The numbers of an endpoint and of its root scope. Its lock is held while that opens.
 type Slot = Arc<Lock<Option<(u64, u64)>>>;
 
-pub(super) static SLOTS: Lock<Vec<(Library, Slot)>> = Lock::new(Vec::new());
+/// By library and process. The child of a `fork` opens its own, since its parent's has no threads there.
+pub(super) static SLOTS: Lock<Vec<(Library, u32, Slot)>> = Lock::new(Vec::new());
 
 fn slot(library: Library) -> Slot {
-    let mut slots = SLOTS.lock();
-    let known = slots.iter().find(|it| it.0.is(library)).map(|it| it.1.clone());
+    let (process, mut slots) = (process::id(), SLOTS.lock());
+    let known = slots.iter().find(|it| it.0.is(library) && it.1 == process).map(|it| it.2.clone());
     known.unwrap_or_else(|| {
         let slot = Slot::default();
-        slots.push((library, slot.clone()));
+        slots.push((library, process, slot.clone()));
         slot
     })
 }

@@ -9,6 +9,9 @@ import kotlinx.coroutines.CoroutineDispatcher
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.DisposableHandle
+import kotlinx.coroutines.ExecutorCoroutineDispatcher
+import kotlinx.coroutines.InternalCoroutinesApi
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.SupervisorJob
 import kotlinx.coroutines.channels.Channel
@@ -24,9 +27,13 @@ import kotlin.coroutines.ContinuationInterceptor
 import kotlin.coroutines.CoroutineContext
 import kotlin.coroutines.EmptyCoroutineContext
 
-/** Whether a coroutine goes on running on the thread that resumes it. */
+/** Whether a coroutine may go on running on the thread that resumes it. The app's executor may be `Runnable::run`. */
 private val CoroutineContext.isUnconfined: Boolean
-    get() = get(ContinuationInterceptor).let { it !is CoroutineDispatcher || it === Dispatchers.Unconfined }
+    get() = when (val dispatcher = get(ContinuationInterceptor)) {
+        Dispatchers.Default, Dispatchers.IO -> false
+        Dispatchers.Unconfined, is ExecutorCoroutineDispatcher -> true
+        else -> dispatcher !is CoroutineDispatcher
+    }
 
 /** Kotlin's end of a job, which the library signals by [token] until it is closed. */
 internal class Waiter(isUnconfined: Boolean = false) : AutoCloseable {
@@ -82,6 +89,7 @@ internal class Waiter(isUnconfined: Boolean = false) : AutoCloseable {
  *
  * @param items reads a batch, and gives what to do with it once the frame has been let go of.
  */
+@OptIn(InternalCoroutinesApi::class)
 internal suspend fun <R> pull(
     endpoint: Endpoint,
     selector: Int,
@@ -91,11 +99,13 @@ internal suspend fun <R> pull(
 ): R {
     val context = currentCoroutineContext()
     val waiter = Waiter(context.isUnconfined)
-    // A child with no work ends as soon as its parent is cancelled, however late this coroutine resumes.
-    val child = Job(context[Job])
+    var watch: DisposableHandle? = null
     var steps = 0
     try {
-        child.invokeOnCompletion { if (it != null) runCatching { endpoint.tell(Waist.OP_CANCEL, job, b = 1) } }
+        // The library hears at once, however late this coroutine resumes. A child job would do that with
+        // no internal API, but the app would find it among its own.
+        watch =
+            context[Job]?.invokeOnCompletion(onCancelling = true) { runCatching { endpoint.tell(Waist.OP_HALT, job) } }
         while (true) {
             context.ensureActive()
             val batch =
@@ -114,7 +124,7 @@ internal suspend fun <R> pull(
         context.ensureActive()
         throw cancelled
     } finally {
-        child.complete()
+        watch?.dispose()
         waiter.close()
         endpoint.tell(Waist.OP_CANCEL, job)
     }

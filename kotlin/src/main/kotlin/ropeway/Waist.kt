@@ -33,6 +33,7 @@ internal object Waist {
     const val OP_READ: Int = 32
     const val OP_RESERVE: Int = 33
     const val OP_HEAP: Int = 34
+    const val OP_HALT: Int = 35
 
     const val READ_SHOWN: Int = 0
     const val READ_AHEAD: Int = 1

@@ -18,6 +18,7 @@ import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
 import ropeway.RopewayException
 import stress.Board
+import stress.Easel
 import stress.Fate
 import stress.Notice
 import stress.Seal
@@ -33,6 +34,7 @@ val boardTrials: Map<String, Station.() -> Unit> = mapOf(
     },
     "f9-equal" to Station::equalValues,
     "f9-changed-back" to Station::changedBack,
+    "f9-shown" to Station::shown,
     "f9-emitters" to Station::emitters,
     "identity" to Station::identity,
 )
@@ -161,6 +163,18 @@ private fun Station.changedBack() {
     state.value = 1u
     free.countDown()
     expect(first == 2u && follower.ping(0u, Fate.SUCCEED) == 1u) { first }
+}
+
+/** What a reader has seen stays open, also if the value holds a service of Kotlin's own. */
+private fun Station.shown() {
+    val (easel, mount) = Easel(0u, scope) to Seal { 9u }
+    easel.mount(mount)
+    val canvases = easel.canvases()
+    val shown = canvases.value
+    easel.paint()
+    expect(canvases.value.bead.number == 1u)
+    (canvases as AutoCloseable).close()
+    expect(shown.mount === mount && shown.seal.number() == 0u && shown.bead.number == 0u)
 }
 
 private fun Station.emitters() = runBlocking {

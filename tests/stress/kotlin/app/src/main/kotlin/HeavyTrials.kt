@@ -6,6 +6,7 @@ import kotlinx.coroutines.CoroutineStart.UNDISPATCHED
 import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.ExperimentalCoroutinesApi
 import kotlinx.coroutines.async
+import kotlinx.coroutines.cancelChildren
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.emptyFlow
 import kotlinx.coroutines.flow.first
@@ -122,8 +123,10 @@ private fun Station.blockingCallbacks() = with(Siege(this)) {
         }
         SuspendWrapper { strain.nap() }.subscribe { _, _ -> block() }
         FlowWrapper(peer.numbers(1u, Fate.SUCCEED)).subscribe(onItem = { block() }, onEnd = {})
+        // An item that is there at once would come on another thread than Rust's.
+        FlowWrapper(strain.trickle(1u)).subscribe(executor = Runnable::run, onItem = { block() }, onEnd = {})
     }
-    withstand(1 + 3 * (cores + 1))
+    withstand(1 + 4 * (cores + 1))
 }
 
 /** The cancelled coroutine cannot resume, since this is its only thread. */
@@ -132,6 +135,13 @@ private fun Station.cancelAtOnce() = runBlocking {
     expect(rig.gauges().hanging == 1L)
     call.cancel()
     expect(eventually { rig.gauges().hanging == 0L }) { "Rust has not heard" }
+    call.join()
+    var count = 0
+    peer.numbers(500u, Fate.SUCCEED).collect {
+        coroutineContext.cancelChildren()
+        count++
+    }
+    expect(count == 500) { "a collection is not a child of its coroutine" }
 }
 
 /** The way to wait for an item for a while that the docs recommend. */
