@@ -75,7 +75,11 @@ static void withstand(const station *at, long count) {
 
 static void blocking_listeners(const station *at) {
   long cores = sysconf(_SC_NPROCESSORS_ONLN);
+  /* Nothing else wakes a worker for a timer that is running already. */
+  outcome timer = {0};
+  OK(stress_strain_lateness(strain_of(at), done_with_u32, &timer, &timer.job, NULL));
   OK(stress_strain_besiege(strain_of(at), new_token(NULL, block), 1, NULL));
+  OK(ropeway_job_wait(timer.job, 10000));
   withstand(at, 1);
   OK(stress_strain_besiege(strain_of(at), new_token(NULL, block), (uint32_t)cores + 1, NULL));
   withstand(at, cores + 2);
