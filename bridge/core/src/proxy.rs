@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
-use std::{future, ptr};
+use std::{fmt, future, ptr};
 
 use rustc_hash::FxBuildHasher;
 
@@ -137,6 +137,13 @@ impl Proxy {
 
     fn release(&self) {
         self.endpoint.link().hub.close(self.handle.ticket.id);
+    }
+}
+
+/// For a service that has `Debug` as a supertrait. It does not call the implementer.
+impl fmt::Debug for Proxy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Proxy#{}", self.handle.identity)
     }
 }
 

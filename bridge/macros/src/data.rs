@@ -185,11 +185,11 @@ impl<'a> Record<'a> {
         let fields = self.shown().map(|field @ Field { syntax, options, .. }| {
             let name = self.name_of(field);
             let (notes, ty, default) = (notes(&syntax.attrs), describe(field), options.describe_default(&name, field.ty));
-            quote!(::ropeway::__private::schema::Field { name: #name.into(), #notes, ty: #ty, default: #default })
+            quote!(::ropeway::__private::schema::Field { name: ::ropeway::__private::text(#name), #notes, ty: #ty, default: #default })
         });
         let (name, notes, positional) = (&self.name, notes(self.attributes), self.positional);
         quote!(::ropeway::__private::schema::Record {
-            name: #name.into(),
+            name: ::ropeway::__private::text(#name),
             #notes,
             positional: #positional,
             fields: ::std::vec![#(#fields),*],

@@ -11,7 +11,7 @@ use syn::{Data, DeriveInput, Type};
 use crate::data::{self, Record};
 use crate::options::Options;
 use crate::owner::{self, Origin};
-use crate::syntax::{Errors, notes};
+use crate::syntax::{Errors, list, notes};
 use crate::{discriminant, value};
 
 pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
@@ -105,8 +105,8 @@ fn as_value(item: &DeriveInput, name: &str) -> TokenStream {
     quote! {
         #[allow(non_snake_case)]
         mod #module {
-            #[allow(unused_imports)]
-            pub use ::ropeway::__private::Same as #spare;
+            #[allow(dead_code, non_camel_case_types)]
+            pub type #spare<T> = T;
         }
         #[allow(unused_imports)]
         use #module::*;
@@ -183,7 +183,7 @@ fn bodies(
     let (declared, describe, hidden) = (each(declared), each(describe), each(hidden));
     let (patterns, write, read) = (each(|it| it.record.pattern()), each(write), each(read));
     let (notes, positions) = (notes(&item.attrs), Vec::from_iter(0..variants.len()));
-    let warning = discriminant::dropped(item, &name);
+    let (warning, describe) = (discriminant::dropped(item, &name), list(describe));
     // A variant that a mirror lacks crosses as a skipped one does.
     let unlisted = |outcome: TokenStream| {
         data::is_open(item, origin).then(|| quote!(#[allow(unreachable_patterns)] _ => #outcome,))
@@ -204,9 +204,9 @@ fn bodies(
     };
     [
         quote!(#warning #refusal __rw::schema::Enum {
-            name: #name.into(),
+            name: ::ropeway::__private::text(#name),
             #notes,
-            variants: [#(#describe),*].into_iter().flatten().collect(),
+            variants: __rw::present(#describe),
             is_struct: #is_struct,
             has_text: true,
             ..::core::default::Default::default()

@@ -81,10 +81,13 @@ fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> Toke
         let (method, ident) =
             (Method::parse((&attributes, &signature), own, true, errors), &signature.ident);
         if errors.count() == before {
-            let conditions = attributes.iter().filter(|it| it.path().is_ident("cfg"));
-            let entry =
-                function(Some(owner), &method, &options, quote!(<#owner>::#ident), quote!());
-            entries.push(quote!(#(#conditions)* #entry));
+            entries.push(function(
+                Some(owner),
+                &method,
+                &options,
+                quote!(<#owner>::#ident),
+                quote!(),
+            ));
         }
     }
     match &options.part {

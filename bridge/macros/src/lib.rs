@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod conditions;
 mod data;
 mod discriminant;
 mod error;
@@ -15,19 +16,22 @@ mod method;
 mod object;
 mod options;
 mod owner;
+mod root;
 mod service;
 mod syntax;
 mod value;
 
 use owner::Origin;
 use proc_macro::TokenStream;
+use proc_macro2::TokenStream as Tokens;
+use quote::{format_ident, quote};
 use syn::punctuated::Punctuated;
-use syn::{Ident, Token, parse_macro_input};
+use syn::{Ident, Item, Token, parse_macro_input};
 
 /// See `ropeway::service`.
 #[proc_macro_attribute]
 pub fn service(options: TokenStream, item: TokenStream) -> TokenStream {
-    service::expand(options.into(), parse_macro_input!(item)).into()
+    attribute("service", options, item, service::expand)
 }
 
 #[doc(hidden)]
@@ -35,41 +39,64 @@ pub fn service(options: TokenStream, item: TokenStream) -> TokenStream {
 pub fn after_automock(additions: TokenStream, item: TokenStream) -> TokenStream {
     let additions =
         parse_macro_input!(additions with Punctuated::<Ident, Token![,]>::parse_terminated);
-    service::automock::after(&Vec::from_iter(additions), parse_macro_input!(item)).into()
+    root::adapt(service::automock::after(&Vec::from_iter(additions), parse_macro_input!(item)))
+        .into()
+}
+
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn after_async_trait(_: TokenStream, item: TokenStream) -> TokenStream {
+    service::futures::qualify(parse_macro_input!(item)).into()
 }
 
 /// See `ropeway::export`.
 #[proc_macro_attribute]
 pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
-    export::expand(options.into(), parse_macro_input!(item)).into()
+    attribute("export", options, item, export::expand)
 }
 
 /// See `ropeway::foreign`.
 #[proc_macro_attribute]
 pub fn foreign(options: TokenStream, item: TokenStream) -> TokenStream {
-    foreign::expand(options.into(), parse_macro_input!(item)).into()
+    attribute("foreign", options, item, foreign::expand)
 }
 
 /// See `ropeway::Object`.
 #[proc_macro_derive(Object, attributes(ropeway))]
 pub fn object(item: TokenStream) -> TokenStream {
-    object::expand(&parse_macro_input!(item)).into()
+    root::adapt(object::expand(&parse_macro_input!(item))).into()
 }
 
 /// See `ropeway::library`.
 #[proc_macro_attribute]
 pub fn library(options: TokenStream, item: TokenStream) -> TokenStream {
-    library::expand(options.into(), &parse_macro_input!(item)).into()
+    attribute("library", options, item, |options, item| library::expand(options, &item))
 }
 
 /// See `ropeway::Value`.
 #[proc_macro_derive(Value, attributes(ropeway))]
 pub fn value(item: TokenStream) -> TokenStream {
-    value::expand(&parse_macro_input!(item), Origin::Own).into()
+    root::adapt(value::expand(&parse_macro_input!(item), Origin::Own)).into()
 }
 
 /// See `ropeway::Error`.
 #[proc_macro_derive(Error, attributes(ropeway))]
 pub fn error(item: TokenStream) -> TokenStream {
-    error::expand(&parse_macro_input!(item), Origin::Own).into()
+    root::adapt(error::expand(&parse_macro_input!(item), Origin::Own)).into()
+}
+
+/// Runs the attribute macro `name`, once the conditions inside its item are settled.
+fn attribute(
+    name: &str,
+    options: TokenStream,
+    item: TokenStream,
+    expand: fn(Tokens, Item) -> Tokens,
+) -> TokenStream {
+    let (name, options) = (format_ident!("{name}"), Tokens::from(options));
+    let output =
+        match conditions::settle(quote!(::ropeway::#name(#options)), parse_macro_input!(item)) {
+            Ok(item) => expand(options, item),
+            Err(question) => question,
+        };
+    root::adapt(output).into()
 }

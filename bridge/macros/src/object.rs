@@ -56,7 +56,7 @@ pub fn expand(item: &DeriveInput) -> TokenStream {
 
                 fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Service {
                     #add_blocks
-                    __rw::schema::Service { name: #name.into(), #notes, ..::core::default::Default::default() }
+                    __rw::schema::Service { name: ::ropeway::__private::text(#name), #notes, ..::core::default::Default::default() }
                 }
 
                 fn as_any(__this: &Self) -> &dyn ::core::any::Any {

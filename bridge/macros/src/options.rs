@@ -162,6 +162,10 @@ impl Options {
 /// An expression of the type `ty`. A string literal serves for an owned string.
 pub fn constant(value: &Expr, ty: &Type) -> TokenStream {
     match value {
+        // As `macro_rules!` passes one on.
+        Expr::Group(group) if matches!(*group.expr, Expr::Lit(_) | Expr::Group(_)) => {
+            constant(&group.expr, ty)
+        }
         Expr::Lit(ExprLit { lit: Lit::Str(_) | Lit::ByteStr(_), .. }) => {
             quote_spanned!(value.span()=> ::core::convert::Into::<#ty>::into(#value))
         }

@@ -9,7 +9,7 @@ use syn::{Data, DeriveInput, Ident};
 use crate::data::{self, Record};
 use crate::discriminant;
 use crate::owner::{self, Origin};
-use crate::syntax::{Errors, notes};
+use crate::syntax::{Errors, list, notes};
 
 pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
     let mut errors = Errors::default();
@@ -158,20 +158,20 @@ fn describe_variants(
     let is_plain = variants.iter().all(|it| it.skip || it.shown().next().is_none());
     let shown = variants.iter().filter(|it| !it.skip).map(Record::describe);
     let Some((repr, numbers)) = discriminant::shown(item).filter(|_| is_plain) else {
-        let warning = discriminant::dropped(item, name);
-        return quote!(variants: { #warning ::std::vec![#(#shown),*] });
+        let (warning, shown) = (discriminant::dropped(item, name), list(shown));
+        return quote!(variants: { #warning #shown });
     };
     let numbers = variants.iter().zip(numbers).filter(|(it, _)| !it.skip).map(|it| it.1);
     let can_be_cast = variants.iter().all(|it| it.fields.is_empty());
     let check =
         (origin == Origin::Foreign && can_be_cast).then(|| discriminant::check_mirror(item));
-    quote! {
-        repr: { #check ::core::option::Option::Some(#repr) },
-        variants: ::std::vec![#(::ropeway::__private::schema::Record {
-            discriminant: ::core::option::Option::Some(#numbers),
-            ..#shown
-        }),*]
-    }
+    let shown = list(shown.zip(numbers).map(|(record, number)| {
+        quote!(::ropeway::__private::schema::Record {
+            discriminant: ::core::option::Option::Some(#number),
+            ..#record
+        })
+    }));
+    quote!(repr: { #check ::core::option::Option::Some(#repr) }, variants: #shown)
 }
 
 fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Record<'_>]) -> Bodies {
@@ -194,7 +194,7 @@ fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Recor
     (
         quote!(__registry.variants::<Self>(#name, |__registry| {
             #(__registry.hide(#hidden, false);)*
-            ::ropeway::__private::schema::Enum { name: #name.into(), #notes, #describe, ..::core::default::Default::default() }
+            ::ropeway::__private::schema::Enum { name: ::ropeway::__private::text(#name), #notes, #describe, ..::core::default::Default::default() }
         })),
         quote!(match self {
             #(#patterns => ::ropeway::__private::apart(|| {

@@ -54,6 +54,11 @@
 //! # }
 //! ```
 //!
+//! # Through another crate
+//!
+//! The macros follow a rename in `Cargo.toml`. A crate that has Ropeway only as another's re-export
+//! imports it as `ropeway` wherever it uses them: `use facade::ropeway;`.
+//!
 //! # Features
 //!
 //! None is on by default.
@@ -70,6 +75,7 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+mod supertrait;
 pub mod testing;
 
 pub use ropeway_core::{
@@ -257,8 +263,8 @@ pub use ropeway_macros::library;
 ///
 /// Flows, and services inside a value, are lent unless their parameter has one of the marks. The
 /// trait gains `Send + Sync + 'static`, and the hooks `on_close` and `own_scope`. Its supertraits
-/// must be services, and if it has any it inherits their hooks. `#[mockall::automock]` goes below
-/// this attribute.
+/// may be `Debug`, `Any` and other services, whose hooks it then inherits. `#[mockall::automock]`
+/// goes below this attribute.
 ///
 /// | `#[ropeway(...)]` | on | does |
 /// |---|---|---|

@@ -10,14 +10,26 @@ pub use ropeway_core::{
     Flat, Frame, Function, Kind, Link, MethodInfo, NotOptional, Outcome, Owner, ParamInfo, Part,
     Proxy, Reader, Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer, own_part,
 };
+pub use ropeway_macros::after_async_trait;
 pub use ropeway_schema as schema;
 pub use ropeway_waist::{Library, Waist};
 
+pub use crate::supertrait::{Parents, Supertrait, parent_names};
 use crate::{Convert, Error, Result};
 
 /// mockall copies a trait's attributes all over its mock, but for one of this name.
 pub mod after_automock {
     pub use ropeway_macros::after_automock as async_trait;
+}
+
+/// An owned string. The user's module may have no trait in scope that makes one.
+pub fn text(text: &str) -> String {
+    text.into()
+}
+
+/// Those of `items` that are there.
+pub fn present<T>(items: Vec<Option<T>>) -> Vec<T> {
+    items.into_iter().flatten().collect()
 }
 
 /// Joins the lines of a doc comment, without the indent that they share.
@@ -113,9 +125,6 @@ pub trait Absent: Sized {
 
 impl<T> Absent for T {}
 
-/// `T` itself.
-pub type Same<T> = T;
-
 /// A condition, as a type.
 pub struct If<const CONDITION: bool>;
 
@@ -156,11 +165,11 @@ pub fn bridge_error(field: &dyn Any) -> Option<Error> {
     field.downcast_ref().cloned()
 }
 
-/// Gives an enum's variant a stack frame of its own. An unoptimised function takes the stack of all
-/// its branches, and a value has one for each level that it nests.
+/// Gives an enum's variant, or a service's method, a stack frame of its own. An unoptimised function
+/// takes the stack of all its branches, and a value has one for each level that it nests.
 #[inline]
-pub fn apart<T>(variant: impl FnOnce() -> Result<T>) -> Result<T> {
-    variant()
+pub fn apart<T>(branch: impl FnOnce() -> Result<T>) -> Result<T> {
+    branch()
 }
 
 /// The tag of an error's variant: its position among those that hosts see.

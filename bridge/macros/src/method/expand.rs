@@ -171,7 +171,7 @@ impl Method<'_> {
         let params = self.params.iter().map(|param @ Param { options, .. }| {
             let (name, mark) = (options.name(param.ident), param.mark());
             let (describe, default) = (param.value(quote!(describe)), options.describe_default(&name, &param.owned()));
-            quote!(__rw::schema::Param { name: #name.into(), ty: #describe(__registry), mark: #mark, default: #default })
+            quote!(__rw::schema::Param { name: ::ropeway::__private::text(#name), ty: #describe(__registry), mark: #mark, default: #default })
         });
         let (options, asynchronous) = (&self.options, self.is_async());
         let (name, notes) = (self.name(), notes(self.attributes));
@@ -180,7 +180,9 @@ impl Method<'_> {
         let suffix = |own: &Option<Variant>, inherited: &Option<Variant>| {
             let setting = own.as_ref().or(inherited.as_ref()).filter(|_| asynchronous);
             match setting.and_then(|it| it.suffix.as_ref()) {
-                Some(suffix) => quote!(::core::option::Option::Some(#suffix.into())),
+                Some(suffix) => {
+                    quote!(::core::option::Option::Some(::ropeway::__private::text(#suffix)))
+                }
                 None => quote!(::core::option::Option::None),
             }
         };
@@ -194,12 +196,12 @@ impl Method<'_> {
         quote!({
             let (__returns, __error) = #describe(__registry);
             __rw::schema::Method {
-                name: #name.into(),
+                name: ::ropeway::__private::text(#name),
                 #notes,
                 asynchronous: #asynchronous,
                 background: #background,
                 property: #property,
-                #(sets: ::core::option::Option::Some(#sets.into()),)*
+                #(sets: ::core::option::Option::Some(::ropeway::__private::text(#sets)),)*
                 callback: #callback,
                 blocking: #blocking,
                 params: ::std::vec![#(#params),*],

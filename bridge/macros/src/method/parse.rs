@@ -129,8 +129,7 @@ impl<'a> Method<'a> {
 
     /// Whether it returns a `Result`, as far as its syntax shows.
     pub fn is_result(&self) -> bool {
-        let Type::Path(path) = bare(&self.returns) else { return false };
-        path.path.segments.last().is_some_and(|it| it.ident == "Result")
+        argument(&self.returns, "Result").is_some()
     }
 
     /// Whether it is a service's method that never fails its caller.

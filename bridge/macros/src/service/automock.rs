@@ -22,7 +22,7 @@ pub fn before(mut item: ItemTrait, additions: &[Ident]) -> TokenStream {
     for Signature { generics, inputs, .. } in signatures(&mut item) {
         for input in inputs {
             if let FnArg::Typed(param) = input {
-                match &mut *param.ty {
+                match ungrouped(&mut param.ty) {
                     // mockall needs no name for this one.
                     Type::Reference(whole) if whole.lifetime.is_none() => {
                         Naming(generics).visit_type_mut(&mut whole.elem)
@@ -49,9 +49,17 @@ pub fn after(additions: &[Ident], item: Item) -> TokenStream {
                     elide(&mut method.sig);
                 }
             }
-            quote!(#[::ropeway::__private::async_trait] #item)
+            super::futures::boxed(item)
         }
         item => quote!(#item),
+    }
+}
+
+/// Sees through the invisible parentheses that `macro_rules!` adds.
+fn ungrouped(ty: &mut Type) -> &mut Type {
+    match ty {
+        Type::Group(group) => ungrouped(&mut group.elem),
+        _ => ty,
     }
 }
 

@@ -6,20 +6,19 @@ use syn::parse_quote;
 use syn::spanned::Spanned;
 
 use super::defaults::body_name;
-use super::parse::{Service, parents};
+use super::futures;
+use super::parse::{Service, has_hooks, supertraits};
 use crate::method::{Method, Passing};
 use crate::options::{Options, constant};
-use crate::syntax::notes;
+use crate::syntax::{list, notes};
 
 pub fn bridge(service: &Service<'_>) -> TokenStream {
     let ident = &service.item.ident;
     let (name, notes) = (service.options.name(ident), notes(&service.item.attrs));
-    let parents: Vec<_> = parents(service.item)
-        .map(|path| quote_spanned!(path.span()=> <dyn #path as ::ropeway::Service>))
+    let supertraits: Vec<_> = supertraits(service.item)
+        .map(|path| quote_spanned!(path.span()=> <dyn #path as __rw::Supertrait<_>>))
         .collect();
-    let upcasts = self::parents(service.item)
-        .map(|path| quote_spanned!(path.span()=> __registry.service::<dyn #path>()));
-    let hooks = parents.is_empty().then(|| {
+    let hooks = has_hooks(service.item).then(|| {
         quote! {
             fn run_close_hook(__this: &Self) {
                 #ident::on_close(__this)
@@ -38,23 +37,24 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
 
     let checks = methods().map(|(_, method)| method.checks());
     let infos = service.methods.iter().enumerate().map(|(index, it)| info(service, index, it));
-    let described = service.methods.iter().map(|(method, has_body)| {
+    let described = list(service.methods.iter().map(|(method, has_body)| {
         let method = method.describe(&service.options);
         quote!(__registry.method(|__registry| __rw::schema::Method { has_body: #has_body, ..#method }))
-    });
+    }));
     let arm = |(index, method): (usize, &Method<'_>)| {
         let this = if method.is_async() {
-            quote!(::std::sync::Arc::clone(__this))
+            quote!(::core::clone::Clone::clone(__this))
         } else {
             quote!(&**__this)
         };
         let name = &method.signature.ident;
         let dispatch =
             method.dispatch(this, quote!(<Self as #ident>::#name), Some(quote!(&*__this)));
-        quote!(#index => #dispatch)
+        quote!(#index => __rw::apart(|| #dispatch),)
     };
     let (calls, starts) = (of_kind(false).map(arm), of_kind(true).map(arm));
     let proxies = methods().map(proxy);
+    let proxy = futures::boxed(quote!(impl #ident for __rw::Proxy { #(#proxies)* }));
 
     quote! {
         #[allow(deprecated)]
@@ -63,7 +63,7 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
 
             #(#checks)*
 
-            static __SERVICE: __rw::ServiceInfo = __rw::ServiceInfo { name: #name, kind: __rw::Kind::#kind, parents: &[#(#parents::info),*], methods: &__METHODS };
+            static __SERVICE: __rw::ServiceInfo = __rw::ServiceInfo { name: #name, kind: __rw::Kind::#kind, parents: __rw::Parents::among([#(#supertraits::INFO),*]).as_slice(), methods: &__METHODS };
             static __METHODS: [__rw::MethodInfo; #count] = [#(#infos),*];
 
             impl ::ropeway::Service for dyn #ident {
@@ -73,12 +73,12 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                 }
 
                 fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Service {
-                    #(#upcasts;)*
+                    #(#supertraits::add(__registry);)*
                     __rw::schema::Service {
-                        name: #name.into(),
+                        name: ::ropeway::__private::text(#name),
                         #notes,
-                        parents: ::std::vec![#(#parents::info().name.into()),*],
-                        methods: ::std::vec![#(#described),*],
+                        parents: __rw::parent_names(&__SERVICE),
+                        methods: #described,
                         auto_release: #auto_release,
                         main: #main,
                     }
@@ -96,8 +96,8 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                     __this: ::std::sync::Arc<Self>,
                     __wanted: &__rw::ServiceInfo,
                 ) -> ::core::option::Option<::std::boxed::Box<dyn __rw::Part>> {
-                    #(if #parents::info().extends(__wanted) {
-                        return #parents::part(__this, __wanted);
+                    #(if #supertraits::INFO.is_some_and(|__info| __info().extends(__wanted)) {
+                        return #supertraits::part(__this, __wanted);
                     })*
                     __rw::own_part(__this, __wanted)
                 }
@@ -129,10 +129,7 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                 }
             }
 
-            #[__rw::async_trait]
-            impl #ident for __rw::Proxy {
-                #(#proxies)*
-            }
+            #proxy
         };
     }
 }
@@ -161,21 +158,26 @@ fn info(
 /// The proxy's implementation of a method.
 fn proxy((index, method): (usize, &Method<'_>)) -> TokenStream {
     let bindings = method.bindings();
-    let encode = method.params.iter().zip(&bindings).map(|(param, binding)| param.placed(match param.passing {
-        Passing::Borrowed(inner) => {
-            quote_spanned!(inner.span()=> <#inner as __rw::Copied<_>>::encode(#binding, __writer))
-        }
-        Passing::Optional(inner) => {
-            quote_spanned!(inner.span()=> <#inner as __rw::Copied<_>>::encode_optional(#binding, __writer))
-        }
-        Passing::Owned => {
-            let encode = param.options.codec(param.ty, quote!(encode));
-            quote!(#encode(&#binding, __writer))
-        }
-        Passing::Lent(_) => quote!(::ropeway::Lent::__encode(#binding, __writer)),
-        Passing::Str => quote!(__writer.bytes(#binding.as_bytes())),
-        Passing::Bytes => quote!(__writer.bytes(#binding)),
-    }));
+    let encode = method.params.iter().zip(&bindings).map(|(param, binding)| {
+        param.placed(match param.passing {
+            Passing::Borrowed(inner) => {
+                let encode = quote_spanned!(inner.span()=> <#inner as __rw::Copied<_>>::encode);
+                quote!(#encode(#binding, __writer))
+            }
+            Passing::Optional(inner) => {
+                let encode =
+                    quote_spanned!(inner.span()=> <#inner as __rw::Copied<_>>::encode_optional);
+                quote!(#encode(#binding, __writer))
+            }
+            Passing::Owned => {
+                let encode = param.options.codec(param.ty, quote!(encode));
+                quote!(#encode(&#binding, __writer))
+            }
+            Passing::Lent(_) => quote!(::ropeway::Lent::__encode(#binding, __writer)),
+            Passing::Str => quote!(__writer.bytes(#binding.as_bytes())),
+            Passing::Bytes => quote!(__writer.bytes(#binding)),
+        })
+    });
     let positions = 0..bindings.len();
     // `move`, so that a future holds no reference to an argument that is not `Sync`.
     let write = quote!(move |__writer| {

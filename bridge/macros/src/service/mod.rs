@@ -3,6 +3,7 @@
 pub mod automock;
 mod defaults;
 mod expand;
+pub mod futures;
 mod parse;
 mod stand_in;
 
@@ -33,7 +34,7 @@ pub fn expand(options: TokenStream, item: Item) -> TokenStream {
                     strip(&mut method.attrs, &mut method.sig);
                 }
             }
-            quote!(#[::ropeway::__private::async_trait] #item)
+            futures::boxed(item)
         }
         item => {
             let message = "a service is a trait: put this attribute on a trait, or on an impl of one. For a \
@@ -53,7 +54,7 @@ fn of_trait(mut item: ItemTrait) -> TokenStream {
     let with_bodies = service.methods.iter().filter(|(_, has_body)| *has_body && bridge.is_some());
     let mut additions = Vec::from_iter(with_bodies.map(|(it, _)| it.signature.ident.clone()));
     // One that extends another inherits the hooks.
-    if parse::parents(&item).next().is_none() {
+    if parse::has_hooks(&item) {
         additions.push(parse_quote!(on_close));
     }
     item.items
@@ -102,5 +103,5 @@ fn finish(mut item: ItemTrait, additions: &[Ident]) -> TokenStream {
             }
         });
     }
-    quote!(#[::ropeway::__private::async_trait] #item)
+    futures::boxed(item)
 }

@@ -42,7 +42,7 @@ pub fn service<'a>(item: &'a ItemTrait, errors: &mut Errors) -> Service<'a> {
 }
 
 /// The supertraits, but for those that every service has.
-pub fn parents(item: &ItemTrait) -> impl Iterator<Item = &Path> {
+pub fn supertraits(item: &ItemTrait) -> impl Iterator<Item = &Path> {
     let paths = item.supertraits.iter().filter_map(|bound| match bound {
         TypeParamBound::Trait(bound) => Some(&bound.path),
         _ => None,
@@ -50,6 +50,13 @@ pub fn parents(item: &ItemTrait) -> impl Iterator<Item = &Path> {
     paths.filter(|path| {
         path.segments.last().is_some_and(|it| it.ident != "Send" && it.ident != "Sync")
     })
+}
+
+/// Whether the trait gets the hooks, which it must if it extends no service. Only the trait system
+/// knows whether a `Debug` or an `Any` is Rust's; if that is a service, its hooks run and not these.
+pub fn has_hooks(item: &ItemTrait) -> bool {
+    let mut names = supertraits(item).filter_map(|path| path.segments.last());
+    names.all(|it| it.ident == "Debug" || it.ident == "Any")
 }
 
 pub fn is_hook(function: &TraitItemFn) -> bool {
@@ -68,9 +75,6 @@ fn method<'a>(function: &'a TraitItemFn, errors: &mut Errors) -> Option<Method<'
             );
         }
         return None;
-    }
-    for attribute in attrs.iter().filter(|it| it.path().is_ident("cfg")) {
-        errors.add(attribute, "the API must be the same in every build: keep the method, and put the `cfg` in its body");
     }
     if is_hook(function) {
         errors.add(

@@ -32,14 +32,16 @@ pub fn bridge(item: &mut ItemTrait) -> TokenStream {
     for member in &mut item.items {
         let TraitItem::Fn(method) = member else { continue };
         if needs_size(&method.sig) {
-            method.sig.generics.make_where_clause().predicates.push(parse_quote!(Self: Sized));
+            method
+                .sig
+                .generics
+                .make_where_clause()
+                .predicates
+                .push(parse_quote!(Self: ::core::marker::Sized));
         }
         is_opaque |= words(method.sig.output.to_token_stream()).contains(&"impl".into());
-        let (conditions, signature) =
-            (method.attrs.iter().filter(|it| it.path().is_ident("cfg")), &method.sig);
-        methods.extend(
-            method.default.is_none().then(|| quote!(#(#conditions)* #signature { loop {} })),
-        );
+        let signature = &method.sig;
+        methods.extend(method.default.is_none().then(|| quote!(#signature { loop {} })));
     }
     let ItemTrait { ident, unsafety, .. } = &*item;
     let service = crate::object::stand_in(quote!(impl ::ropeway::Service for dyn #ident));
@@ -47,11 +49,9 @@ pub fn bridge(item: &mut ItemTrait) -> TokenStream {
         // No body could be written for that method.
         return service;
     }
-    quote! {
-        #service
-
+    let proxy = super::futures::boxed(quote! {
         #[allow(warnings)]
-        #[::ropeway::__private::async_trait]
         #unsafety impl #ident for ::ropeway::__private::Proxy { #(#methods)* }
-    }
+    });
+    quote!(#service #proxy)
 }

@@ -13,8 +13,6 @@ trait Counter {
     extern "C" fn exported(&self) -> Result<()>;
     fn unnamed(&self, _: u32) -> Result<()>;
     fn on_close(&self);
-    #[cfg(unix)]
-    fn sometimes(&self) -> Result<()>;
     #[ropeway(fast)]
     fn tuned(&self) -> Result<()>;
 }

@@ -15,7 +15,7 @@ trait Members {
 }
 
 #[ropeway::service]
-trait Printable: std::fmt::Debug {}
+trait Printable: std::fmt::Display {}
 
 #[ropeway::service]
 struct NotATrait;
