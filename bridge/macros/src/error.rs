@@ -11,7 +11,7 @@ use syn::{Data, DeriveInput, Type};
 use crate::data::{self, Record};
 use crate::options::Options;
 use crate::owner::{self, Origin};
-use crate::syntax::{Errors, list, notes};
+use crate::syntax::{Errors, notes};
 use crate::{discriminant, value};
 
 pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
@@ -183,7 +183,9 @@ fn bodies(
     let (declared, describe, hidden) = (each(declared), each(describe), each(hidden));
     let (patterns, write, read) = (each(|it| it.record.pattern()), each(write), each(read));
     let (notes, positions) = (notes(&item.attrs), Vec::from_iter(0..variants.len()));
-    let (warning, describe) = (discriminant::dropped(item, &name), list(describe));
+    let warning = discriminant::dropped(item, &name);
+    let described = quote!(::core::option::Option<__rw::schema::Record>);
+    let describe = data::descriptions(&item.ident, described, describe);
     // A variant that a mirror lacks crosses as a skipped one does.
     let unlisted = |outcome: TokenStream| {
         data::is_open(item, origin).then(|| quote!(#[allow(unreachable_patterns)] _ => #outcome,))

@@ -41,18 +41,6 @@ pub fn refuse(at: impl ToTokens, condition: TokenStream, message: &str) -> Token
     quote_spanned!(start=> const _: () = ::ropeway::__private::refuse #arguments;)
 }
 
-/// An expression for a `Vec` of `items`. Each has a stack frame of its own, since an unoptimised
-/// function takes the stack of all its expressions, and there may be thousands.
-pub fn list(items: impl IntoIterator<Item = TokenStream>) -> TokenStream {
-    let items = items.into_iter();
-    quote!({
-        #[allow(unused_mut)]
-        let mut __list = ::std::vec::Vec::new();
-        #((|| __list.push(#items))();)*
-        __list
-    })
-}
-
 /// An expression for the doc comment. Its lines stay expressions, since one may be a macro call.
 fn doc(attributes: &[Attribute]) -> TokenStream {
     let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {

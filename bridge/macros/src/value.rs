@@ -9,7 +9,7 @@ use syn::{Data, DeriveInput, Ident};
 use crate::data::{self, Record};
 use crate::discriminant;
 use crate::owner::{self, Origin};
-use crate::syntax::{Errors, list, notes};
+use crate::syntax::{Errors, notes};
 
 pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
     let mut errors = Errors::default();
@@ -157,20 +157,28 @@ fn describe_variants(
 ) -> TokenStream {
     let is_plain = variants.iter().all(|it| it.skip || it.shown().next().is_none());
     let shown = variants.iter().filter(|it| !it.skip).map(Record::describe);
+    let list = |records: Vec<_>| {
+        data::descriptions(&item.ident, quote!(::ropeway::__private::schema::Record), records)
+    };
     let Some((repr, numbers)) = discriminant::shown(item).filter(|_| is_plain) else {
-        let (warning, shown) = (discriminant::dropped(item, name), list(shown));
+        let (warning, shown) = (discriminant::dropped(item, name), list(shown.collect()));
         return quote!(variants: { #warning #shown });
     };
     let numbers = variants.iter().zip(numbers).filter(|(it, _)| !it.skip).map(|it| it.1);
     let can_be_cast = variants.iter().all(|it| it.fields.is_empty());
     let check =
         (origin == Origin::Foreign && can_be_cast).then(|| discriminant::check_mirror(item));
-    let shown = list(shown.zip(numbers).map(|(record, number)| {
-        quote!(::ropeway::__private::schema::Record {
-            discriminant: ::core::option::Option::Some(#number),
-            ..#record
-        })
-    }));
+    let shown = list(
+        shown
+            .zip(numbers)
+            .map(|(record, number)| {
+                quote!(::ropeway::__private::schema::Record {
+                    discriminant: ::core::option::Option::Some(#number),
+                    ..#record
+                })
+            })
+            .collect(),
+    );
     quote!(repr: { #check ::core::option::Option::Some(#repr) }, variants: #shown)
 }
 

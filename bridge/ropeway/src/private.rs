@@ -27,6 +27,14 @@ pub fn text(text: &str) -> String {
     text.into()
 }
 
+/// The methods of a service, given the function that describes each.
+pub fn methods(
+    registry: &mut Registry,
+    describers: &[fn(&mut Registry) -> schema::Method],
+) -> Vec<schema::Method> {
+    describers.iter().map(|describe| registry.method(describe)).collect()
+}
+
 /// Those of `items` that are there.
 pub fn present<T>(items: Vec<Option<T>>) -> Vec<T> {
     items.into_iter().flatten().collect()
@@ -165,11 +173,11 @@ pub fn bridge_error(field: &dyn Any) -> Option<Error> {
     field.downcast_ref().cloned()
 }
 
-/// Gives an enum's variant, or a service's method, a stack frame of its own. An unoptimised function
-/// takes the stack of all its branches, and a value has one for each level that it nests.
+/// Gives an enum's variant a stack frame of its own. An unoptimised function takes the stack of all
+/// its branches, and a value has one for each level that it nests.
 #[inline]
-pub fn apart<T>(branch: impl FnOnce() -> Result<T>) -> Result<T> {
-    branch()
+pub fn apart<T>(variant: impl FnOnce() -> Result<T>) -> Result<T> {
+    variant()
 }
 
 /// The tag of an error's variant: its position among those that hosts see.

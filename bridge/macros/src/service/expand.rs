@@ -1,16 +1,16 @@
 //! Writes a service's method table, schema, dispatcher and proxy.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
-use syn::parse_quote;
+use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
+use syn::{Ident, parse_quote};
 
 use super::defaults::body_name;
 use super::futures;
 use super::parse::{Service, has_hooks, supertraits};
 use crate::method::{Method, Passing};
 use crate::options::{Options, constant};
-use crate::syntax::{list, notes};
+use crate::syntax::notes;
 
 pub fn bridge(service: &Service<'_>) -> TokenStream {
     let ident = &service.item.ident;
@@ -37,20 +37,15 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
 
     let checks = methods().map(|(_, method)| method.checks());
     let infos = service.methods.iter().enumerate().map(|(index, it)| info(service, index, it));
-    let described = list(service.methods.iter().map(|(method, has_body)| {
-        let method = method.describe(&service.options);
-        quote!(__registry.method(|__registry| __rw::schema::Method { has_body: #has_body, ..#method }))
-    }));
+    let functions =
+        service.methods.iter().enumerate().map(|(index, it)| functions(service, index, it));
+    let describers = (0..count).map(describer);
     let arm = |(index, method): (usize, &Method<'_>)| {
-        let this = if method.is_async() {
-            quote!(::core::clone::Clone::clone(__this))
-        } else {
-            quote!(&**__this)
-        };
-        let name = &method.signature.ident;
-        let dispatch =
-            method.dispatch(this, quote!(<Self as #ident>::#name), Some(quote!(&*__this)));
-        quote!(#index => __rw::apart(|| #dispatch),)
+        let dispatcher = dispatcher(index);
+        match method.is_async() {
+            true => quote!(#index => Self::#dispatcher(__this, __reader),),
+            false => quote!(#index => Self::#dispatcher(__this, __link, __reader, __frame),),
+        }
     };
     let (calls, starts) = (of_kind(false).map(arm), of_kind(true).map(arm));
     let proxies = methods().map(proxy);
@@ -66,6 +61,10 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
             static __SERVICE: __rw::ServiceInfo = __rw::ServiceInfo { name: #name, kind: __rw::Kind::#kind, parents: __rw::Parents::among([#(#supertraits::INFO),*]).as_slice(), methods: &__METHODS };
             static __METHODS: [__rw::MethodInfo; #count] = [#(#infos),*];
 
+            impl dyn #ident {
+                #(#functions)*
+            }
+
             impl ::ropeway::Service for dyn #ident {
                 #[inline]
                 fn info() -> &'static __rw::ServiceInfo {
@@ -78,7 +77,7 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                         name: ::ropeway::__private::text(#name),
                         #notes,
                         parents: __rw::parent_names(&__SERVICE),
-                        methods: #described,
+                        methods: __rw::methods(__registry, &[#(Self::#describers),*]),
                         auto_release: #auto_release,
                         main: #main,
                     }
@@ -131,6 +130,47 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
 
             #proxy
         };
+    }
+}
+
+fn describer(index: usize) -> Ident {
+    format_ident!("__describe{index}")
+}
+
+fn dispatcher(index: usize) -> Ident {
+    format_ident!("__dispatch{index}")
+}
+
+/// The functions that describe a method and that call it. In one function for all methods, an
+/// unoptimised build would take the stack of them all, and the compiler's time would be quadratic.
+fn functions(
+    service: &Service<'_>,
+    index: usize,
+    (method, has_body): &(Method<'_>, bool),
+) -> TokenStream {
+    let (ident, name) = (&service.item.ident, &method.signature.ident);
+    let (this, params, answer) = match method.is_async() {
+        true => (
+            quote!(::core::clone::Clone::clone(__this)),
+            quote!(__reader: &mut __rw::Reader<'_>),
+            quote!(__rw::Answer),
+        ),
+        false => (
+            quote!(&**__this),
+            quote!(__link: &__rw::Link<'_>, __reader: &mut __rw::Reader<'_>, __frame: &mut __rw::Frame),
+            quote!(()),
+        ),
+    };
+    let dispatch = method.dispatch(this, quote!(<Self as #ident>::#name), Some(quote!(&*__this)));
+    let (describer, dispatcher) = (describer(index), dispatcher(index));
+    let described = method.describe(&service.options);
+    quote! {
+        fn #describer(__registry: &mut __rw::Registry) -> __rw::schema::Method {
+            __rw::schema::Method { has_body: #has_body, ..#described }
+        }
+
+        #[inline]
+        fn #dispatcher(__this: &::std::sync::Arc<Self>, #params) -> ::ropeway::Result<#answer> #dispatch
     }
 }
 
