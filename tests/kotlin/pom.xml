@@ -13,6 +13,7 @@
     <module>generated/prices</module>
     <module>generated/scripted</module>
     <module>generated/drifted</module>
+    <module>generated/large</module>
     <module>contract</module>
     <module>mocking</module>
   </modules>

@@ -54,6 +54,7 @@ pub const PRICES: Library = Library::new("prices", "tests/prices").with_mocks();
 pub const NOTES: Library = Library::new("notes", "tests/notes").with_mocks();
 pub const SCRIPTED: Library = Library::new("scripted", "tests/scripted");
 pub const DRIFTED: Library = Library::new("drifted", "tests/drifted");
+pub const LARGE: Library = Library::new("large", "tests/large");
 pub const AWKWARD: Library = Library::new("awkward", "tests/awkward").with_mocks();
 
 impl Library {

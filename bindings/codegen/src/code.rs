@@ -5,6 +5,7 @@ pub struct Code {
     text: String,
     unit: &'static str,
     depth: usize,
+    seams: Vec<usize>,
 }
 
 /// Appends a formatted line.
@@ -19,7 +20,7 @@ const WIDTH: usize = 100;
 impl Code {
     /// Starts a file that is indented by `unit`.
     pub fn new(unit: &'static str) -> Self {
-        Self { text: String::new(), unit, depth: 0 }
+        Self { text: String::new(), unit, depth: 0, seams: Vec::new() }
     }
 
     pub fn line(&mut self, line: &str) {
@@ -33,6 +34,12 @@ impl Code {
         {
             self.text.push('\n');
         }
+    }
+
+    /// A gap at which the text may go on in another file.
+    pub fn seam(&mut self) {
+        self.gap();
+        self.seams.push(self.text.len());
     }
 
     pub fn indented(&mut self, body: impl FnOnce(&mut Self)) {
@@ -100,6 +107,19 @@ impl Code {
 
     pub fn finish(self) -> String {
         self.text
+    }
+
+    /// The text, cut at the first seam after each `room` bytes.
+    pub fn finish_in_pieces(self, room: usize) -> Vec<String> {
+        let (mut pieces, mut start) = (Vec::new(), 0);
+        for seam in self.seams {
+            if seam - start > room {
+                pieces.push(format!("{}\n", self.text[start..seam].trim_end()));
+                start = seam;
+            }
+        }
+        pieces.push(self.text[start..].into());
+        pieces
     }
 }
 

@@ -76,6 +76,11 @@
       <version>0.0.0</version>
     </dependency>
     <dependency>
+      <groupId>large</groupId>
+      <artifactId>large</artifactId>
+      <version>0.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-test-junit5</artifactId>
       <version>${oldest.kotlin}</version>

@@ -7,7 +7,7 @@ use super::{Results, generate, sample};
 use crate::kotlin::{check_jni, lint, maven};
 use crate::shell::{Run, files, gather, step};
 use crate::workspace::{
-    DRIFTED, FINDER, FIXTURE, Host, NEIGHBOUR, NOTES, PRICES, SCRIPTED, Workspace,
+    DRIFTED, FINDER, FIXTURE, Host, LARGE, NEIGHBOUR, NOTES, PRICES, SCRIPTED, Workspace,
 };
 
 const ANDROID_CHECK: [&str; 2] = [
@@ -22,10 +22,11 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         let _ = fs::remove_dir_all(workspace.root.join("tests/kotlin").join(stale));
     }
     let project = generate(workspace, Host::Kotlin)?;
+    workspace.generate(LARGE, Host::Kotlin, "tests/kotlin/generated/large", Some("none"))?;
     let platform = format!("{}-{}", OS.replace("macos", "darwin"), ARCH.replace('_', "-"));
     gather(
         &project.join("generated/native"),
-        &[FIXTURE, NOTES, PRICES, SCRIPTED, DRIFTED].map(|it| workspace.shared(it)),
+        &[FIXTURE, NOTES, PRICES, SCRIPTED, DRIFTED, LARGE].map(|it| workspace.shared(it)),
     )?;
     gather(&project.join("generated/resources").join(platform), &[workspace.shared(NEIGHBOUR)])?;
 

@@ -4,13 +4,13 @@
 
 use ropeway_schema::{Method, Role, Service, Type};
 
-use super::codecs;
 use super::literal::{fallback, fallback_value};
 use super::services::overrides;
 use super::types::{Source, arguments, call, escape, library_name, member, param_name};
+use super::{codecs, split};
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
-use crate::names::avoiding;
+use crate::names::{avoiding, camel};
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
@@ -21,7 +21,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     }
     for Service { name, .. } in &api.objects {
         let (ty, class) = (source.outside("ropeway.ObjectType"), escape(name));
-        code.gap();
+        code.seam();
         emit!(code, "internal val {name}_Type: {ty}<{class}> =");
         let arguments = format!("{}, {}, \"{name}\"", library_name(api), api.number(name));
         code.indented(|code| emit!(code, "{ty}({arguments}) {{ {class}(it) }}"));
@@ -37,7 +37,7 @@ fn errors_argument(method: &Method) -> String {
 fn proxy(source: &Source<'_>, code: &mut Code, service: &Service) {
     let (name, handle, base) =
         (escape(&service.name), source.outside("ropeway.Handle"), source.outside("ropeway.Proxy"));
-    code.gap();
+    code.seam();
     code.block(
         &format!(
             "private class {}_Proxy(handle: {handle}) : {base}({name}, handle), {name}",
@@ -100,7 +100,7 @@ fn export(source: &Source<'_>, code: &mut Code, export: &Export<'_>) {
     // Collections and debuggers call these, and expect no exception.
     let is_unfailing = method.role.is_some_and(|it| it != Role::Ord);
     let suspend = if method.asynchronous { "suspend " } else { "" };
-    code.gap();
+    code.seam();
     code.list(
         &format!("internal {suspend}fun {}(", export.bridge()),
         &Vec::from_iter(this.into_iter().chain(inputs).chain(scope)),
@@ -138,6 +138,7 @@ impl Call<'_> {
         if method.params.is_empty() {
             return emit!(code, "{open}}}) {read}");
         }
+        let spread = split::spread(source, method.params.iter().map(|it| &it.ty));
         code.between(&open, &format!("}}) {read}"), |code| {
             for (position, param) in method.params.iter().enumerate() {
                 if source.api.reaches(&param.ty, Type::is_reference) {
@@ -145,7 +146,7 @@ impl Call<'_> {
                 }
                 let name =
                     if param.name == "self" { "_self".into() } else { param_name(method, param) };
-                code.line(&source.write(&param.ty, &name));
+                code.line(&spread(source.write(&param.ty, &name)));
             }
         });
     }
@@ -177,30 +178,35 @@ fn adapter(source: &Source<'_>, code: &mut Code, service: &Service, number: usiz
             code.gap();
             emit!(code, "override fun weak(target: {target}<{name}>): {name} = {plain}_Weak(target)");
             code.gap();
-            let int = source.outside("kotlin.Int");
+            let (int, methods) = (source.outside("kotlin.Int"), source.api.selectors(service));
             code.block(
                 &format!("override fun {frame}.dispatch(service: {name}, selector: {int})"),
                 |code| {
                     code.block("when (selector)", |code| {
-                        for (selector, method) in source.api.selectors(service) {
-                            code.block(&format!("{selector} ->"), |code| {
-                                dispatch(source, code, method, service.main)
-                            });
+                        for (selector, method) in &methods {
+                            emit!(code, "{selector} -> serve_{}(service)", camel(&method.name));
                         }
                         emit!(code, "else -> {}(\"method\", selector)", source.function("unknown"));
                     });
                 },
             );
+            // In `dispatch` itself, 200 would be too much for the JVM, and 25 for its JIT compiler.
+            for (_, method) in methods {
+                let head = format!("private fun {frame}.serve_{}(service: {name})", camel(&method.name));
+                code.gap();
+                code.block(&head, |code| serve(source, code, method, service.main));
+            }
         },
     );
 }
 
-fn dispatch(source: &Source<'_>, code: &mut Code, method: &Method, is_main: bool) {
+fn serve(source: &Source<'_>, code: &mut Code, method: &Method, is_main: bool) {
     let locals: Vec<_> =
-        method.params.iter().map(|it| avoiding(member(&it.name), "service selector it")).collect();
+        method.params.iter().map(|it| avoiding(member(&it.name), "service it")).collect();
+    let spread = split::spread(source, method.params.iter().map(|it| &it.ty));
     for (param, local) in method.params.iter().zip(&locals) {
         let place = format!("the parameter `{}`", param.name);
-        emit!(code, "val {local} = {}", source.read(&param.ty, &place));
+        emit!(code, "val {local} = {}", spread(source.read(&param.ty, &place)));
     }
     let function = source.function(match (method.asynchronous, is_main) {
         (true, true) => "launchOnMain",

@@ -1,4 +1,4 @@
-//! What Kotlin or the JVM could not hold, which stops generation.
+//! What Kotlin or the JVM could not hold, which stops generation. `limits` checks sizes.
 
 use std::collections::BTreeSet;
 
@@ -18,9 +18,6 @@ const RESERVED_METHODS: &str = "clone() close() finalize() getClass() hashCode()
 
 /// Kotlin cannot have it beside the `close` of a service or an object.
 const ASYNC_CLOSE: &str = "close(suspend)";
-
-/// A JVM method has 255 slots for its parameters. Kotlin takes some, and a `Long` or `Double` two.
-const MOST_SLOTS: usize = 240;
 
 pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
     if !is_package(package) {
@@ -45,7 +42,7 @@ pub fn all(api: &Api, package: &str, has_fakes: bool, problems: &Problems) {
         api.records.iter().chain(api.enums.iter().chain(&api.errors).flat_map(|it| &it.variants))
     {
         let fields = record.fields.iter().map(|it| (&it.name, &it.ty, &it.default));
-        check_parameters(api, &record.name, fields, problems);
+        check_defaults(api, &record.name, fields, problems);
     }
     for (error, variant) in
         api.errors.iter().flat_map(|it| it.variants.iter().map(move |variant| (it, variant)))
@@ -86,9 +83,9 @@ fn check_method(
     params.extend(method.asynchronous.then(|| "suspend".into()));
     signatures.claim(format!("{name}({})", params.join(",")), origin);
     let params = method.params.iter().map(|it| (&it.name, &it.ty, &it.default));
-    check_parameters(api, origin, params, problems);
+    check_defaults(api, origin, params, problems);
     let fallback = method.returns.iter().map(|ty| (&method.name, ty, &method.fallback));
-    check_parameters(api, origin, fallback, problems);
+    check_defaults(api, origin, fallback, problems);
 }
 
 fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
@@ -140,29 +137,19 @@ fn check_exports(api: &Api, owner: Option<&str>, problems: &Problems) {
     }
 }
 
-/// Checks that the JVM can hold the parameters of a method or a constructor, and their defaults.
-fn check_parameters<'a>(
+/// Checks that Kotlin can hold the defaults of a method or a constructor.
+fn check_defaults<'a>(
     api: &Api,
     owner: &str,
     parameters: impl Iterator<Item = (&'a String, &'a Type, &'a Option<Vec<u8>>)>,
     problems: &Problems,
 ) {
-    let mut slots = 0;
     for (name, ty, default) in parameters {
-        slots += 1 + usize::from(matches!(
-            ty,
-            Type::I64 | Type::U64 | Type::Isize | Type::Usize | Type::F64
-        ));
         let default = default.as_ref().and_then(|it| api.literal(ty, it));
         if default.is_some_and(|it| !literal::fits(&it)) {
             problems.add(format!(
                 "the default of `{owner}.{name}` has a longer duration than Kotlin's can be"
             ));
         }
-    }
-    if slots > MOST_SLOTS {
-        problems.add(format!(
-            "`{owner}` has more fields or parameters than the JVM allows: group them in structs"
-        ));
     }
 }

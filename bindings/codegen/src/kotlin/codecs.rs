@@ -2,6 +2,7 @@
 
 use ropeway_schema::{Enum, Record};
 
+use super::split;
 use super::types::{Source, error_field, escape, member};
 use crate::code::{Code, emit};
 
@@ -23,8 +24,9 @@ fn write_fields(
             .into_iter()
             .for_each(|it| emit!(code, "{}({value})", source.function(it)));
     }
+    let spread = split::spread(source, record.fields.iter().map(|it| &it.ty));
     for field in &record.fields {
-        code.line(&source.write(&field.ty, &format!("{value}.{}", name(&field.name))));
+        code.line(&spread(source.write(&field.ty, &format!("{value}.{}", name(&field.name)))));
     }
 }
 
@@ -33,10 +35,11 @@ fn read_fields(source: &Source<'_>, path: &str, record: &Record, is_error: bool)
     if record.flat {
         return ["readString", "readCauses"].map(|it| source.function(it) + "()").into();
     }
+    let spread = split::spread(source, record.fields.iter().map(|it| &it.ty));
     let fields = record
         .fields
         .iter()
-        .map(|field| source.read(&field.ty, &format!("`{path}.{}`", field.name)));
+        .map(|field| spread(source.read(&field.ty, &format!("`{path}.{}`", field.name))));
     fields.chain(is_error.then(|| "_text".into())).collect()
 }
 
@@ -49,8 +52,8 @@ fn codec(
     read: impl FnOnce(&mut Code),
 ) {
     let (frame, ty) = (source.outside("ropeway.Frame"), source.own(name, &[]));
-    code.gap();
-    code.block(&format!("private fun {frame}.encode{name}(value: {ty})"), |code| {
+    code.seam();
+    code.block(&format!("internal fun {frame}.encode{name}(value: {ty})"), |code| {
         if source.api.error(name).is_some() {
             emit!(code, "{}(value)", source.function("writeMessage"));
         } else if source.api.has_text(name) {
@@ -59,7 +62,7 @@ fn codec(
         code.block(&source.function("nested"), write)
     });
     code.gap();
-    emit!(code, "private fun {frame}.decode{name}(): {ty} =");
+    emit!(code, "internal fun {frame}.decode{name}(): {ty} =");
     code.indented(|code| match source.api.has_text(name) {
         true => {
             code.between(&format!("{}().let {{ _text ->", source.function("readString")), "}", read)
@@ -96,10 +99,7 @@ fn variants(source: &Source<'_>, code: &mut Code, item: &Enum) {
     }
     let item = &item;
     if !item.is_plain() {
-        let write = |code: &mut Code| write_variants(source, code, item, &name, member);
-        return codec(source, code, &item.name, write, |code| {
-            read_variants(source, code, item, &name, false)
-        });
+        return sealed(source, code, item);
     }
     let [write_int, read_int, unknown] =
         ["writeInt", "readInt", "unknown"].map(|it| source.function(it));
@@ -110,57 +110,82 @@ fn variants(source: &Source<'_>, code: &mut Code, item: &Enum) {
     codec(source, code, &item.name, write, read);
 }
 
-fn write_variants(
-    source: &Source<'_>,
-    code: &mut Code,
-    item: &Enum,
-    parent: &str,
-    name: fn(&str) -> String,
-) {
-    code.block("when (value)", |code| {
-        for (tag, variant) in item.variants.iter().enumerate() {
-            code.block(&format!("is {parent}.{} ->", escape(&variant.name)), |code| {
-                emit!(code, "{}({tag})", source.function("writeInt"));
-                write_fields(source, code, variant, "value", name);
-            });
-        }
-    });
-}
+/// The codec of an enum or an error whose variants are classes. If they are many, each function has
+/// a run of them, and leaves the rest to the next.
+fn sealed(source: &Source<'_>, code: &mut Code, item: &Enum) {
+    let (name, runs) = (&item.name, split::runs(&item.variants));
+    let (parent, is_error) = (source.own(name, &[]), source.api.error(name).is_some());
+    let [frame, int, string] =
+        ["ropeway.Frame", "kotlin.Int", "kotlin.String"].map(|it| source.outside(it));
+    let (text_param, text) =
+        if is_error { (format!(", _text: {string}"), ", _text") } else { Default::default() };
+    let next = |run: usize| (run + 1 < runs.len()).then(|| format!("{name}_{}", run + 1));
 
-fn read_variants(source: &Source<'_>, code: &mut Code, item: &Enum, parent: &str, is_error: bool) {
-    code.block(&format!("when (val tag = {}())", source.function("readInt")), |code| {
-        for (tag, variant) in item.variants.iter().enumerate() {
-            let head = format!("{tag} -> {parent}.{}", escape(&variant.name));
-            let path = format!("{}::{}", item.name, variant.name);
-            let arguments = read_fields(source, &path, variant, is_error);
-            if arguments.is_empty() {
-                code.line(&head)
-            } else {
-                code.list(&format!("{head}("), &arguments, ")")
+    let write = |code: &mut Code, run: usize| {
+        code.block("when (value)", |code| {
+            for (tag, variant) in &runs[run] {
+                code.block(&format!("is {parent}.{} ->", escape(&variant.name)), |code| {
+                    emit!(code, "{}({tag})", source.function("writeInt"));
+                    write_fields(
+                        source,
+                        code,
+                        variant,
+                        "value",
+                        if is_error { error_field } else { member },
+                    );
+                });
             }
-        }
-        emit!(code, "else -> {}(\"{}\", tag)", source.function("unknown"), item.name);
-    });
+            match next(run) {
+                Some(next) => emit!(code, "else -> encode{next}(value)"),
+                None if run > 0 => code.line("else -> {}"),
+                None => {}
+            }
+        })
+    };
+    let read = |code: &mut Code, run: usize, subject: &str| {
+        code.block(&format!("when ({subject})"), |code| {
+            for (tag, variant) in &runs[run] {
+                let head = format!("{tag} -> {parent}.{}", escape(&variant.name));
+                let path = format!("{name}::{}", variant.name);
+                match read_fields(source, &path, variant, is_error) {
+                    arguments if arguments.is_empty() => code.line(&head),
+                    arguments => code.list(&format!("{head}("), &arguments, ")"),
+                }
+            }
+            match next(run) {
+                Some(next) => emit!(code, "else -> decode{next}(tag{text})"),
+                None => emit!(code, "else -> {}(\"{name}\", tag)", source.function("unknown")),
+            }
+        })
+    };
+
+    let subject = format!("val tag = {}()", source.function("readInt"));
+    codec(source, code, name, |code| write(code, 0), |code| read(code, 0, &subject));
+    for run in 1..runs.len() {
+        code.seam();
+        let head = format!("internal fun {frame}.encode{name}_{run}(value: {parent})");
+        code.block(&head, |code| write(code, run));
+        code.gap();
+        emit!(code, "internal fun {frame}.decode{name}_{run}(tag: {int}{text_param}): {parent} =");
+        code.indented(|code| read(code, run, "tag"));
+    }
 }
 
 fn error(source: &Source<'_>, code: &mut Code, error: &Enum) {
     let (plain, name, frame) =
         (&error.name, source.own(&error.name, &[]), source.outside("ropeway.Frame"));
-    let whole = source.api.record(plain);
-    let write = |code: &mut Code| match whole {
-        Some(record) => write_fields(source, code, record, "value", error_field),
-        None => write_variants(source, code, error, &name, error_field),
-    };
-    codec(source, code, plain, write, |code| match whole {
-        Some(record) => {
+    if let Some(record) = source.api.record(plain) {
+        let write = |code: &mut Code| write_fields(source, code, record, "value", error_field);
+        codec(source, code, plain, write, |code| {
             code.list(&format!("{name}("), &read_fields(source, plain, record, true), ")")
-        }
-        None => read_variants(source, code, error, &name, true),
-    });
+        });
+    } else {
+        sealed(source, code, error);
+    }
     let [throwable, boolean, unit] =
         ["Throwable", "Boolean", "Unit"].map(|it| source.outside(&format!("kotlin.{it}")));
     code.gap();
-    code.block(&format!("private object {plain}_Type : {}", source.outside("ropeway.ErrorType")), |code| {
+    code.block(&format!("internal object {plain}_Type : {}", source.outside("ropeway.ErrorType")), |code| {
         emit!(code, "override fun covers(error: {throwable}): {boolean} = error is {name}");
         code.gap();
         emit!(code, "override fun {frame}.write(error: {throwable}): {unit} = encode{plain}(error as {name})");

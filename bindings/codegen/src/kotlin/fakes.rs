@@ -29,7 +29,7 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
             )
         });
         let arguments = Vec::from_iter(record.fields.iter().map(|it| member(&it.name)));
-        code.gap();
+        code.seam();
         code.block_doc("What is left out is zero, empty, null or a first variant.");
         let head = format!("fun {name}.Companion.fake(");
         code.list(&head, &Vec::from_iter(params), &format!("): {name} ="));
@@ -39,7 +39,7 @@ pub fn write<'a>(source: &Source<'a>, zeros: &Zeros<'a>, code: &mut Code) {
         let name = escape(&item.name);
         let case = if item.is_plain() { shouty(&variant.name) } else { escape(&variant.name) };
         let head = format!("fun {name}.{}.fake(): {name} = {name}.{case}", companion(item));
-        code.gap();
+        code.seam();
         code.block_doc("The first variant that can be filled in.");
         match Vec::from_iter(variant.fields.iter().map(|it| filler.zero(&it.ty))) {
             arguments if arguments.is_empty() => code.line(&head),
@@ -117,7 +117,7 @@ impl<'a> Filler<'a, '_> {
 
     fn inert(&self, code: &mut Code, service: &Service) {
         code.gap();
-        emit!(code, "private class {}_Fake : {}", service.name, escape(&service.name));
+        emit!(code, "internal class {}_Fake : {}", service.name, escape(&service.name));
         self.methods(code, &self.source.api.selectors(service));
     }
 

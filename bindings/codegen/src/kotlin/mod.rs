@@ -7,12 +7,14 @@ mod codecs;
 mod exceptions;
 mod fakes;
 mod java;
+mod limits;
 mod literal;
 mod members;
 mod objects;
 mod project;
 mod properties;
 mod services;
+mod split;
 mod types;
 mod uniffi;
 mod values;
@@ -31,6 +33,7 @@ use crate::{File, Language, Options};
 pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
     let package = options.namespace(api, Language::Kotlin);
     check::all(api, &package, options.mocks, problems);
+    limits::check(api, problems);
     let package: Vec<_> = package.split('.').map(types::escape).collect();
     let package = package.join(".");
 
@@ -42,13 +45,6 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         if api.has_deprecations() {
             ["DEPRECATION", "OVERRIDE_DEPRECATION"].into_iter().for_each(|it| source.suppress(it));
         }
-        // Libraries can share a package, and no type's name has a dollar. Java names the functions' class.
-        let class = if name == "Functions" {
-            types::functions_name(api)
-        } else {
-            format!("{}\\${name}", api.name)
-        };
-        emit!(head, "@file:kotlin.jvm.JvmName(\"{class}\")");
         head.line("@file:kotlin.OptIn(ropeway.InternalRopewayApi::class)");
         if let suppressed @ [_, ..] = &source.suppressed()[..] {
             emit!(head, "@file:kotlin.Suppress({})", suppressed.join(", "));
@@ -56,29 +52,37 @@ pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> 
         emit!(head, "\npackage {package}\n");
         source.imports().iter().for_each(|import| emit!(head, "import {import}"));
         head.gap();
-        File {
-            path: format!("{module}/src/main/kotlin/{name}.kt"),
-            content: head.finish() + &body.finish(),
-        }
+        let (head, pieces) = (head.finish(), body.finish_in_pieces(split::FILE_ROOM));
+        Vec::from_iter((1..).zip(pieces).map(|(number, piece)| {
+            let name = if number == 1 { name.into() } else { format!("{name}{number}") };
+            // Libraries can share a package, and no type's name has a dollar. Java names the functions' class.
+            let class = if name == "Functions" {
+                types::functions_name(api)
+            } else {
+                format!("{}\\${name}", api.name)
+            };
+            File {
+                path: format!("{module}/src/main/kotlin/{name}.kt"),
+                content: format!("@file:kotlin.jvm.JvmName(\"{class}\")\n{head}{piece}"),
+            }
+        }))
     };
-    let mut files = vec![
-        file(&api.name, "Services", &services::write),
-        file(&api.name, "Values", &values::write),
-        file(&api.name, "Bridge", &bridge::write),
-    ];
+    let mut files = file(&api.name, "Services", &services::write);
+    files.extend(file(&api.name, "Values", &values::write));
+    files.extend(file(&api.name, "Bridge", &bridge::write));
     if !api.objects.is_empty() {
-        files.push(file(&api.name, "Objects", &objects::write));
+        files.extend(file(&api.name, "Objects", &objects::write));
     }
     if !api.functions_of(None).is_empty() {
-        files.push(file(&api.name, "Functions", &members::free_functions));
+        files.extend(file(&api.name, "Functions", &members::free_functions));
     }
     if api.services.iter().any(|it| java::needs_interface(api, it)) {
-        files.push(file(&api.name, "Java", &java::interfaces));
+        files.extend(file(&api.name, "Java", &java::interfaces));
     }
     if options.mocks {
         let zeros = Zeros::new(api, problems);
         let write = |source: &Source<'_>, code: &mut Code| fakes::write(source, &zeros, code);
-        files.push(file(&fakes_module(&api.name), "Fakes", &write));
+        files.extend(file(&fakes_module(&api.name), "Fakes", &write));
     }
     files.extend(options.uniffi.iter().flat_map(|it| uniffi::files(api, it, &package)));
     files.extend(project::files(api, options, &package.replace('`', "")));

@@ -6,6 +6,7 @@ use ropeway_schema::{Method, Record, Service};
 
 use super::literal::{default, fallback};
 use super::properties::{in_order, partner};
+use super::split;
 use super::types::{Source, arguments, escape, library_name, member};
 use crate::code::{Code, emit};
 use crate::names::{beside_params, has_default, sole_method, variant};
@@ -14,7 +15,7 @@ pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
     emit!(code, "/** The Rust library `{}`. */", api.name);
     let mut arguments = vec![format!("\"{}\"", api.name), source.options.protocol.to_string()];
-    arguments.extend(api.fingerprints().iter().map(|it| format!("\"{it}\"")));
+    arguments.extend(split::packed(&api.fingerprints()).map(|it| format!("\"{it}\"")));
     code.list(
         &format!("object {} : {}(", library_name(api), source.outside("ropeway.Library")),
         &arguments,

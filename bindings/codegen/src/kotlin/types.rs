@@ -13,6 +13,9 @@ use crate::names::{camel, is_among, pascal, type_names};
 const KEYWORDS: &str = "as break class continue do else false for fun if in interface is null \
     object package return super this throw true try typealias typeof val var when while";
 
+/// An annotation's text is one constant, of at most 65,535 bytes, and a character takes up to six.
+const LONGEST_NOTE: usize = 10_000;
+
 pub fn escape(name: &str) -> String {
     if is_among(name, KEYWORDS) { format!("`{name}`") } else { name.into() }
 }
@@ -97,7 +100,8 @@ impl<'a> Source<'a> {
         code.block_doc(doc);
         if let Some(note) = deprecated {
             let note = if note.is_empty() { "The library has deprecated it." } else { note };
-            emit!(code, "@{}({})", self.outside("kotlin.Deprecated"), string(note));
+            let note = String::from_iter(note.chars().take(LONGEST_NOTE));
+            emit!(code, "@{}({})", self.outside("kotlin.Deprecated"), string(&note));
         }
     }
 

@@ -12,6 +12,7 @@ mod types;
 pub use forms::Forms;
 use ropeway_schema::{Record, Type};
 pub use services::{interfaces, needs_interface};
+pub use types::conversion_size;
 
 use self::names::Names;
 use super::properties::{self, jvm_name};

@@ -28,6 +28,15 @@ pub fn differs(ty: &Type) -> bool {
     is_unsigned(ty) || matches!(ty, Type::Pair(..)) || ty.parts().into_iter().any(differs)
 }
 
+/// About how many bytes of code convert a value. That of a collection is inline.
+pub fn conversion_size(ty: &Type) -> usize {
+    match &ty.parts()[..] {
+        _ if !differs(ty) => 0,
+        [] => 10,
+        parts => 100 + parts.iter().copied().map(conversion_size).sum::<usize>(),
+    }
+}
+
 pub fn has_different(method: &Method) -> bool {
     method.inputs().iter().map(|it| &it.ty).chain(&method.returns).any(differs)
 }
