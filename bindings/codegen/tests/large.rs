@@ -77,10 +77,10 @@ fn many_types_go_in_several_files_and_keep_every_fingerprint() {
 fn only_what_is_large_is_spread_over_methods() {
     let count = |api, word| text(&kotlin(api).unwrap(), "Bridge").matches(word).count();
     let deep = lists(3, Type::I32);
-    assert_eq!(count(of_record(record("Form", 200, &deep)), "apart {"), 400);
-    assert_eq!(count(of_service(methods(1, 200, &deep)), "apart {"), 400);
+    assert_eq!(count(of_record(record("Form", 30, &deep)), "apart {"), 60);
+    assert_eq!(count(of_service(methods(1, 30, &deep)), "apart {"), 60);
     assert_eq!(count(of_record(record("Form", 240, &Type::I32)), "apart {"), 0);
-    assert!(count(of_enum(500, 1, None), "fun Frame.decodeChoice") > 1);
+    assert!(count(of_enum(200, 1, None), "fun Frame.decodeChoice") > 1);
     assert_eq!(count(of_enum(100, 1, None), "fun Frame.decodeChoice"), 1);
 }
 
@@ -121,7 +121,7 @@ fn too_many_methods_are_refused() {
     );
     let functions = methods(2000, 30, &Type::I32).into_iter();
     let functions = functions.map(|method| Function { owner: None, method }).collect();
-    assert_refused(Api { functions, ..Api::default() }, "`BigFunctions` has 74000 constants");
+    assert_refused(Api { functions, ..Api::default() }, "`BigFunctions` has 70000 constants");
 }
 
 #[test]

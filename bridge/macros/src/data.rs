@@ -55,32 +55,6 @@ pub fn is_open(item: &DeriveInput, origin: Origin) -> bool {
         && item.attrs.iter().any(|it| it.path().is_ident("non_exhaustive"))
 }
 
-/// An expression for a `Vec<#ty>` of what describes each variant of `owner`.
-///
-/// An unoptimised function takes the stack of all its expressions, so many variants get several
-/// functions. Those are a trait's, so that `Self` means the same in them, even for a mirror.
-pub fn descriptions(
-    owner: &Ident,
-    ty: TokenStream,
-    variants: impl IntoIterator<Item = TokenStream>,
-) -> TokenStream {
-    const IN_ONE_FUNCTION: usize = 32;
-
-    let variants = Vec::from_iter(variants);
-    if variants.len() <= IN_ONE_FUNCTION {
-        return quote!(::std::vec![#(#variants),*]);
-    }
-    let head = quote!(fn describe(__registry: &mut ::ropeway::__private::Registry) -> ::std::vec::Vec<#ty>);
-    let runs = variants.chunks(IN_ONE_FUNCTION).map(|run| {
-        quote!({
-            trait __Run { #head; }
-            impl __Run for #owner { #head { ::std::vec![#(#run),*] } }
-            <Self as __Run>::describe(__registry)
-        })
-    });
-    quote!([#(#runs),*].concat())
-}
-
 impl<'a> Record<'a> {
     pub fn new(
         path: TokenStream,
@@ -159,6 +133,12 @@ impl<'a> Record<'a> {
     pub fn placed(&self, field: &Field<'_>, outcome: TokenStream) -> TokenStream {
         let place = format!("`{}.{}`", self.title, self.name_of(field));
         quote_spanned!(at(field.ty)=> ::ropeway::__private::at(#outcome, #place)?)
+    }
+
+    /// A pattern that binds nothing.
+    pub fn test(&self) -> TokenStream {
+        let path = &self.path;
+        quote!(#path { .. })
     }
 
     /// A pattern that binds each field that is shown, as `__field0` and so on.

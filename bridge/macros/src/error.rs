@@ -11,6 +11,7 @@ use syn::{Data, DeriveInput, Type};
 use crate::data::{self, Record};
 use crate::options::Options;
 use crate::owner::{self, Origin};
+use crate::runs::{self, Call};
 use crate::syntax::{Errors, notes};
 use crate::{discriminant, value};
 
@@ -180,12 +181,11 @@ fn bodies(
     });
     let variants = Vec::from_iter(variants);
     let each = |part: fn(&Variant<'_>) -> TokenStream| Vec::from_iter(variants.iter().map(part));
-    let (declared, describe, hidden) = (each(declared), each(describe), each(hidden));
-    let (patterns, write, read) = (each(|it| it.record.pattern()), each(write), each(read));
-    let (notes, positions) = (notes(&item.attrs), Vec::from_iter(0..variants.len()));
+    let (declared, describe) = (each(declared), each(describe));
+    let notes = notes(&item.attrs);
     let warning = discriminant::dropped(item, &name);
     let described = quote!(::core::option::Option<__rw::schema::Record>);
-    let describe = data::descriptions(&item.ident, described, describe);
+    let describe = runs::descriptions(&item.ident, described, describe);
     // A variant that a mirror lacks crosses as a skipped one does.
     let unlisted = |outcome: TokenStream| {
         data::is_open(item, origin).then(|| quote!(#[allow(unreachable_patterns)] _ => #outcome,))
@@ -196,14 +196,40 @@ fn bodies(
         unlisted(quote!(::core::option::Option::Some(("_", ::core::option::Option::None)))),
         unlisted(quote!(::ropeway::Result::Ok(()))),
     );
-    let declared = quote!(let __declared = [#(#declared),*];);
+    let declared = quote!(let __declared: &[::core::primitive::bool] = &[#(#declared),*];);
     let (write_tag, tag) = match is_struct {
         true => (quote!(), quote!(0)),
         false => (
-            quote!(__writer.count(__rw::tag_of_position(&__declared, __position))?;),
+            quote!(__writer.count(__rw::tag_of_position(__declared, __position))?;),
             quote!(__reader.tag()?),
         ),
     };
+    let (owner, position) = (&item.ident, quote!(__rw::position_of_tag(__declared, __tag)));
+    let hidden = variants.iter().map(|it| {
+        let (pattern, hidden) = (it.record.pattern(), hidden(it));
+        (it.record.test(), quote!(#pattern => #hidden))
+    });
+    let signature = quote!((&self) -> ::core::option::Option<(&'static ::core::primitive::str, ::core::option::Option<::ropeway::Error>)>);
+    let hidden =
+        runs::arms(&Call { owner, signature, arguments: quote!(self) }, &quote!(self), hidden);
+
+    let write = variants.iter().enumerate().map(|(position, it)| {
+        let (pattern, write) = (it.record.pattern(), write(it));
+        let body =
+            quote!({ let __position = #position; #write_tag #write ::ropeway::Result::Ok(()) });
+        (it.record.test(), quote!(#pattern => __rw::apart(|| #body)))
+    });
+    let signature = quote!((&self, __declared: &[::core::primitive::bool], __writer: &mut __rw::Writer<'_>) -> ::ropeway::Result<()>);
+    let call = Call { owner, signature, arguments: quote!(self, __declared, __writer) };
+    let write = runs::arms(&call, &quote!(self), write);
+
+    let read = variants.iter().enumerate().map(|(position, it)| {
+        let (test, read) = (quote!(::core::option::Option::Some(#position)), read(it));
+        (test.clone(), quote!(#test => __rw::apart(|| #read)))
+    });
+    let signature = quote!((__declared: &[::core::primitive::bool], __tag: ::core::primitive::usize, __reader: &mut __rw::Reader<'_>) -> ::ropeway::Result<Self>);
+    let call = Call { owner, signature, arguments: quote!(__declared, __tag, __reader) };
+    let read = runs::arms(&call, &position, read);
     [
         quote!(#warning #refusal __rw::schema::Enum {
             name: ::ropeway::__private::text(#name),
@@ -214,19 +240,11 @@ fn bodies(
             ..::core::default::Default::default()
         }),
         owner::add_blocks(&item.ident, options),
-        quote!(match self { #(#patterns => #hidden,)* #hide_unlisted }),
+        quote!(match self { #hidden #hide_unlisted }),
         quote!((__rw::Probe::<Self>::SOURCE)(self)),
-        quote!(#declared match self {
-            #(#patterns => __rw::apart(|| {
-                let __position = #positions;
-                #write_tag
-                #write
-                ::ropeway::Result::Ok(())
-            }),)*
-            #write_unlisted
-        }),
-        quote!(#declared let __tag = #tag; match __rw::position_of_tag(&__declared, __tag) {
-            #(::core::option::Option::Some(#positions) => __rw::apart(|| #read),)*
+        quote!(#declared match self { #write #write_unlisted }),
+        quote!(#declared let __tag = #tag; match #position {
+            #read
             _ => ::ropeway::Result::Err(__rw::Reader::unknown_tag(#name, __tag)),
         }),
     ]

@@ -17,6 +17,7 @@ mod object;
 mod options;
 mod owner;
 mod root;
+mod runs;
 mod service;
 mod syntax;
 mod value;

@@ -9,6 +9,7 @@ use syn::{Data, DeriveInput, Ident};
 use crate::data::{self, Record};
 use crate::discriminant;
 use crate::owner::{self, Origin};
+use crate::runs::{self, Call};
 use crate::syntax::{Errors, notes};
 
 pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
@@ -158,7 +159,7 @@ fn describe_variants(
     let is_plain = variants.iter().all(|it| it.skip || it.shown().next().is_none());
     let shown = variants.iter().filter(|it| !it.skip).map(Record::describe);
     let list = |records: Vec<_>| {
-        data::descriptions(&item.ident, quote!(::ropeway::__private::schema::Record), records)
+        runs::descriptions(&item.ident, quote!(::ropeway::__private::schema::Record), records)
     };
     let Some((repr, numbers)) = discriminant::shown(item).filter(|_| is_plain) else {
         let (warning, shown) = (discriminant::dropped(item, name), list(shown.collect()));
@@ -195,27 +196,39 @@ fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Recor
         let message = format!("`{name}::{variant}` is marked `skip`, and cannot cross");
         quote!(#path { .. } => ::ropeway::Result::Err(::ropeway::Error::invalid(#message)),)
     });
-    let tags: Vec<_> = (0..variants.len()).collect();
-    let patterns = variants.iter().map(|it| it.pattern());
-    let encode = variants.iter().map(|it| it.encode());
-    let decode = variants.iter().map(|it| it.decode());
+    let owner = &item.ident;
+    let signature =
+        quote!((&self, __writer: &mut ::ropeway::__private::Writer<'_>) -> ::ropeway::Result<()>);
+    let encode = variants.iter().enumerate().map(|(tag, it)| {
+        let (pattern, encode) = (it.pattern(), it.encode());
+        let body = quote!({ __writer.count(#tag)?; #encode ::ropeway::Result::Ok(()) });
+        (it.test(), quote!(#pattern => ::ropeway::__private::apart(|| #body)))
+    });
+    let call = Call { owner, signature, arguments: quote!(self, __writer) };
+    let encode = runs::arms(&call, &quote!(self), encode);
+
+    let signature = quote!((__tag: ::core::primitive::usize, __reader: &mut ::ropeway::__private::Reader<'_>) -> ::ropeway::Result<Self>);
+    let decode = variants.iter().enumerate().map(|(tag, it)| {
+        let decode = it.decode();
+        (
+            quote!(#tag),
+            quote!(#tag => ::ropeway::__private::apart(|| ::ropeway::Result::Ok(#decode))),
+        )
+    });
+    let call = Call { owner, signature, arguments: quote!(__tag, __reader) };
+    let decode = runs::arms(&call, &quote!(__tag), decode);
     (
         quote!(__registry.variants::<Self>(#name, |__registry| {
             #(__registry.hide(#hidden, false);)*
             ::ropeway::__private::schema::Enum { name: ::ropeway::__private::text(#name), #notes, #describe, ..::core::default::Default::default() }
         })),
-        quote!(match self {
-            #(#patterns => ::ropeway::__private::apart(|| {
-                __writer.count(#tags)?;
-                #encode
-                ::ropeway::Result::Ok(())
-            }),)*
-            #(#skipped)*
-            #unlisted
-        }),
-        quote!(match __reader.tag()? {
-            #(#tags => ::ropeway::__private::apart(|| ::ropeway::Result::Ok(#decode)),)*
-            __tag => ::ropeway::Result::Err(::ropeway::__private::Reader::unknown_tag(#name, __tag)),
+        quote!(match self { #encode #(#skipped)* #unlisted }),
+        quote!({
+            let __tag = __reader.tag()?;
+            match __tag {
+                #decode
+                _ => ::ropeway::Result::Err(::ropeway::__private::Reader::unknown_tag(#name, __tag)),
+            }
         }),
     )
 }

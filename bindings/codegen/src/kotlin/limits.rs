@@ -26,8 +26,9 @@ const MOST_ENTRIES: [usize; 2] = [4000, 3200];
 /// A sealed type has four constants for each of its classes.
 const MOST_CLASSES: usize = 15_000;
 
-pub fn check(api: &Api, problems: &Problems) {
-    let limits = Limits { api, problems };
+/// Whether the API fits. If not, `problems` says why.
+pub fn fits(api: &Api, problems: &Problems) -> bool {
+    let mut limits = Limits { api, exceeded: Vec::new() };
     for record in &api.records {
         limits.parameters(&record.name, record.fields.iter().map(|it| (&it.ty, &it.default)));
     }
@@ -58,38 +59,42 @@ pub fn check(api: &Api, problems: &Problems) {
         let class = owner.map_or_else(|| super::types::functions_name(api), String::from);
         limits.class(&class, exports.iter().map(|it| export_constants(it.method)).sum());
     }
+    let fits = limits.exceeded.is_empty();
+    limits.exceeded.into_iter().for_each(|it| problems.add(it));
+    fits
 }
 
 struct Limits<'a> {
     api: &'a Api,
-    problems: &'a Problems,
+    exceeded: Vec<String>,
 }
 
 impl Limits<'_> {
-    fn at_most(&self, item: &str, (count, most): (usize, usize), what: &str, advice: &str) {
+    fn at_most(&mut self, item: &str, (count, most): (usize, usize), what: &str, advice: &str) {
         if count > most {
-            self.problems.add(format!(
+            self.exceeded.push(format!(
                 "`{item}` has {count} {what}, and the JVM has room for {most}: {advice}"
             ));
         }
     }
 
-    fn class(&self, name: &str, constants: usize) {
+    fn class(&mut self, name: &str, constants: usize) {
         let advice = "move some of its methods or functions to another type";
         self.at_most(name, (constants, MOST_CONSTANTS), "constants by estimate", advice);
     }
 
-    fn method(&self, name: &str, method: &Method) {
+    fn method(&mut self, name: &str, method: &Method) {
         self.parameters(name, method.params.iter().map(|it| (&it.ty, &it.default)));
         // A proxy has the code for it twice.
-        let size = method.returns.iter().map(|ty| 2 * self.default_size(ty, &method.fallback));
+        let size =
+            method.returns.as_ref().map_or(0, |ty| 2 * self.default_size(ty, &method.fallback));
         let advice = "give it a smaller `or`";
-        self.at_most(name, (size.sum(), MOST_CODE), "bytes of code for its fallback", advice);
+        self.at_most(name, (size, MOST_CODE), "bytes of code for its fallback", advice);
     }
 
     /// Those of a method or a constructor, each with its default.
     fn parameters<'a>(
-        &self,
+        &mut self,
         name: &str,
         parameters: impl Iterator<Item = (&'a Type, &'a Option<Vec<u8>>)>,
     ) {
@@ -152,5 +157,5 @@ fn service_constants(method: &Method) -> usize {
 fn export_constants(method: &Method) -> usize {
     let defaults = method.params.iter().filter(|it| it.default.is_some()).count();
     let forms = 1 + defaults + method.callback.iter().chain(&method.blocking).count();
-    5 + method.params.len() + forms * if method.asynchronous { 8 } else { 2 }
+    3 + method.params.len() + forms * if method.asynchronous { 8 } else { 2 }
 }

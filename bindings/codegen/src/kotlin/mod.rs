@@ -33,7 +33,9 @@ use crate::{File, Language, Options};
 pub fn generate(api: &Api, options: &Options, problems: &Problems) -> Vec<File> {
     let package = options.namespace(api, Language::Kotlin);
     check::all(api, &package, options.mocks, problems);
-    limits::check(api, problems);
+    if !limits::fits(api, problems) {
+        return Vec::new();
+    }
     let package: Vec<_> = package.split('.').map(types::escape).collect();
     let package = package.join(".");
 
