@@ -145,8 +145,8 @@ macro_rules! exports {
 
         #[ropeway::export]
         impl $ty {
-            fn new($field: &$held) -> Result<Self, $error> {
-                Ok(Self { $field: $field.clone(), spare: String::new() })
+            fn new($field: $held) -> Result<Self, $error> {
+                Ok(Self { $field, spare: String::new() })
             }
         }
     };
