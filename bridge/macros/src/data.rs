@@ -135,6 +135,12 @@ impl<'a> Record<'a> {
         quote_spanned!(at(field.ty)=> ::ropeway::__private::at(#outcome, #place)?)
     }
 
+    /// A pattern that binds nothing.
+    pub fn test(&self) -> TokenStream {
+        let path = &self.path;
+        quote!(#path { .. })
+    }
+
     /// A pattern that binds each field that is shown, as `__field0` and so on.
     pub fn pattern(&self) -> TokenStream {
         let path = &self.path;
@@ -185,11 +191,11 @@ impl<'a> Record<'a> {
         let fields = self.shown().map(|field @ Field { syntax, options, .. }| {
             let name = self.name_of(field);
             let (notes, ty, default) = (notes(&syntax.attrs), describe(field), options.describe_default(&name, field.ty));
-            quote!(::ropeway::__private::schema::Field { name: #name.into(), #notes, ty: #ty, default: #default })
+            quote!(::ropeway::__private::schema::Field { name: ::ropeway::__private::text(#name), #notes, ty: #ty, default: #default })
         });
         let (name, notes, positional) = (&self.name, notes(self.attributes), self.positional);
         quote!(::ropeway::__private::schema::Record {
-            name: #name.into(),
+            name: ::ropeway::__private::text(#name),
             #notes,
             positional: #positional,
             fields: ::std::vec![#(#fields),*],

@@ -69,7 +69,7 @@ fn deprecated(attributes: &[Attribute]) -> TokenStream {
             })
         }
     }
-    quote!(::core::option::Option::Some(::std::string::String::from(#note)))
+    quote!(::core::option::Option::Some(::ropeway::__private::text(#note)))
 }
 
 /// The schema's fields `doc` and `deprecated`, for an item with these attributes.

@@ -10,14 +10,34 @@ pub use ropeway_core::{
     Flat, Frame, Function, Kind, Link, MethodInfo, NotOptional, Outcome, Owner, ParamInfo, Part,
     Proxy, Reader, Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer, own_part,
 };
+pub use ropeway_macros::after_async_trait;
 pub use ropeway_schema as schema;
 pub use ropeway_waist::{Library, Waist};
 
+pub use crate::supertrait::{Parents, Supertrait, parent_names};
 use crate::{Convert, Error, Result};
 
 /// mockall copies a trait's attributes all over its mock, but for one of this name.
 pub mod after_automock {
     pub use ropeway_macros::after_automock as async_trait;
+}
+
+/// An owned string. The user's module may have no trait in scope that makes one.
+pub fn text(text: &str) -> String {
+    text.into()
+}
+
+/// The methods of a service, given the function that describes each.
+pub fn methods(
+    registry: &mut Registry,
+    describers: &[fn(&mut Registry) -> schema::Method],
+) -> Vec<schema::Method> {
+    describers.iter().map(|describe| registry.method(describe)).collect()
+}
+
+/// Those of `items` that are there.
+pub fn present<T>(items: Vec<Option<T>>) -> Vec<T> {
+    items.into_iter().flatten().collect()
 }
 
 /// Joins the lines of a doc comment, without the indent that they share.
@@ -112,9 +132,6 @@ pub trait Absent: Sized {
 }
 
 impl<T> Absent for T {}
-
-/// `T` itself.
-pub type Same<T> = T;
 
 /// A condition, as a type.
 pub struct If<const CONDITION: bool>;
