@@ -89,7 +89,8 @@ impl Toolchain {
 
         let mut command = Command::new("unshare");
         let is_passed = |name: &str| {
-            name.starts_with("ROPEWAY_") || ["RUST_BACKTRACE", "TERM", "TMPDIR"].contains(&name)
+            name.starts_with("ROPEWAY_")
+                || ["RUST_BACKTRACE", "TERM", "TMPDIR", "TSAN_OPTIONS"].contains(&name)
         };
         command
             .env_clear()

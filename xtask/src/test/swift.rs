@@ -41,6 +41,8 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
             swift
                 .env("ROPEWAY_LANE", lane)
                 .env("RUST_BACKTRACE", "0")
+                // Tokio joins a spare thread only when the next one ends, so the last is never joined.
+                .env("TSAN_OPTIONS", "report_thread_leaks=0")
                 .watch(|line| results.read_swift(line))?;
         }
     }
