@@ -11,6 +11,8 @@ extern crate self as ropeway;
 #[doc(hidden)]
 #[path = "../../../../bridge/ropeway/src/private.rs"]
 pub mod __private;
+#[path = "../../../../bridge/ropeway/src/supertrait.rs"]
+mod supertrait;
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
