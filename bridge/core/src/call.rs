@@ -214,7 +214,10 @@ impl<'a> Call<'a> {
     /// What the caller gets for its implementer's error.
     #[cold]
     pub(crate) fn failure(&self, error: Error) -> Error {
-        if self.link.home.is_closed() { error } else { error.of_implementer(self.method) }
+        if self.link.home.is_closed() {
+            return error;
+        }
+        error.of_implementer(self.method, self.entry.target.is_relay())
     }
 
     #[inline(never)]

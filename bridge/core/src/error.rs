@@ -102,14 +102,17 @@ impl Error {
 
     /// For an implementer's error. Only its caller can cancel a call, so a cancellation that comes
     /// from anywhere else is a failure. The caller would take it for its own, and say nothing.
+    /// A relay is cancelled only by a close at the endpoint behind it.
     #[cold]
-    pub(crate) fn of_implementer(mut self, method: &dyn fmt::Display) -> Self {
+    pub(crate) fn of_implementer(mut self, method: &dyn fmt::Display, is_relay: bool) -> Self {
         if self.0.kind == ErrorKind::Cancelled {
-            self.0.kind = ErrorKind::Failed;
-            self.0.message = format!(
-                "`{method}` was cut short by a cancellation that was not its caller's: {}",
-                self.0.message
-            );
+            let (kind, cause) = if is_relay {
+                (ErrorKind::Closed, ": its scope at another endpoint is closed".into())
+            } else {
+                let cause = format!(" by a cancellation that was not its caller's: {self}");
+                (ErrorKind::Failed, cause)
+            };
+            (self.0.kind, self.0.message) = (kind, format!("`{method}` was cut short{cause}"));
         }
         self
     }

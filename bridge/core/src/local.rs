@@ -157,6 +157,10 @@ impl<S: Service + ?Sized> Target for Local<S> {
         })
     }
 
+    fn is_relay(&self) -> bool {
+        Proxy::of(&**self.service()).is_some()
+    }
+
     fn own_scope(&self, link: Link<'_>) -> Result<Option<Id>> {
         let mut found = Ok(None);
         Self::each_root(|root| {

@@ -215,6 +215,11 @@ pub trait Target: Any + Send + Sync {
         false
     }
 
+    /// Whether it only stands for a proxy of another endpoint.
+    fn is_relay(&self) -> bool {
+        false
+    }
+
     /// The scope that collects this object's escaping arguments.
     fn own_scope(&self, _link: Link<'_>) -> Result<Option<Id>> {
         Ok(None)

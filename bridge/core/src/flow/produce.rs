@@ -121,6 +121,10 @@ impl<F: Crosses<O>, O: 'static> Target for LocalFlow<F, O> {
         Poll::Pending
     }
 
+    fn is_relay(&self) -> bool {
+        self.0.as_ref().is_some_and(|it| it.proxy().is_some())
+    }
+
     fn end(&mut self, service: &'static ServiceInfo, home: &Arc<Activity>) {
         home.commons.unheard(service, || drop(self.0.take()));
     }

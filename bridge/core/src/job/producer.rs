@@ -162,17 +162,20 @@ impl Producer {
         let Some(held) = self.held.lock().take() else { return };
         // A result that has lost to a cancel is closed below, and a joiner waits for that too.
         let (_activity, _inside) = (held.target.home.clone(), self.hub.enter(self.scope));
+        let method = self.job.route.method;
+        let outcome =
+            outcome.map_err(|it| it.of_implementer(method, held.target.target.is_relay()));
         let lent = self.job.state.lock().lent.clone();
         lent.iter().rev().for_each(|id| self.hub.close(*id));
         drop(held);
-        self.hub.commons.events.emit_call(EventKind::CallEnd, self.job.route.method);
+        self.hub.commons.events.emit_call(EventKind::CallEnd, method);
 
         let mut state = self.job.state.lock();
         if state.ended {
             drop(state);
             return self.report_unheard(outcome);
         }
-        state.outcome = Some(outcome.map_err(|it| it.of_implementer(self.job.route.method)));
+        state.outcome = Some(outcome);
         let consumer = state.consumer.take();
         drop(state);
         consumer.into_iter().for_each(Waker::wake);

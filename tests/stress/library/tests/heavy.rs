@@ -125,6 +125,23 @@ fn a10_the_close_of_its_own_scope_is_still_a_cancellation() -> Result<()> {
 }
 
 #[test]
+fn a10_a_close_at_the_endpoint_behind_a_relayed_proxy_is_a_closed_error() -> Result<()> {
+    with_strain(|app, _| {
+        let (scope, (middle, outer)) = (app.scope(), Endpoint::pair());
+        middle.bind("peer", scope.take::<dyn Peer>("peer")?)?;
+        let peer = outer.take::<dyn Peer>("peer")?;
+        let (mut call, mut levels) = (peer.hang(), block_on_stream(peer.level()?.stream()));
+        assert!((&mut call).now_or_never().is_none() && levels.next() == Some(Ok(0)));
+        scope.close();
+        for error in [block_on(call).unwrap_err(), levels.next().unwrap().unwrap_err()] {
+            assert_eq!(error.kind(), ErrorKind::Closed, "{error:?}");
+        }
+        outer.close();
+        Ok(())
+    })
+}
+
+#[test]
 fn f3_large_items_fill_the_window_by_their_bytes() -> Result<()> {
     with_strain(|_, strain| {
         // Rust's own flow would come home as it is.
