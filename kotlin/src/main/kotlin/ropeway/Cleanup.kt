@@ -10,9 +10,10 @@ internal interface Cleanup {
     companion object {
         val queue: ReferenceQueue<Any> = ReferenceQueue()
 
-        init {
+        private val cleaner: Thread =
             thread(name = "ropeway-cleaner", isDaemon = true) { while (true) next(timeoutMillis = 0) }
-        }
+
+        val isThisThread: Boolean get() = Thread.currentThread() === cleaner
 
         /** Does the next piece of work, and says whether one came in time. 0 waits for as long as it takes. */
         fun next(timeoutMillis: Long): Boolean = try {

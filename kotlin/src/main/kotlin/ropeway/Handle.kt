@@ -100,7 +100,7 @@ private class Tracker(handle: Handle) :
             newest = this
             (++growth == STEP).also { if (it) growth = 0 }
         }
-        if (hasGrown) Pressure.note(endpoint)
+        Pressure.note(endpoint, hasGrown)
     }
 
     /** Says whether it was live. */
@@ -121,7 +121,7 @@ private class Tracker(handle: Handle) :
     private companion object {
         var newest: Tracker? = null
 
-        /** How many more there are than at the fewest since [Pressure] last heard. */
+        /** How many more there are than at the fewest since [Pressure] last heard of growth. */
         var growth: Int = 0
         const val STEP: Int = 4
     }

@@ -15,40 +15,57 @@ internal object Pressure {
     /** Native memory may grow by this much, or else by half. */
     private const val SLACK: Long = 64L shl 20
 
+    /** Growth by this much from one look to the next says that the proxies are heavy. */
+    private const val HEAVY: Long = 256L shl 10
+
+    /** Threads can make heavy proxies faster than one frees them. Past this many, they wait for a look to end. */
+    private const val GRACE: Int = 32
+    private const val LONGEST_WAIT: Long = 1_000_000_000
+
     /** The collector hands over its references a little after it has run. */
     private const val QUIET_MILLIS: Long = 20
-
-    /** During a collection, threads that make proxies are slowed after this many notes, for up to a second. */
-    private const val GRACE: Int = 32
-    private const val LONGEST_BRAKE: Long = 1_000_000_000
+    private const val LONGEST_PAUSE: Long = 50_000_000
 
     private val isLooking: AtomicBoolean = AtomicBoolean()
-    private val notes: AtomicInteger = AtomicInteger()
+    private val madeDuringLook: AtomicInteger = AtomicInteger()
+
+    @Volatile private var isHeavy: Boolean = false
+
+    @Volatile private var lookBegan: Long = 0
 
     @Volatile private var nextLook: Long = System.nanoTime()
 
-    @Volatile private var brakeUntil: Long = nextLook
-
-    /** The least that has been in use since the last collection. Only the cleaner's thread uses it. */
+    /** What the last look found, and the least since the last collection. Only the cleaner's thread uses them. */
+    private var last: Long = Long.MAX_VALUE
     private var floor: Long = Long.MAX_VALUE
 
-    /** Hears that a few more proxies wait for the garbage collector than did before. */
-    fun note(endpoint: Endpoint) {
-        val now = System.nanoTime()
-        if (brakeUntil - now > 0) {
-            // Many threads can make proxies faster than one frees them.
-            if (notes.incrementAndGet() > GRACE) LockSupport.parkNanos(1_000_000)
-        } else if (now - nextLook >= 0 && isLooking.compareAndSet(false, true)) {
-            Look(endpoint).enqueue()
+    /** Hears of each proxy that waits for the garbage collector, and whether their count has grown by a few. */
+    fun note(endpoint: Endpoint, hasGrown: Boolean) {
+        if (isLooking.get()) {
+            val mustWait = isHeavy && madeDuringLook.incrementAndGet() > GRACE && !Cleanup.isThisThread
+            while (mustWait && isLooking.get() && isEarly()) LockSupport.parkNanos(200_000)
+        } else if (hasGrown && System.nanoTime() - nextLook >= 0) {
+            lookBegan = System.nanoTime()
+            madeDuringLook.set(0)
+            if (isLooking.compareAndSet(false, true)) Look(endpoint).enqueue()
         }
     }
+
+    /** A destructor may hold up the cleaner for any time. */
+    private fun isEarly(): Boolean = System.nanoTime() - lookBegan < LONGEST_WAIT
 
     private class Look(private val endpoint: Endpoint) :
         PhantomReference<Any>(null, Cleanup.queue),
         Cleanup {
         override fun clean() {
             try {
+                val start = System.nanoTime()
                 val used = measure()
+                val end = System.nanoTime()
+                isHeavy = used - last > HEAVY
+                // That can take a while in a large heap, and then light proxies cause it less often.
+                nextLook = if (isHeavy) end else end + minOf(10 * (end - start), LONGEST_PAUSE)
+                last = used
                 floor = minOf(floor, used)
                 if (used - floor > maxOf(SLACK, floor / 2)) collect()
             } finally {
@@ -56,21 +73,17 @@ internal object Pressure {
             }
         }
 
-        /** That can take a while in a large heap, and then it is done less often. */
-        private fun measure(): Long {
-            val start = System.nanoTime()
-            return endpoint.exchange(Waist.OP_HEAP) { readLong() }
-                .also { nextLook = System.nanoTime().let { it + minOf(10 * (it - start), LONGEST_BRAKE / 20) } }
-        }
+        private fun measure(): Long = endpoint.exchange(Waist.OP_HEAP) { readLong() }
 
+        /** What is made meanwhile would count as live, and so raise the floor each time. */
         private fun collect() {
-            notes.set(0)
-            brakeUntil = System.nanoTime() + LONGEST_BRAKE
+            isHeavy = true
+            lookBegan = System.nanoTime()
             // Android may ignore `System.gc`.
             Runtime.getRuntime().gc()
-            while (brakeUntil - System.nanoTime() > 0 && Cleanup.next(QUIET_MILLIS)) continue
-            brakeUntil = System.nanoTime()
+            while (isEarly() && Cleanup.next(QUIET_MILLIS)) continue
             floor = measure()
+            last = floor
         }
     }
 }

@@ -227,5 +227,6 @@ private fun Station.forgotten() {
     }
     forget(2000) { strain.history(400_000u).first() }
     List(8) { thread { forget(250) { Easel(400_000u, scope) } } }.forEach(Thread::join)
+    println("at most ${most.get() / MIB} MiB")
     expect(most.get() < 300 * MIB) { most }
 }
