@@ -10,13 +10,16 @@ use crate::shell::{Run, files};
 use crate::swift::Toolchain;
 use crate::workspace::{AWKWARD, Workspace};
 
-/// Gives how each language fared. Each build of the library serves them all.
+/// Gives how each language fared. Each build of the library serves them all. Kotlin and Swift take
+/// minutes for each, so they compile all four only when they are tested alone.
 pub fn test(workspace: &Workspace, languages: &[Language]) -> Vec<(Language, Result<()>)> {
+    let is_slow = |it| languages.len() > 1 && matches!(it, Language::Kotlin | Language::Swift);
     let languages = languages.iter().filter(|it| **it != Language::Rust);
     let mut outcomes = Vec::from_iter(languages.map(|it| (*it, Ok(()))));
-    for turn in ["0", "1", "2", "3"] {
-        for (language, outcome) in outcomes.iter_mut().filter(|it| it.1.is_ok()) {
-            *outcome = compile(workspace, *language, turn);
+    for turn in 0..4 {
+        let due = outcomes.iter_mut().filter(|it| it.1.is_ok() && (turn < 2 || !is_slow(it.0)));
+        for (language, outcome) in due {
+            *outcome = compile(workspace, *language, &turn.to_string());
         }
     }
     outcomes
