@@ -107,7 +107,7 @@ internal fun <R> Endpoint.answer(
     }
 }
 
-/** Tells [caller] of [error]; or why that cannot be sent; or, with no frame, only that the call has failed. */
+/** Tells [caller] of [error]; or why that cannot be sent; or, with no frame, only that the job has failed. */
 internal fun Endpoint.fail(op: Int, caller: Long, error: Throwable, errors: ErrorType?) {
     try {
         val isDeclared = errors?.covers(error) == true
@@ -117,7 +117,9 @@ internal fun Endpoint.fail(op: Int, caller: Long, error: Throwable, errors: Erro
     } catch (unsendable: Throwable) {
         try {
             exchange(op, Waist.STATUS_FAULT, caller, write = { writeFault(unsendable) }) {}
-        } catch (_: Throwable) {
+        } catch (last: Throwable) {
+            // A synchronous caller hears of it from the lane.
+            if (op == Waist.OP_REPLY) throw last
             port.send(op, Waist.STATUS_FAULT, id, caller, 0, 0, 0, 0)
         }
     }
