@@ -62,7 +62,10 @@ impl Program {
                 kotlin::with_main(java, class_path, native, "MainKt")
             }
             Self::Swift { toolchain, folder, profile } => {
-                toolchain.command(folder, format!(".build/{profile}/Stress"))?
+                let mut swift = toolchain.command(folder, format!(".build/{profile}/Stress"))?;
+                // Left to move its threshold, glibc keeps freed large values in each arena.
+                swift.envs((what == "soak").then_some(("MALLOC_MMAP_THRESHOLD_", "131072")));
+                swift
             }
             Self::C(program) if lane == VALGRIND => c::under_valgrind(program)?,
             Self::C(program) => command(program),
