@@ -72,7 +72,7 @@ fn header(config: &str, source: impl AsRef<Path>) -> Result<Vec<u8>> {
 /// knows them. In the build it is `ropeway-exports` that exports them.
 fn exported(scratch: &Path) -> Result<PathBuf> {
     let forwarders = fs::read_to_string("bindings/ffi/exports/src/forward.rs")?;
-    for entry in fs::read_dir("bindings/ffi/lanes/src/c")? {
+    for entry in fs::read_dir("bindings/c/src")? {
         let (entry, mut copy) = (entry?, String::new());
         for line in fs::read_to_string(entry.path())?.lines() {
             let function =
@@ -88,5 +88,5 @@ fn exported(scratch: &Path) -> Result<PathBuf> {
         }
         fs::write(scratch.join(entry.file_name()), copy)?;
     }
-    Ok(scratch.join("mod.rs"))
+    Ok(scratch.join("lib.rs"))
 }

@@ -2,9 +2,10 @@
 
 use std::ffi::{c_char, c_int, c_void};
 
-use ropeway_lanes::c::*;
+use ropeway_c as c;
+use ropeway_c::*;
 #[cfg(not(target_os = "ios"))]
-use ropeway_lanes::jni::*;
+use ropeway_lanes::jni::{self, *};
 
 macro_rules! export {
     ($module:ident, $abi:literal; $(fn $name:ident($($param:ident: $ty:ty),*) $(-> $result:ty)?;)*) => {$(
@@ -12,7 +13,7 @@ macro_rules! export {
         #[allow(unused_unsafe)]
         unsafe extern $abi fn $name($($param: $ty),*) $(-> $result)? {
             // SAFETY: the caller's promises are those of the function that this stands for.
-            unsafe { ropeway_lanes::$module::$name($($param),*) }
+            unsafe { $module::$name($($param),*) }
         }
     )*};
 }

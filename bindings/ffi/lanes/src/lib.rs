@@ -1,5 +1,4 @@
-//! What stands behind the symbols that `ropeway-exports` gives every library: the JVM's direct
-//! lane, and the C host runtime.
+//! What stands behind the symbols that `ropeway-exports` gives every library for its lanes.
 //!
 //! None of it knows a library. Each function is given a waist and dispatches through it, so
 //! whichever copy the linker picks serves all.
@@ -7,7 +6,6 @@
 #![allow(unsafe_code)]
 #![doc(hidden)]
 
-pub mod c;
 pub mod jni;
 pub mod shared;
 pub mod waist;

@@ -7,15 +7,15 @@ use ropeway_core::{Error, ErrorKind, Reader, Result, Value};
 use ropeway_waist::abi::*;
 use ropeway_waist::{Waist, wire};
 
-use super::encode::{Encoder, Outgoing};
-use super::errors::{Report, guard, required, ropeway_error, ropeway_status, status};
-use super::host::{Crossing, Role};
-use super::lane::Port;
-use super::layout::{ropeway_library, text};
-use super::service::ropeway_ref;
-use super::settings::ropeway_options;
-use super::values::ropeway_string;
-use crate::waist::check_version;
+use crate::encode::{Encoder, Outgoing};
+use crate::errors::{Report, guard, required, ropeway_error, ropeway_status, status};
+use crate::host::{Crossing, Role};
+use crate::lane::Port;
+use crate::layout::{ropeway_library, text};
+use crate::service::ropeway_ref;
+use crate::settings::ropeway_options;
+use crate::values::ropeway_string;
+use ropeway_lanes::waist::check_version;
 
 /// One connection to a library.
 #[repr(C)]
@@ -63,7 +63,7 @@ pub unsafe extern "C" fn ropeway_endpoint_open(
 /// # Safety
 ///
 /// `options` is NULL or valid.
-pub(super) unsafe fn open(port: Port, options: *const ropeway_options) -> Result<(u64, u64)> {
+pub(crate) unsafe fn open(port: Port, options: *const ropeway_options) -> Result<(u64, u64)> {
     // SAFETY: the caller vouches for it. The version is the first field of the tables and of a waist.
     unsafe {
         let mismatch = |reason| Error::new(ErrorKind::Mismatch, reason);
@@ -71,7 +71,7 @@ pub(super) unsafe fn open(port: Port, options: *const ropeway_options) -> Result
         check_version((*(port.library.entry)().cast::<Waist>()).version, WAIST_VERSION)
             .map_err(mismatch)?;
 
-        super::fork::watch();
+        crate::fork::watch();
         let fingerprints: Vec<_> =
             (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
         let (options, settings) = options.as_ref().copied().unwrap_or_default().resolve()?;
@@ -112,7 +112,7 @@ pub unsafe extern "C" fn ropeway_endpoint_close_wait(
     // SAFETY: see the module.
     unsafe {
         ropeway_endpoint_close(endpoint);
-        guard(error, || Ok(super::join::join(endpoint.port()?, endpoint.root)?))
+        guard(error, || Ok(crate::join::join(endpoint.port()?, endpoint.root)?))
     }
 }
 
@@ -211,7 +211,7 @@ pub unsafe extern "C" fn ropeway_endpoint_snapshot(
 pub unsafe extern "C" fn ropeway_snapshot_free(snapshot: *mut ropeway_snapshot) {
     if !snapshot.is_null() {
         // SAFETY: see the module.
-        unsafe { super::values::ropeway_string_free(&raw mut (*snapshot).tree) };
+        unsafe { crate::values::ropeway_string_free(&raw mut (*snapshot).tree) };
     }
 }
 

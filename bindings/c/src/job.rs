@@ -10,15 +10,15 @@ use std::{mem, ptr};
 use ropeway_core::{Error, ErrorKind, Result, Value};
 use ropeway_waist::abi::*;
 
-use super::decode::{Decoder, abandon};
-use super::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
-use super::hot;
-use super::join::Working;
-use super::lane::{Port, Reply};
-use super::layout::ROPEWAY_NO_TYPE;
-use super::queue::{Due, Queue};
-use super::registry::{Monitor, Registry, deadline, fresh_number};
-use super::values::Owned;
+use crate::decode::{Decoder, abandon};
+use crate::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
+use crate::hot;
+use crate::join::Working;
+use crate::lane::{Port, Reply};
+use crate::layout::ROPEWAY_NO_TYPE;
+use crate::queue::{Due, Queue};
+use crate::registry::{Monitor, Registry, deadline, fresh_number};
+use crate::values::Owned;
 
 /// An async call or a subscription. It needs no freeing, and is harmless once it has ended.
 #[repr(C)]
@@ -331,7 +331,7 @@ impl Job {
 }
 
 /// The library has news for this token, if it is a job's.
-pub(super) fn signal(token: u64, cancelled: bool) {
+pub(crate) fn signal(token: u64, cancelled: bool) {
     if let Some(job) = JOBS.get(token) {
         job.signal(cancelled);
     }

@@ -10,6 +10,8 @@
 //! NULL or valid for its type, a handle is zeroed or was made by Ropeway, and the tables are those
 //! of a generated header. All else is checked.
 
+#![allow(unsafe_code)]
+#![doc(hidden)]
 #![expect(non_camel_case_types, reason = "these types have one name, in Rust and in C")]
 
 mod call;

@@ -8,11 +8,11 @@ use std::thread::{self, ThreadId};
 
 use ropeway_core::{Error, Lock, Result};
 
-use super::errors::{guard, required, ropeway_error, ropeway_status, status};
-use super::job::Job;
-use super::lane::Port;
-use super::main_thread;
-use super::registry::{Registry, fresh_number};
+use crate::errors::{guard, required, ropeway_error, ropeway_status, status};
+use crate::job::Job;
+use crate::lane::Port;
+use crate::main_thread;
+use crate::registry::{Registry, fresh_number};
 
 /// Holds callbacks until `ropeway_queue_dispatch` runs them. Give it to `_open` in the options.
 #[repr(C)]
@@ -40,7 +40,7 @@ pub struct Queue {
     writer: PipeWriter,
 }
 
-pub(super) static QUEUES: Registry<Arc<Queue>> = Registry::new();
+pub(crate) static QUEUES: Registry<Arc<Queue>> = Registry::new();
 
 impl ropeway_queue {
     pub fn find(self) -> Result<Arc<Queue>> {

@@ -7,12 +7,12 @@ use std::sync::LazyLock;
 use ropeway_core::Result;
 use rustc_hash::FxHashMap;
 
-use super::errors::{required, ropeway_status, status};
-use super::lane::Port;
-use super::layout::ropeway_kind::*;
-use super::layout::{Library, ROPEWAY_NO_TYPE, ropeway_library};
-use super::registry::{Monitor, deadline, fresh_number};
-use super::values::{Owned, Span, allocate, read_tag, ropeway_string};
+use crate::errors::{required, ropeway_status, status};
+use crate::lane::Port;
+use crate::layout::ropeway_kind::*;
+use crate::layout::{Library, ROPEWAY_NO_TYPE, ropeway_library};
+use crate::registry::{Monitor, deadline, fresh_number};
+use crate::values::{Owned, Span, allocate, read_tag, ropeway_string};
 
 /// The calls of one method of a fake. It starts zeroed, and can be used from any thread.
 #[repr(C)]

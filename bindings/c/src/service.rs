@@ -5,12 +5,12 @@ use std::ffi::c_void;
 use ropeway_core::{Error, Result};
 use ropeway_waist::abi::*;
 
-use super::decode::Decoder;
-use super::encode::Outgoing;
-use super::errors::{guard, required, ropeway_error, ropeway_status, status};
-use super::job::{Job, Sink, Subject, ropeway_function, ropeway_job};
-use super::lane::Port;
-use super::layout::{ROPEWAY_NO_TYPE, ropeway_library};
+use crate::decode::Decoder;
+use crate::encode::Outgoing;
+use crate::errors::{guard, required, ropeway_error, ropeway_status, status};
+use crate::job::{Job, Sink, Subject, ropeway_function, ropeway_job};
+use crate::lane::Port;
+use crate::layout::{ROPEWAY_NO_TYPE, ropeway_library};
 
 /// A service, an object or a flow: a handle, or an implementation in C. Each has a generated type around it.
 #[repr(C)]
@@ -52,7 +52,7 @@ impl ropeway_ref {
 pub unsafe extern "C" fn ropeway_ref_close(handle: ropeway_ref) -> ropeway_status {
     status(|| {
         if handle.library.is_null() && !handle.methods.is_null() {
-            super::hot::close(&handle);
+            crate::hot::close(&handle);
         } else {
             // SAFETY: see the module.
             unsafe { handle.port() }?.tell(OP_CLOSE, handle.id);

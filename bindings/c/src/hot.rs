@@ -15,16 +15,16 @@ use ropeway_core::{
 use ropeway_waist::abi::*;
 use ropeway_waist::wire;
 
-use super::call::{self, ropeway_call};
-use super::decode::Decoder;
-use super::encode::Outgoing;
-use super::errors::{guard, required, ropeway_error, ropeway_status};
-use super::host::ropeway_producer;
-use super::lane::Port;
-use super::layout::ropeway_library;
-use super::registry::{Registry, fresh_number};
-use super::service::ropeway_ref;
-use super::values::Owned;
+use crate::call::{self, ropeway_call};
+use crate::decode::Decoder;
+use crate::encode::Outgoing;
+use crate::errors::{guard, required, ropeway_error, ropeway_status};
+use crate::host::ropeway_producer;
+use crate::lane::Port;
+use crate::layout::ropeway_library;
+use crate::registry::{Registry, fresh_number};
+use crate::service::ropeway_ref;
+use crate::values::Owned;
 
 /// What a shared flow does when a collector's buffer is full: one of the `ROPEWAY_OVERFLOW_` numbers.
 pub type ropeway_overflow = u32;
@@ -37,7 +37,7 @@ pub const ROPEWAY_OVERFLOW_DROP_OLDEST: ropeway_overflow = 1;
 type Encoded = Vec<u8>;
 
 #[derive(Clone)]
-pub(super) enum Maker {
+pub(crate) enum Maker {
     State(MutableStateFlow<Encoded>),
     Shared(MutableSharedFlow<Encoded>),
 }
@@ -49,7 +49,7 @@ pub enum Hot {
     Shared(SharedFlow<Encoded>),
 }
 
-pub(super) static MAKERS: Registry<Maker> = Registry::new();
+pub(crate) static MAKERS: Registry<Maker> = Registry::new();
 
 /// The table of every hot flow that C makes. The flow's `user_data` is its number.
 static TABLE: ropeway_producer =
@@ -65,7 +65,7 @@ fn maker(flow: &ropeway_ref) -> Result<Maker> {
 }
 
 /// Lets the collectors finish, if C made this flow.
-pub(super) fn close(flow: &ropeway_ref) {
+pub(crate) fn close(flow: &ropeway_ref) {
     drop(number(flow).map(|number| MAKERS.remove(number)));
 }
 
@@ -108,7 +108,7 @@ impl Hot {
 }
 
 /// A copy of a state's value, of the type at `index`; unless the collection `job` has had it.
-pub(super) fn read(port: Port, state: (u64, u64), job: u64, index: u32) -> Result<Option<Owned>> {
+pub(crate) fn read(port: Port, state: (u64, u64), job: u64, index: u32) -> Result<Option<Owned>> {
     let frame = Outgoing::new(port, |encoder| encoder.writer.raw(&job.to_le_bytes()))?;
     let reply = frame.send(port, OP_READ, READ_COPY, state.0, state.1)?;
     let copy = Some(wire::split(&reply.frame.payload)?.0).filter(|it| !it.is_empty());
@@ -116,7 +116,7 @@ pub(super) fn read(port: Port, state: (u64, u64), job: u64, index: u32) -> Resul
 }
 
 /// Emits `items` until they end or the collection stops.
-pub(super) fn pump(
+pub(crate) fn pump(
     port: Port,
     call: ropeway_call,
     mut items: BoxStream<'static, Result<Encoded>>,
@@ -264,7 +264,7 @@ pub unsafe extern "C" fn ropeway_hot_current(
             let value = if is_state {
                 let value = read(port, (flow.id, flow.origin), 0, type_index)?;
                 let value = value.ok_or_else(|| Error::invalid("a state flow has no value"))?;
-                super::values::ropeway_value_free(port.library, type_index, output);
+                crate::values::ropeway_value_free(port.library, type_index, output);
                 value
             } else {
                 let reply =

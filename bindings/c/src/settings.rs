@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ropeway_core::{Bounds, Lock, Options, Result};
 
-use super::lane::Port;
-use super::queue::{Queue, ropeway_queue};
+use crate::lane::Port;
+use crate::queue::{Queue, ropeway_queue};
 
 /// The settings of an endpoint. A field that is zero has its default.
 #[repr(C)]
@@ -49,7 +49,7 @@ pub struct Settings {
 }
 
 /// Only the endpoints whose settings are not the defaults, so that most programs take no lock.
-pub(super) static UNUSUAL: Lock<Vec<(Port, Settings)>> = Lock::new(Vec::new());
+pub(crate) static UNUSUAL: Lock<Vec<(Port, Settings)>> = Lock::new(Vec::new());
 static COUNT: AtomicUsize = AtomicUsize::new(0);
 
 impl Port {

@@ -8,14 +8,14 @@ use std::thread::{self, ThreadId};
 use ropeway_core::{Error, ErrorKind, Result};
 use ropeway_waist::abi::*;
 
-use super::encode::Outgoing;
-use super::errors::{
+use crate::encode::Outgoing;
+use crate::errors::{
     Failure, ROPEWAY_CANCELLED, ROPEWAY_DECLARED, required, ropeway_error, ropeway_status, status,
 };
-use super::host::Crossing;
-use super::lane::Port;
-use super::layout::{ROPEWAY_NO_TYPE, ropeway_library, text};
-use super::registry::{Monitor, Registry, fresh_number};
+use crate::host::Crossing;
+use crate::lane::Port;
+use crate::layout::{ROPEWAY_NO_TYPE, ropeway_library, text};
+use crate::registry::{Monitor, Registry, fresh_number};
 
 /// A call or a collection that C is serving. It is answered once.
 #[repr(C)]
@@ -49,7 +49,7 @@ struct State {
 }
 
 /// The calls that have not been answered.
-pub(super) static CALLS: Registry<Arc<Call>> = Registry::new();
+pub(crate) static CALLS: Registry<Arc<Call>> = Registry::new();
 
 /// A call that has been taken off the registry, and so is ours to answer.
 struct Answering {
@@ -105,7 +105,7 @@ impl Call {
 }
 
 impl ropeway_call {
-    pub(super) fn find(self) -> Result<Arc<Call>> {
+    pub(crate) fn find(self) -> Result<Arc<Call>> {
         let call = CALLS.get(self.id).ok_or_else(answered)?;
         match call.destination {
             Destination::Slot(_, thread) if thread != thread::current().id() => {
@@ -162,7 +162,7 @@ impl Answering {
 }
 
 /// The library has news for this token, if it is a call's.
-pub(super) fn signal(token: u64, cancelled: bool) {
+pub(crate) fn signal(token: u64, cancelled: bool) {
     let Some(call) = CALLS.get(token) else { return };
     call.state.change(|state| {
         state.signalled = true;
@@ -236,7 +236,7 @@ pub unsafe extern "C" fn ropeway_call_fail(
 ) -> ropeway_status {
     let null = std::ptr::null();
     let error = ropeway_error {
-        status: super::errors::ROPEWAY_FAILED,
+        status: crate::errors::ROPEWAY_FAILED,
         message,
         type_name: null,
         causes: null.cast(),

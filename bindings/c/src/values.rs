@@ -6,8 +6,8 @@ use std::ptr;
 
 use ropeway_core::{Error, ErrorKind, Reader, Result};
 
-use super::layout::ropeway_kind::*;
-use super::layout::{Library, ropeway_library, ropeway_type};
+use crate::layout::ropeway_kind::*;
+use crate::layout::{Library, ropeway_library, ropeway_type};
 
 /// UTF-8 text. One that Ropeway gives out also has a NUL after its `length` bytes.
 #[repr(C)]

@@ -6,8 +6,8 @@ use std::thread;
 use ropeway_core::{Error, ErrorKind, Result, Value};
 use ropeway_waist::abi::{OP_DRAIN, OP_IS_OPEN, STATUS_PENDING};
 
-use super::lane::Port;
-use super::queue::{Due, Queue};
+use crate::lane::Port;
+use crate::queue::{Due, Queue};
 
 /// How many calls a closing queue still makes. The library keeps no more than this waiting, so only
 /// a flood that goes on meanwhile is cut short.

@@ -6,9 +6,9 @@ use ropeway_core::{Error, Frame, Reader, Result, catch};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire;
 
-use super::layout::{Library, ropeway_library};
-use super::{call, host, job, join, main_thread};
-use crate::waist::{self, pointer};
+use crate::layout::{Library, ropeway_library};
+use crate::{call, host, job, join, main_thread};
+use ropeway_lanes::waist::{self, pointer};
 
 /// An endpoint of a library.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use std::sync::Once;
 
-use super::{call, host, hot, job, join, queue, settings, shared};
+use crate::{call, host, hot, job, join, queue, settings, shared};
 
 pub fn watch() {
     static WATCHING: Once = Once::new();

@@ -6,15 +6,15 @@ use ropeway_core::{Bounds, Error, ErrorKind, Frame, Reader, Result, Value, Write
 use ropeway_waist::abi::*;
 use ropeway_waist::wire::{self, Reference};
 
-use super::errors::required;
-use super::host::{Crossing, Role};
-use super::hot::Hot;
-use super::lane::{Port, Reply};
-use super::layout::ropeway_kind::*;
-use super::layout::{ropeway_member, ropeway_type};
-use super::service::ropeway_ref;
-use super::values::{Span, check_tag, read_tag};
-use super::{flow, main_thread};
+use crate::errors::required;
+use crate::host::{Crossing, Role};
+use crate::hot::Hot;
+use crate::lane::{Port, Reply};
+use crate::layout::ropeway_kind::*;
+use crate::layout::{ropeway_member, ropeway_type};
+use crate::service::ropeway_ref;
+use crate::values::{Span, check_tag, read_tag};
+use crate::{flow, main_thread};
 
 const _: () = assert!(cfg!(target_endian = "little"), "numbers are copied as they lie in memory");
 

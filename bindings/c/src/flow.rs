@@ -7,14 +7,14 @@ use std::task::Poll;
 use ropeway_core::{Error, Frame, Result};
 use ropeway_waist::abi::*;
 
-use super::errors::{
+use crate::errors::{
     Failure, ROPEWAY_DONE, guard, required, ropeway_error, ropeway_status, status,
 };
-use super::job::{JOBS, Job, Next, Sink, Subject, ropeway_function, ropeway_job};
-use super::lane::{Port, Reply};
-use super::layout::{ropeway_kind, ropeway_type};
-use super::registry::deadline;
-use super::service::ropeway_ref;
+use crate::job::{JOBS, Job, Next, Sink, Subject, ropeway_function, ropeway_job};
+use crate::lane::{Port, Reply};
+use crate::layout::{ropeway_kind, ropeway_type};
+use crate::registry::deadline;
+use crate::service::ropeway_ref;
 
 /// A collection that is read by blocking. Each flow has a generated type around it.
 #[repr(C)]
@@ -25,7 +25,7 @@ pub struct ropeway_reader {
 }
 
 /// The selector that collects a flow of this type.
-pub(super) fn selector(ty: &ropeway_type) -> u32 {
+pub(crate) fn selector(ty: &ropeway_type) -> u32 {
     match ty.kind {
         ropeway_kind::ROPEWAY_KIND_HOT_FLOW => SELECTOR_HOT_FLOW,
         ropeway_kind::ROPEWAY_KIND_STATE_FLOW => SELECTOR_STATE_FLOW,

@@ -6,16 +6,16 @@ use std::{process, ptr};
 use ropeway_core::{Lock, Value};
 use ropeway_waist::abi::OP_IS_OPEN;
 
-use super::endpoint::{open, ropeway_endpoint};
-use super::errors::{guard, required, ropeway_error, ropeway_status};
-use super::lane::Port;
-use super::layout::{Library, ropeway_library};
+use crate::endpoint::{open, ropeway_endpoint};
+use crate::errors::{guard, required, ropeway_error, ropeway_status};
+use crate::lane::Port;
+use crate::layout::{Library, ropeway_library};
 
 /// The numbers of an endpoint and of its root scope. Its lock is held while that opens.
 type Slot = Arc<Lock<Option<(u64, u64)>>>;
 
 /// By library and process. The child of a `fork` opens its own, since its parent's has no threads there.
-pub(super) static SLOTS: Lock<Vec<(Library, u32, Slot)>> = Lock::new(Vec::new());
+pub(crate) static SLOTS: Lock<Vec<(Library, u32, Slot)>> = Lock::new(Vec::new());
 
 fn slot(library: Library) -> Slot {
     let (process, mut slots) = (process::id(), SLOTS.lock());

@@ -6,14 +6,14 @@ use ropeway_core::{Error, Reader, Result, Value, unexpected};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire::{self, Reference};
 
-use super::encode::Outgoing;
-use super::errors::Failure;
-use super::host::Crossing;
-use super::lane::{Port, Reply};
-use super::layout::ropeway_kind::*;
-use super::layout::{ROPEWAY_NO_TYPE, ropeway_type};
-use super::service::ropeway_ref;
-use super::values::{Owned, Span, allocate, check_tag, ropeway_string};
+use crate::encode::Outgoing;
+use crate::errors::Failure;
+use crate::host::Crossing;
+use crate::lane::{Port, Reply};
+use crate::layout::ropeway_kind::*;
+use crate::layout::{ROPEWAY_NO_TYPE, ropeway_type};
+use crate::service::ropeway_ref;
+use crate::values::{Owned, Span, allocate, check_tag, ropeway_string};
 
 /// Makes C values from a frame.
 pub struct Decoder<'a> {

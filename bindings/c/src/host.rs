@@ -10,19 +10,19 @@ use ropeway_waist::abi::*;
 use ropeway_waist::wire::Reference;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::call::{Call, Destination, ropeway_call};
-use super::decode::Decoder;
-use super::encode::Outgoing;
-use super::endpoint::tell_event;
-use super::errors::{ROPEWAY_OK, kind, ropeway_status};
-use super::hot::{self, Hot};
-use super::join::Working;
-use super::lane::Port;
-use super::layout::ROPEWAY_NO_TYPE;
-use super::main_thread;
-use super::registry::{Registry, fresh_number};
-use super::scope::ropeway_scope;
-use super::values::Owned;
+use crate::call::{Call, Destination, ropeway_call};
+use crate::decode::Decoder;
+use crate::encode::Outgoing;
+use crate::endpoint::tell_event;
+use crate::errors::{ROPEWAY_OK, kind, ropeway_status};
+use crate::hot::{self, Hot};
+use crate::join::Working;
+use crate::lane::Port;
+use crate::layout::ROPEWAY_NO_TYPE;
+use crate::main_thread;
+use crate::registry::{Registry, fresh_number};
+use crate::scope::ropeway_scope;
+use crate::values::Owned;
 
 /// A flow that C produces.
 #[repr(C)]
@@ -64,7 +64,7 @@ pub enum Role {
 }
 
 /// An object from its first crossing to the end of its last. Dropping it calls `on_close`.
-pub(super) struct Round {
+pub(crate) struct Round {
     methods: *const c_void,
     user_data: *mut c_void,
     identity: u64,
@@ -78,8 +78,8 @@ unsafe impl Sync for Round {}
 /// By the addresses of the table and the data.
 type Rounds = FxHashMap<(usize, usize), Weak<Round>>;
 
-pub(super) static ROUNDS: Lock<Rounds> = Lock::new(FxHashMap::with_hasher(FxBuildHasher));
-pub(super) static CROSSINGS: Registry<Crossing> = Registry::new();
+pub(crate) static ROUNDS: Lock<Rounds> = Lock::new(FxHashMap::with_hasher(FxBuildHasher));
+pub(crate) static CROSSINGS: Registry<Crossing> = Registry::new();
 
 impl Drop for Round {
     fn drop(&mut self) {

@@ -5,8 +5,8 @@ use std::ptr;
 
 use ropeway_core::{Error, ErrorKind, catch};
 
-use super::layout::text;
-use super::values::Owned;
+use crate::layout::text;
+use crate::values::Owned;
 
 /// How a call ended: `ROPEWAY_OK`, or one of the numbers after it.
 pub type ropeway_status = i32;

@@ -5,14 +5,14 @@ use std::ffi::c_char;
 use ropeway_core::{Error, Result, Value};
 use ropeway_waist::abi::*;
 
-use super::decode::Decoder;
-use super::encode::Outgoing;
-use super::endpoint::ropeway_endpoint;
-use super::errors::{guard, required, ropeway_error, ropeway_status, status};
-use super::host::Role;
-use super::lane::Port;
-use super::layout::ropeway_library;
-use super::service::ropeway_ref;
+use crate::decode::Decoder;
+use crate::encode::Outgoing;
+use crate::endpoint::ropeway_endpoint;
+use crate::errors::{guard, required, ropeway_error, ropeway_status, status};
+use crate::host::Role;
+use crate::lane::Port;
+use crate::layout::ropeway_library;
+use crate::service::ropeway_ref;
 
 /// Handles, jobs and child scopes that close together.
 #[repr(C)]
@@ -30,7 +30,7 @@ impl ropeway_scope {
     /// # Safety
     ///
     /// It is zeroed, or Ropeway made it.
-    pub(super) unsafe fn port(&self) -> Result<Port> {
+    pub(crate) unsafe fn port(&self) -> Result<Port> {
         // SAFETY: the caller vouches for it.
         unsafe { Port::of(self.library, self.endpoint, "scope") }
     }
@@ -81,7 +81,7 @@ pub unsafe extern "C" fn ropeway_scope_close_wait(
     error: *mut *mut ropeway_error,
 ) -> ropeway_status {
     // SAFETY: see the module.
-    unsafe { guard(error, || Ok(super::join::join(scope.port()?, scope.id)?)) }
+    unsafe { guard(error, || Ok(crate::join::join(scope.port()?, scope.id)?)) }
 }
 
 /// For generated code: takes a service into a scope.
@@ -99,7 +99,7 @@ pub unsafe extern "C" fn ropeway_scope_take(
             required(output, "the output")?;
             let port = scope.port()?;
             port.check_library(&Port::of(library, 0, "library")?)?;
-            let frame = Outgoing::new(port, |encoder| encoder.text(super::endpoint::name(name)))?;
+            let frame = Outgoing::new(port, |encoder| encoder.text(crate::endpoint::name(name)))?;
             let reply = frame.send(port, OP_TAKE, service, scope.id, 0)?;
             output.write(Decoder::read(port, &reply.frame.payload, 0, Decoder::reference)?);
             Ok(())

@@ -6,8 +6,8 @@ use std::slice;
 
 use ropeway_core::Error;
 
-use super::call::ropeway_call;
-use super::errors::ropeway_status;
+use crate::call::ropeway_call;
+use crate::errors::ropeway_status;
 
 /// For generated code: in place of a type's index, none.
 pub const ROPEWAY_NO_TYPE: u32 = 0xffff_ffff;
