@@ -9,7 +9,7 @@ use ropeway_schema::Api;
 
 use crate::build::Build;
 use crate::output::{Files, Output};
-use crate::project::{Project, Selection};
+use crate::project::{Project, Purpose, Selection};
 use crate::{describe, shell, uniffi};
 
 #[derive(Args)]
@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let language = [Language::Kotlin, Language::Swift, Language::C, Language::TypeScript]
         [arguments.language as usize];
     let runtime = runtime(arguments.runtime.as_deref(), language, out)?;
-    let project = Project::find(&arguments.selection, "dev")?;
+    let project = Project::find(&arguments.selection, Purpose::Develop)?;
     let bindings = Bindings::prepare(&project, language, &Build::default())?;
     let set = |options: &mut Options| (options.runtime, options.mocks) = (runtime, arguments.mocks);
     let files = Files::from_iter(bindings.files(set)?);

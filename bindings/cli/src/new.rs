@@ -5,7 +5,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use toml_edit::{Array, DocumentMut, InlineTable, Item, table, value};
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, table, value};
 
 use crate::shell;
 
@@ -51,6 +51,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     manifest["dependencies"]["ropeway"] = Item::Value(ropeway.into());
     manifest["dependencies"].as_table_mut().into_iter().for_each(|it| it.sort_values());
+    let mut locate = shell::cargo();
+    locate.args(["locate-project", "--workspace", "--message-format=plain", "--manifest-path"]);
+    let root = PathBuf::from(shell::read(locate.arg(&path))?.trim_end_matches(['\r', '\n']));
+    if root.canonicalize()? == path.canonicalize()? {
+        add_profile(&mut manifest, "release")?;
+    } else {
+        // Cargo reads only the root's profiles, and its `release` is the other members' too.
+        let mut workspace: DocumentMut = fs::read_to_string(&root)?.parse()?;
+        if add_profile(&mut workspace, MEMBERS_PROFILE)? {
+            fs::write(&root, workspace.to_string())?;
+            shell::status(
+                "Added",
+                format_args!("`{MEMBERS_PROFILE}` to the profiles in {}", root.display()),
+            );
+        }
+        let settings =
+            below(below(below(manifest.as_table_mut(), "package")?, "metadata")?, "ropeway")?;
+        settings.insert("pack-profile", value(MEMBERS_PROFILE));
+    }
     fs::write(path, manifest.to_string())?;
     fs::write(folder.join("src/lib.rs"), include_str!("../template/lib.rs"))?;
 
@@ -63,6 +82,37 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 const DEPENDENCIES: [(&str, &str); 2] = [("futures", "0.3"), ("thiserror", "2")];
+
+const MEMBERS_PROFILE: &str = "ropeway-app";
+
+/// Adds a profile that makes a small library, unless there is one of that name. It keeps
+/// unwinding, with which a panic is an error for the caller and not the end of the app.
+fn add_profile(manifest: &mut DocumentMut, name: &str) -> Result<bool> {
+    let profile = below(below(manifest.as_table_mut(), "profile")?, name)?;
+    if !profile.is_empty() {
+        return Ok(false);
+    }
+    if name != "release" {
+        profile.insert("inherits", value("release"));
+        profile.insert("panic", value("unwind"));
+    }
+    profile.insert("opt-level", value("s"));
+    profile.insert("lto", value(true));
+    profile.insert("codegen-units", value(1));
+    profile.insert("strip", value(true));
+    Ok(true)
+}
+
+/// The table at `key`. A new one gets no heading unless it comes to hold values.
+fn below<'a>(parent: &'a mut dyn TableLike, key: &str) -> Result<&'a mut dyn TableLike> {
+    if !parent.contains_key(key) {
+        let mut new = Table::new();
+        new.set_implicit(true);
+        parent.insert(key, Item::Table(new));
+    }
+    let found = parent.get_mut(key).and_then(Item::as_table_like_mut);
+    found.with_context(|| format!("`{key}` in Cargo.toml is not a table"))
+}
 
 fn in_checkout(checkout: &Path) -> Result<InlineTable> {
     let is_ropeway = |folder: &PathBuf| {

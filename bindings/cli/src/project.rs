@@ -30,7 +30,7 @@ pub struct Selection {
     /// Leaves the default features off
     #[arg(long)]
     no_default_features: bool,
-    /// Builds with the release profile, as `pack` does by default
+    /// Builds with the release profile, as `pack` does unless `pack-profile` is set
     #[arg(short, long, conflicts_with = "profile")]
     release: bool,
     /// Builds with this profile
@@ -42,6 +42,12 @@ pub struct Selection {
     /// Keeps Cargo off the network
     #[arg(long)]
     offline: bool,
+}
+
+/// It decides the profile, unless an option does.
+pub enum Purpose {
+    Develop,
+    Pack,
 }
 
 pub struct Project {
@@ -58,7 +64,7 @@ pub struct Project {
 }
 
 impl Project {
-    pub fn find(selection: &Selection, usual_profile: &str) -> Result<Self> {
+    pub fn find(selection: &Selection, purpose: Purpose) -> Result<Self> {
         let mut locate = shell::cargo();
         locate.args(["locate-project", "--message-format=plain"]);
         if let Some(path) = &selection.manifest_path {
@@ -90,7 +96,11 @@ impl Project {
                 manifest.display()
             ));
         }
-        let usual_profile = if selection.release { "release" } else { usual_profile };
+        let usual_profile = match purpose {
+            _ if selection.release => "release",
+            Purpose::Develop => "dev",
+            Purpose::Pack => settings.pack_profile.as_deref().unwrap_or("release"),
+        };
         Ok(Self {
             selection: selection.clone(),
             id: package.id.clone(),

@@ -9,6 +9,7 @@ pub struct Settings {
     pub swift_module: Option<String>,
     pub swift_throws: Option<String>,
     pub swift_conformances: Option<String>,
+    pub pack_profile: Option<String>,
 }
 
 impl Settings {
@@ -46,9 +47,10 @@ impl Settings {
                     |it| it == "all" || it == "minimal",
                     "minimal",
                 ),
+                "pack-profile" => (&mut settings.pack_profile, is_profile, "release"),
                 _ => bail!(
                     "unknown key `{key}`: the keys are `kotlin-package`, `swift-module`, \
-                     `swift-throws`, `swift-conformances` and `format`"
+                     `swift-throws`, `swift-conformances`, `pack-profile` and `format`"
                 ),
             };
             let text = value.as_str().filter(|it| is_valid(it));
@@ -59,4 +61,8 @@ impl Settings {
         }
         Ok(settings)
     }
+}
+
+fn is_profile(name: &str) -> bool {
+    !name.is_empty() && name.chars().all(|it| it.is_alphanumeric() || "-_".contains(it))
 }

@@ -12,7 +12,7 @@ use clap::{Args, Subcommand};
 use compare::Severity;
 
 use crate::build::Build;
-use crate::project::{Project, Selection};
+use crate::project::{Project, Purpose, Selection};
 use crate::{describe, output, shell};
 
 #[derive(Subcommand)]
@@ -34,7 +34,7 @@ pub struct Arguments {
 
 pub fn run(command: &Command) -> Result<()> {
     let (Command::Dump(arguments) | Command::Check(arguments)) = command;
-    let project = Project::find(&arguments.selection, "dev")?;
+    let project = Project::find(&arguments.selection, Purpose::Develop)?;
     let usual = project.folder().join(format!("{}.api", project.library));
     let path = arguments.file.clone().unwrap_or(usual);
     let saved = output::read(&path)?;

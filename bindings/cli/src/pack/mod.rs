@@ -15,7 +15,7 @@ use clap::{Args, ValueEnum};
 
 use crate::generate::resolved;
 use crate::output::{Files, Output};
-use crate::project::{Project, Selection};
+use crate::project::{Project, Purpose, Selection};
 use crate::shell;
 
 #[derive(Args)]
@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         runtime.is_none() || *kind == Kind::Swift,
         "`--runtime` is only for `swift`: the others share one as they are"
     );
-    let project = &Project::find(&arguments.selection, "release")?;
+    let project = &Project::find(&arguments.selection, Purpose::Pack)?;
     let output = Output::new(out, &format!("{}-{}-package", project.library, kind.name()))?;
     let order =
         Order { project, arguments, out: resolved(&path::absolute(out)?).display().to_string() };

@@ -26,6 +26,30 @@ fn a_new_crate_depends_on_ropeway_where_it_is_told_to() {
 }
 
 #[test]
+fn a_new_crate_is_packed_with_a_profile_for_apps_even_in_a_workspace() {
+    let it = Crate::new("nursery", "", "");
+    let small = "opt-level = \"s\"\nlto = true\ncodegen-units = 1\nstrip = true\n";
+    it.run("new alone").unwrap();
+    assert!(it.read("alone/Cargo.toml").ends_with(&format!("\n[profile.release]\n{small}")));
+
+    let theirs = "\n# For the server.\n[profile.release]\npanic = \"abort\"\n";
+    it.put("team/Cargo.toml", format!("[workspace]\nresolver = \"3\"\n{theirs}"));
+    it.run("new team/first").unwrap();
+    let root = it.read("team/Cargo.toml");
+    let ours =
+        format!("[profile.ropeway-app]\ninherits = \"release\"\npanic = \"unwind\"\n{small}");
+    assert!(root.ends_with(&format!("{theirs}\n{ours}")), "{root}");
+    assert!(!it.read("team/first/Cargo.toml").contains("[profile"));
+
+    // The profile is now the user's. A setting that Cargo refuses shows that `pack` takes it.
+    it.put("team/Cargo.toml", root.replace("inherits = \"release\"", "inherits = \"absent\""));
+    it.run("new team/second").unwrap();
+    it.put("team/Cargo.lock", std::fs::read(checkout().join("Cargo.lock")).unwrap());
+    let complaint = it.run("pack c --manifest-path team/second/Cargo.toml --out out").unwrap_err();
+    assert_has(&complaint, "profile `ropeway-app` inherits from `absent`");
+}
+
+#[test]
 fn the_doctor_says_what_is_missing_and_how_to_install_it() {
     let it = Crate::new("patient", "", "");
     assert_has(&it.run("doctor c").unwrap(), "c: ready\n  found    Cargo");

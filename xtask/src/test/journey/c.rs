@@ -1,6 +1,6 @@
 use std::fs;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::{Journey, LIBRARIES};
 use crate::c;
@@ -16,6 +16,12 @@ pub(super) fn test(journey: &Journey<'_>) -> Result<()> {
     for library in LIBRARIES {
         journey.pack(library, "c", "c", &[])?;
     }
+    // Without LTO each crate has objects of its own. Cargo would skip it for these crate types.
+    let objects =
+        command("ar").arg("t").arg(journey.target().join("release/libprices.a")).read()?;
+    let is_merged = !objects.lines().any(|it| it.starts_with("ropeway_core-"));
+    ensure!(is_merged, "a new crate is packed without LTO:\n{objects}");
+
     let (app, prefix) = (journey.app("c"), journey.app("dist/moved"));
     fs::rename(journey.app("dist/c"), &prefix)?;
 

@@ -19,15 +19,13 @@ use crate::shell::{Run, command, step};
 use crate::workspace::Workspace;
 
 /// All that the second library does otherwise than a new crate.
-const LEDGER: &str = r#"uniffi = "=0.33.0"
+const LEDGER: &str = r#"
+[dependencies.uniffi]
+version = "=0.33.0"
 
 [package.metadata.ropeway]
 kotlin-package = "prices"
 swift-module = "Books"
-
-[profile.release]
-lto = true
-strip = true
 "#;
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -75,9 +73,14 @@ fn take(journey: &Journey<'_>, source: Source) -> Result<()> {
 }
 
 impl Journey<'_> {
+    /// The libraries' target folder.
+    fn target(&self) -> PathBuf {
+        self.cache.join("bâti ici")
+    }
+
     fn at(&self, folder: &str, mut command: Command) -> Command {
         command.current_dir(self.home.join(folder));
-        command.env("CARGO_TARGET_DIR", self.cache.join("bâti ici"));
+        command.env("CARGO_TARGET_DIR", self.target());
         command
     }
 
