@@ -8,6 +8,7 @@ use cargo_metadata::Message;
 
 use crate::project::Project;
 use crate::shell;
+use crate::slim::{self, Slim};
 
 /// How one build differs from a plain `cargo build` for this machine.
 #[derive(Clone, Default)]
@@ -15,6 +16,7 @@ pub struct Build {
     pub target: Option<String>,
     /// In place of those in the manifest. Without `lib` among them, link-time optimisation works.
     pub crate_types: Option<&'static str>,
+    pub slim: Option<Slim>,
     /// For the library itself, and not what it depends on.
     pub rustc: Vec<String>,
     /// Settings of the profile, as `key=value`.
@@ -53,6 +55,7 @@ impl Build {
             &project.profile,
         ]);
         project.select(&mut cargo).arg("--message-format=json-render-diagnostics");
+        slim::apply(self.slim, project, &mut cargo)?;
         cargo.args(self.target.iter().flat_map(|it| ["--target", it]));
         cargo.args(self.crate_types.iter().flat_map(|it| ["--crate-type", it]));
         cargo.args(

@@ -12,6 +12,7 @@ mod pack;
 mod project;
 mod settings;
 mod shell;
+mod slim;
 mod uniffi;
 mod unreached;
 

@@ -61,6 +61,8 @@ pub struct Project {
     settings: Settings,
     /// Cargo's target folder.
     target: PathBuf,
+    /// Where Cargo keeps what it builds on the way, which by default is that folder too.
+    pub intermediates: PathBuf,
 }
 
 impl Project {
@@ -110,6 +112,7 @@ impl Project {
             profile: selection.profile.clone().unwrap_or(usual_profile.into()),
             settings,
             target: metadata.target_directory.clone().into(),
+            intermediates: metadata.build_directory.unwrap_or(metadata.target_directory).into(),
         })
     }
 

@@ -7,11 +7,10 @@ use anyhow::{Context, Result, ensure};
 use object::{Architecture, BinaryFormat, Object, ObjectSegment};
 
 use super::maven::{Kotlin, dependency, jar, on_runtime, zip};
-use super::{Order, Package, native};
+use super::{Order, Package, seal};
 use crate::build::Build;
 use crate::output::Files;
-use crate::project::Project;
-use crate::{doctor, shell};
+use crate::{doctor, shell, slim};
 
 pub struct Abi {
     name: &'static str,
@@ -51,9 +50,9 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     }
     doctor::require(needs)?;
 
-    let mut kotlin =
-        Kotlin::compile(order, &Build { crate_types: Some("cdylib"), ..Build::default() })?;
-    let folder = order.arguments.prebuilt.clone().map_or_else(|| build(project, &abis), Ok)?;
+    let here = Build { crate_types: Some("cdylib"), slim: order.slim(), ..Build::default() };
+    let mut kotlin = Kotlin::compile(order, &here)?;
+    let folder = order.arguments.prebuilt.clone().map_or_else(|| build(order, &abis), Ok)?;
     let mut aar = Files::default();
     for abi in abis {
         let name = format!("{}/lib{}.so", abi.name, project.library);
@@ -87,7 +86,8 @@ fn manifest(package: &str) -> String {
 }
 
 /// Gives the folder that has one for each ABI.
-fn build(project: &Project, abis: &[&Abi]) -> Result<PathBuf> {
+fn build(order: &Order<'_>, abis: &[&Abi]) -> Result<PathBuf> {
+    let project = order.project;
     // cargo-ndk leaves a file that is newer than the one it built, be it of another profile.
     fs::remove_dir_all(project.work_folder("android")?)?;
     let (folder, mut cargo) = (project.work_folder("android")?, shell::cargo());
@@ -97,9 +97,12 @@ fn build(project: &Project, abis: &[&Abi]) -> Result<PathBuf> {
         .args(abis.iter().flat_map(|it| ["--target", it.name]));
     cargo.args(["--platform", OLDEST_API, "--output-dir"]).arg(&folder);
     cargo.args(["rustc", "--lib", "--crate-type", "cdylib", "--profile", &project.profile]);
+    slim::apply(order.slim(), project, &mut cargo)?;
     project.select(&mut cargo).arg("--");
     cargo.arg(format!("-Clink-arg=-Wl,-z,max-page-size={PAGE}"));
     cargo.arg(format!("-Clink-arg=-Wl,-soname,lib{}.so", project.library));
+    // The NDK's linker is always LLD, and Android loads these relocations from API 23.
+    cargo.arg("-Clink-arg=-Wl,--icf=all,--pack-dyn-relocs=android");
     let status =
         cargo.stdout(io::stderr()).status().with_context(|| shell::cannot_run("cargo".as_ref()))?;
     ensure!(status.success(), "`{}` does not build for Android", project.library);
@@ -118,7 +121,7 @@ fn read(path: &Path, abi: &Abi, library: &str) -> Result<Vec<u8>> {
         abi.name
     );
     let entry = format!("{library}_ropeway_entry");
-    ensure!(native::exports(&file)?.contains(&entry), "it is not this library: it lacks `{entry}`");
+    ensure!(seal::exports(&file)?.contains(&entry), "it is not this library: it lacks `{entry}`");
     let alignment = file.segments().map(|it| it.align()).min().unwrap_or(0);
     ensure!(
         !file.is_64() || alignment >= PAGE,

@@ -6,9 +6,9 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
+use super::Order;
 use super::native::Recipe;
 use crate::output::Files;
-use crate::project::Project;
 use crate::shell;
 
 /// Each slice's name, its platform in SwiftPM, and its targets.
@@ -34,15 +34,16 @@ pub(super) fn check(asked: &[&str]) -> Result<()> {
 pub(super) fn add(
     files: &mut Files,
     name: &str,
-    project: &Project,
+    order: &Order<'_>,
     asked: &[&str],
 ) -> Result<Vec<(Option<&'static str>, Vec<String>)>> {
+    let project = order.project;
     let (mut xcodebuild, mut system) = (Command::new("xcodebuild"), Vec::new());
     xcodebuild.arg("-create-xcframework");
     for (slice, platform, targets) in SLICES {
         let targets = targets.iter().filter(|it| asked.contains(it));
         let natives =
-            targets.map(|it| Recipe::new(project, Some(it))?.run()).collect::<Result<Vec<_>>>()?;
+            targets.map(|it| Recipe::new(order, Some(it))?.run()).collect::<Result<Vec<_>>>()?;
         let Some(first) = natives.first() else { continue };
         let library = project
             .work_folder(&format!("apple/{slice}"))?

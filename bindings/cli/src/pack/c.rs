@@ -11,13 +11,13 @@ use crate::{doctor, shell};
 
 pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     let (project, name, version) = (order.project, &order.project.library, &order.project.version);
-    let recipe = Recipe::new(project, order.only_target()?.as_deref())?;
+    let recipe = Recipe::new(order, order.only_target()?.as_deref())?;
     let mut needs = doctor::for_targets(&order.arguments.target);
     needs.extend(doctor::for_sealing().into_iter().filter(|_| !recipe.is_apple));
     doctor::require(needs)?;
 
     let mut files = Files::default();
-    for header in Bindings::prepare(project, Language::C, &Recipe::new(project, None)?.build)?
+    for header in Bindings::prepare(project, Language::C, &Recipe::new(order, None)?.build)?
         .files(|options| options.mocks = order.arguments.mocks)?
     {
         files.add(format!("include/{}", header.path), header.content);

@@ -21,7 +21,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     }
     doctor::require(doctor::for_kotlin().into_iter().chain(doctor::for_targets(asked)).collect())?;
 
-    let build = Build { crate_types: Some("cdylib"), ..Build::default() };
+    let build = Build { crate_types: Some("cdylib"), slim: order.slim(), ..Build::default() };
     let mut kotlin = Kotlin::compile(order, &build)?;
     let mut files = mem::take(&mut kotlin.classes);
     for (target, folder) in targets.iter().zip(folders) {

@@ -6,6 +6,7 @@ mod c;
 mod jvm;
 mod maven;
 mod native;
+mod seal;
 mod swift;
 
 use std::path::{self, PathBuf};
@@ -17,6 +18,7 @@ use crate::generate::resolved;
 use crate::output::{Files, Output};
 use crate::project::{Project, Purpose, Selection};
 use crate::shell;
+use crate::slim::Slim;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -35,6 +37,9 @@ pub struct Arguments {
     /// For `swift`: the runtime of another package in the same app [default: one of its own]
     #[arg(long, value_name = "PATH|URL")]
     runtime: Option<String>,
+    /// Keeps the C runtime, for an app that also calls this library through its C header
+    #[arg(long)]
+    with_c: bool,
     /// Adds mocks, fake values and the testing kit, apart from what the app ships
     #[arg(long)]
     mocks: bool,
@@ -96,6 +101,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Order<'_> {
+    /// The one language that the library is for, unless C may call it.
+    fn slim(&self) -> Option<Slim> {
+        match self.arguments.kind {
+            _ if self.arguments.with_c => None,
+            Kind::Jvm | Kind::Android => Some(Slim::Kotlin),
+            Kind::Swift => Some(Slim::Swift),
+            Kind::C => None,
+        }
+    }
+
     /// For a package that holds one library: its target, unless that is this machine's.
     fn only_target(&self) -> Result<Option<String>> {
         let targets = &self.arguments.target;

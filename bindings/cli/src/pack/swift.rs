@@ -32,15 +32,15 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
         )?;
     }
 
-    let bindings = Bindings::prepare(project, Language::Swift, &Recipe::new(project, None)?.build)?;
+    let bindings = Bindings::prepare(project, Language::Swift, &Recipe::new(order, None)?.build)?;
     // What cannot be generated stops here, before the long builds.
     bindings.files(|options| options.mocks = arguments.mocks)?;
     let (module, mut files) = (bindings.namespace(), Files::default());
     let native = if is_apple {
         let path = format!("{module}Native.xcframework");
-        Native { system: apple::add(&mut files, &path, project, &targets)?, path }
+        Native { system: apple::add(&mut files, &path, order, &targets)?, path }
     } else {
-        let natives = Recipe::new(project, order.only_target()?.as_deref())?.run()?;
+        let natives = Recipe::new(order, order.only_target()?.as_deref())?.run()?;
         let path = format!("Libraries/lib{}.a", project.library);
         files.copy(&path, &natives.archive)?;
         Native { path, system: vec![(None, natives.system)] }

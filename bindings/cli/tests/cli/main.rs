@@ -8,4 +8,6 @@ mod generate;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod mobile;
 mod project;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod slim;
 mod uniffi;

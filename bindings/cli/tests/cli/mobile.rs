@@ -6,6 +6,8 @@ use std::io::{Cursor, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
+use object::read::archive::ArchiveFile;
+use object::{Object, ObjectSymbol};
 use zip::ZipArchive;
 
 use crate::project::*;
@@ -19,7 +21,7 @@ const ABIS: [(&str, &str, u8); 4] = [
 ];
 
 /// Makes a program that adds its command line to `log`, and then runs `script`.
-fn fake(it: &Crate, name: &str, script: &str) {
+pub fn fake(it: &Crate, name: &str, script: &str) {
     let path = format!("bin/{name}");
     it.put(
         &path,
@@ -39,7 +41,7 @@ fn elf(it: &Crate, (abi, size, machine): (&str, &str, u8), symbol: &str, page: u
     it.put(&format!("libs/{abi}/libdroid.so"), bytes);
 }
 
-fn unzip(archive: &[u8]) -> std::collections::BTreeMap<String, Vec<u8>> {
+pub fn unzip(archive: &[u8]) -> std::collections::BTreeMap<String, Vec<u8>> {
     let mut archive = ZipArchive::new(Cursor::new(archive)).unwrap();
     let count = archive.len();
     let entry = |index| {
@@ -58,7 +60,8 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     fake(
         &it,
         "cargo-ndk",
-        r#"echo cargo-ndk 4.1.2; while [ $# != 0 ]; do [ "$1" != --output-dir ] || cp -r "$home"/libs/* "$2"; shift; done"#,
+        r#"echo cargo-ndk 4.1.2; echo "for $ROPEWAY_PACKED_FOR" >> "$home/log"
+        while [ $# != 0 ]; do [ "$1" != --output-dir ] || cp -r "$home"/libs/* "$2"; shift; done"#,
     );
     let pack = |more: &str| {
         let mut command = it.command(&format!("pack android --profile dev --out out{more}"));
@@ -74,6 +77,7 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     let abis = "--target arm64-v8a --target armeabi-v7a --target x86_64 --target x86";
     assert_has(&it.read("log"), &format!("cargo-ndk ndk {abis} --platform 26"));
     assert_has(&it.read("log"), "-- -Clink-arg=-Wl,-z,max-page-size=16384");
+    assert_has(&it.read("log"), "-Clink-arg=-Wl,--icf=all,--pack-dyn-relocs=android\nfor kotlin\n");
 
     let artifact = "out/droid/droid-android/0.0.0/droid-android-0.0.0";
     let aar = unzip(&fs::read(it.path(&format!("{artifact}.aar"))).unwrap());
@@ -115,11 +119,47 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     assert!(contents(&it.path("out")) == before);
 }
 
-/// For Apple's targets, it makes a library that holds the target's name. The rest is Cargo's.
+/// A static library as LTO leaves it, with a private symbol that is named after `target`.
+fn mach_o(target: &str) -> Vec<u8> {
+    let (undefined, private, external) = (0x01, 0x0e, 0x0f);
+    let (mut table, mut names) = (Vec::new(), String::from("\0"));
+    for (name, kind) in [
+        (target, private),
+        ("fruit_ropeway_entry", external),
+        ("rust_eh_personality", external),
+        ("malloc", undefined),
+    ] {
+        table.extend([names.len() as u32, kind, 0, 0]);
+        names += &format!("_{name}\0");
+    }
+    // The header of an ARM64 object, and its one command, which says where the symbols are.
+    let header = [0xfeed_facf, 0x0100_000c, 0, 1, 1, 24, 0, 0];
+    let command = [2, 24, 56, 4, 56 + 4 * 16, names.len() as u32];
+    let words = header.into_iter().chain(command).chain(table);
+    let file = Vec::from_iter(words.flat_map(u32::to_le_bytes).chain(names.bytes()));
+    [format!("!<arch>\n{:48}{:<10}`\n", "fruit.o", file.len()).into(), file].concat()
+}
+
+/// The symbols of each library that the fake `lipo` has joined.
+fn symbols(mut joined: &[u8]) -> Vec<String> {
+    let mut all = Vec::new();
+    while !joined.is_empty() {
+        let member = ArchiveFile::parse(joined).unwrap().members().next().unwrap().unwrap();
+        let file = object::File::parse(member.data(joined).unwrap()).unwrap();
+        let weak = |is_weak| if is_weak { "weak " } else { "" };
+        all.extend(file.symbols().map(|it| [weak(it.is_weak()), it.name().unwrap()].concat()));
+        let (start, length) = member.file_range();
+        joined = &joined[(start + length) as usize..];
+    }
+    all
+}
+
+/// For Apple's targets, it names a library that is there already. The rest is Cargo's.
 const CARGO: &str = r#"
 [[ "$*" =~ --target\ ([^ ]*-apple-[^ ]*) ]] || exec "$REAL_CARGO" "$@"
 library=$home/${BASH_REMATCH[1]}.a
-echo "${BASH_REMATCH[1]} $IPHONEOS_DEPLOYMENT_TARGET" > "$library"
+[[ "$*" != *profile.dev.lto=true* ]] || lto=LTO
+echo "${BASH_REMATCH[1]} $IPHONEOS_DEPLOYMENT_TARGET $ROPEWAY_PACKED_FOR $lto" >> "$home/log"
 for word; do
   [[ $word != --print=native-static-libs=* ]] || echo -lSystem -liconv -framework Security > "${word#*libs=}"
   [[ $word != path+* ]] || id=$word
@@ -155,6 +195,7 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
         ));
         outcome(command.env("CARGO", it.path("bin/cargo")).env("REAL_CARGO", env!("CARGO")))
     };
+    targets.iter().for_each(|target| it.put(&format!("{target}.a"), mach_o(target)));
     fake(&it, "cargo", CARGO);
     fake(&it, "rustup", &format!(r"printf '%s\n' {}", targets.join(" ")));
     assert_has(&pack().unwrap_err(), "missing  Xcode");
@@ -164,11 +205,14 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
     assert_has(&pack().unwrap(), ".product(name: \"FruitKit\", package: \"out\")");
     assert_has(&it.read("log"), "xcodebuild -create-xcframework -library ");
     for (slice, targets) in slices {
-        let expected = String::from_iter(targets.iter().map(|target| format!("{target} 13.0\n")));
-        assert_eq!(
-            it.read(&format!("out/FruitKitNative.xcframework/{slice}/libfruit.a")),
-            expected
-        );
+        let mut expected = Vec::new();
+        for target in targets {
+            assert_has(&it.read("log"), &format!("\n{target} 13.0 swift LTO\n"));
+            let shared = "weak _fruit_ropeway_entry, weak _rust_eh_personality, _malloc";
+            expected.push(format!("_{target}, {shared}"));
+        }
+        let library = it.path(&format!("out/FruitKitNative.xcframework/{slice}/libfruit.a"));
+        assert_eq!(symbols(&fs::read(library).unwrap()).join(", "), expected.join(", "));
     }
     let manifest = it.read("out/Package.swift");
     assert_has(

@@ -1,5 +1,7 @@
 //! The C ABI's and JNI's symbols, each of which only calls the function of its name.
 
+#![cfg_attr(without_c, allow(unused))]
+
 use std::ffi::{c_char, c_int, c_void};
 
 use ropeway_c as c;
@@ -22,6 +24,7 @@ type Error = *mut *mut ropeway_error;
 type Library = *const ropeway_library;
 type Status = ropeway_status;
 
+#[cfg(not(without_c))]
 export! { c, "C";
     fn ropeway_call_return(library: Library, call: ropeway_call, type_index: u32,
         value: *const c_void) -> Status;
@@ -98,7 +101,7 @@ export! { c, "C";
     fn ropeway_bytes_free(bytes: *mut ropeway_bytes);
 }
 
-#[cfg(not(target_os = "ios"))]
+#[cfg(not(any(without_jni, target_os = "ios")))]
 export! { jni, "system";
     fn Java_ropeway_Jni_send(env: *mut JNIEnv, class: jclass, waist: jlong, op: jint,
         selector: jint, endpoint: jlong, a: jlong, b: jlong, frame: jlong, length: jint,
