@@ -91,7 +91,7 @@ enum Task {
         )]
         words: Vec<OsString>,
     },
-    /// Rewrites the files that UniFFI and cbindgen generate
+    /// Rewrites the runtimes' generated files: UniFFI's glue, the C headers and `Waist.kt`
     Glue,
 }
 

@@ -164,7 +164,7 @@ impl Workspace {
         Ok(ropeway)
     }
 
-    /// Has UniFFI and cbindgen `write` their files, or `check` them.
+    /// Has `glue` `write` the runtimes' generated files, or `check` them.
     pub fn glue(&self, mode: &str) -> Result<()> {
         self.build(FIXTURE)?;
         self.tool("glue", "glue")?.arg(mode).arg(self.shared(FIXTURE)).run()

@@ -241,14 +241,14 @@ extension FfiConverterPrimitive {
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public static func lift(_ value: FfiType) throws -> SwiftType {
+    package static func lift(_ value: FfiType) throws -> SwiftType {
         return value
     }
 
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public static func lower(_ value: SwiftType) -> FfiType {
+    package static func lower(_ value: SwiftType) -> FfiType {
         return value
     }
 }
@@ -261,7 +261,7 @@ extension FfiConverterRustBuffer {
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public static func lift(_ buf: RustBuffer) throws -> SwiftType {
+    package static func lift(_ buf: RustBuffer) throws -> SwiftType {
         var reader = createReader(data: Data(rustBuffer: buf))
         let value = try read(from: &reader)
         if hasRemaining(reader) {
@@ -274,7 +274,7 @@ extension FfiConverterRustBuffer {
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public static func lower(_ value: SwiftType) -> RustBuffer {
+    package static func lower(_ value: SwiftType) -> RustBuffer {
           var writer = createWriter()
           write(value, into: &writer)
           return RustBuffer(bytes: writer)
@@ -293,7 +293,7 @@ fileprivate enum UniffiInternalError: LocalizedError {
     case unexpectedStaleHandle
     case rustPanic(_ message: String)
 
-    public var errorDescription: String? {
+    package var errorDescription: String? {
         switch self {
         case .bufferOverflow: return "Reading the requested value would read past the end of the buffer"
         case .incompleteData: return "The buffer still has data after lifting its containing value"
@@ -497,11 +497,11 @@ fileprivate struct FfiConverterUInt32: FfiConverterPrimitive {
     typealias FfiType = UInt32
     typealias SwiftType = UInt32
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> UInt32 {
+    package static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> UInt32 {
         return try lift(readInt(&buf))
     }
 
-    public static func write(_ value: SwiftType, into buf: inout [UInt8]) {
+    package static func write(_ value: SwiftType, into buf: inout [UInt8]) {
         writeInt(&buf, lower(value))
     }
 }
@@ -513,11 +513,11 @@ fileprivate struct FfiConverterUInt64: FfiConverterPrimitive {
     typealias FfiType = UInt64
     typealias SwiftType = UInt64
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> UInt64 {
+    package static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> UInt64 {
         return try lift(readInt(&buf))
     }
 
-    public static func write(_ value: SwiftType, into buf: inout [UInt8]) {
+    package static func write(_ value: SwiftType, into buf: inout [UInt8]) {
         writeInt(&buf, lower(value))
     }
 }
@@ -529,11 +529,11 @@ fileprivate struct FfiConverterInt64: FfiConverterPrimitive {
     typealias FfiType = Int64
     typealias SwiftType = Int64
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> Int64 {
+    package static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> Int64 {
         return try lift(readInt(&buf))
     }
 
-    public static func write(_ value: Int64, into buf: inout [UInt8]) {
+    package static func write(_ value: Int64, into buf: inout [UInt8]) {
         writeInt(&buf, lower(value))
     }
 }
@@ -545,7 +545,7 @@ fileprivate struct FfiConverterString: FfiConverter {
     typealias SwiftType = String
     typealias FfiType = RustBuffer
 
-    public static func lift(_ value: RustBuffer) throws -> String {
+    package static func lift(_ value: RustBuffer) throws -> String {
         defer {
             value.deallocate()
         }
@@ -560,7 +560,7 @@ fileprivate struct FfiConverterString: FfiConverter {
         return String(decoding: bytes, as: UTF8.self)
     }
 
-    public static func lower(_ value: String) -> RustBuffer {
+    package static func lower(_ value: String) -> RustBuffer {
         return value.utf8CString.withUnsafeBufferPointer { ptr in
             // The swift string gives us int8_t, we want uint8_t.
             ptr.withMemoryRebound(to: UInt8.self) { ptr in
@@ -571,13 +571,13 @@ fileprivate struct FfiConverterString: FfiConverter {
         }
     }
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> String {
+    package static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> String {
         let len: Int32 = try readInt(&buf)
         // See `lift` above for why we avoid Foundation's NSString-backed decoder here.
         return String(decoding: try readBytes(&buf, count: Int(len)), as: UTF8.self)
     }
 
-    public static func write(_ value: String, into buf: inout [UInt8]) {
+    package static func write(_ value: String, into buf: inout [UInt8]) {
         let len = Int32(value.utf8.count)
         writeInt(&buf, len)
         writeBytes(&buf, value.utf8)
@@ -590,7 +590,7 @@ fileprivate struct FfiConverterString: FfiConverter {
 /**
  * The host runtime.
  */
-public protocol DoorHost: AnyObject, Sendable {
+package protocol DoorHost: AnyObject, Sendable {
     
     /**
      * Serves one message from a library, and gives its answer plus one. When JNA cannot run a
@@ -602,15 +602,15 @@ public protocol DoorHost: AnyObject, Sendable {
 /**
  * The host runtime.
  */
-open class DoorHostImpl: DoorHost, @unchecked Sendable {
+package class DoorHostImpl: DoorHost, @unchecked Sendable {
     fileprivate let handle: UInt64
 
     /// Used to instantiate a [FFIObject] without an actual handle, for fakes in tests, mostly.
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public struct NoHandle {
-        public init() {}
+    package struct NoHandle {
+        package init() {}
     }
 
     // TODO: We'd like this to be `private` but for Swifty reasons,
@@ -619,7 +619,7 @@ open class DoorHostImpl: DoorHost, @unchecked Sendable {
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    required public init(unsafeFromHandle handle: UInt64) {
+    required package init(unsafeFromHandle handle: UInt64) {
         self.handle = handle
     }
 
@@ -631,14 +631,14 @@ open class DoorHostImpl: DoorHost, @unchecked Sendable {
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public init(noHandle: NoHandle) {
+    package init(noHandle: NoHandle) {
         self.handle = 0
     }
 
 #if swift(>=5.8)
     @_documentation(visibility: private)
 #endif
-    public func uniffiCloneHandle() -> UInt64 {
+    package func uniffiCloneHandle() -> UInt64 {
         return try! rustCall { uniffi_ropeway_exports_fn_clone_doorhost(self.handle, $0) }
     }
     // No primary constructor declared for this class.
@@ -659,7 +659,7 @@ open class DoorHostImpl: DoorHost, @unchecked Sendable {
      * Serves one message from a library, and gives its answer plus one. When JNA cannot run a
      * callback, UniFFI sees a success with the result zero.
      */
-open func receive(op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UInt64, length: UInt32)throws  -> Int64  {
+package func receive(op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UInt64, length: UInt32)throws  -> Int64  {
     return try  FfiConverterInt64.lift(try rustCallWithError(FfiConverterTypeDoorError_lift) {
         uniffiCallStatus in
     uniffi_ropeway_exports_fn_method_doorhost_receive(
@@ -760,13 +760,13 @@ private func uniffiCallbackInitDoorHost() {
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-public struct FfiConverterTypeDoorHost: FfiConverter {
+package struct FfiConverterTypeDoorHost: FfiConverter {
     fileprivate static let handleMap = UniffiHandleMap<DoorHost>()
 
     typealias FfiType = UInt64
     typealias SwiftType = DoorHost
 
-    public static func lift(_ handle: UInt64) throws -> DoorHost {
+    package static func lift(_ handle: UInt64) throws -> DoorHost {
         if ((handle & 1) == 0) {
             // Rust-generated handle, construct a new class that uses the handle to implement the
             // interface
@@ -777,7 +777,7 @@ public struct FfiConverterTypeDoorHost: FfiConverter {
         }
     }
 
-    public static func lower(_ value: DoorHost) -> UInt64 {
+    package static func lower(_ value: DoorHost) -> UInt64 {
          if let rustImpl = value as? DoorHostImpl {
              // Rust-implemented object.  Clone the handle and return it
             return rustImpl.uniffiCloneHandle()
@@ -787,12 +787,12 @@ public struct FfiConverterTypeDoorHost: FfiConverter {
          }
     }
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> DoorHost {
+    package static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> DoorHost {
         let handle: UInt64 = try readInt(&buf)
         return try lift(handle)
     }
 
-    public static func write(_ value: DoorHost, into buf: inout [UInt8]) {
+    package static func write(_ value: DoorHost, into buf: inout [UInt8]) {
         writeInt(&buf, lower(value))
     }
 }
@@ -801,14 +801,14 @@ public struct FfiConverterTypeDoorHost: FfiConverter {
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-public func FfiConverterTypeDoorHost_lift(_ handle: UInt64) throws -> DoorHost {
+package func FfiConverterTypeDoorHost_lift(_ handle: UInt64) throws -> DoorHost {
     return try FfiConverterTypeDoorHost.lift(handle)
 }
 
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-@Sendable public func FfiConverterTypeDoorHost_lower(_ value: DoorHost) -> UInt64 {
+@Sendable package func FfiConverterTypeDoorHost_lower(_ value: DoorHost) -> UInt64 {
     return FfiConverterTypeDoorHost.lower(value)
 }
 
@@ -818,7 +818,7 @@ public func FfiConverterTypeDoorHost_lift(_ handle: UInt64) throws -> DoorHost {
 /**
  * A failure of the lane itself. Failures of a call travel in its frame.
  */
-public 
+package 
 enum DoorError: Swift.Error, Equatable, Hashable, Foundation.LocalizedError {
 
     
@@ -837,7 +837,7 @@ enum DoorError: Swift.Error, Equatable, Hashable, Foundation.LocalizedError {
     
 
     
-    public var errorDescription: String? {
+    package var errorDescription: String? {
         String(reflecting: self)
     }
     
@@ -850,10 +850,10 @@ extension DoorError: Sendable {}
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-public struct FfiConverterTypeDoorError: FfiConverterRustBuffer {
+package struct FfiConverterTypeDoorError: FfiConverterRustBuffer {
     typealias SwiftType = DoorError
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> DoorError {
+    package static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> DoorError {
         let variant: Int32 = try readInt(&buf)
         switch variant {
 
@@ -868,7 +868,7 @@ public struct FfiConverterTypeDoorError: FfiConverterRustBuffer {
         }
     }
 
-    public static func write(_ value: DoorError, into buf: inout [UInt8]) {
+    package static func write(_ value: DoorError, into buf: inout [UInt8]) {
         switch value {
 
         
@@ -887,20 +887,20 @@ public struct FfiConverterTypeDoorError: FfiConverterRustBuffer {
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-public func FfiConverterTypeDoorError_lift(_ buf: RustBuffer) throws -> DoorError {
+package func FfiConverterTypeDoorError_lift(_ buf: RustBuffer) throws -> DoorError {
     return try FfiConverterTypeDoorError.lift(buf)
 }
 
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-@Sendable public func FfiConverterTypeDoorError_lower(_ value: DoorError) -> RustBuffer {
+@Sendable package func FfiConverterTypeDoorError_lower(_ value: DoorError) -> RustBuffer {
     return FfiConverterTypeDoorError.lower(value)
 }
 /**
  * Introduces the host runtime, once.
  */
-public func doorConnect(host: DoorHost)throws   {try rustCallWithError(FfiConverterTypeDoorError_lift) {
+package func doorConnect(host: DoorHost)throws   {try rustCallWithError(FfiConverterTypeDoorError_lift) {
         uniffiCallStatus in
     uniffi_ropeway_exports_fn_func_door_connect(
         FfiConverterTypeDoorHost_lower(host),uniffiCallStatus
@@ -910,7 +910,7 @@ public func doorConnect(host: DoorHost)throws   {try rustCallWithError(FfiConver
 /**
  * The address of a loaded library's waist.
  */
-public func doorFind(path: String, symbol: String, version: UInt32)throws  -> UInt64  {
+package func doorFind(path: String, symbol: String, version: UInt32)throws  -> UInt64  {
     return try  FfiConverterUInt64.lift(try rustCallWithError(FfiConverterTypeDoorError_lift) {
         uniffiCallStatus in
     uniffi_ropeway_exports_fn_func_door_find(
@@ -923,7 +923,7 @@ public func doorFind(path: String, symbol: String, version: UInt32)throws  -> UI
 /**
  * Sends one message to a library: any operation on an endpoint, scope, job or frame.
  */
-public func doorSend(waist: UInt64, op: UInt32, selector: UInt32, endpoint: UInt64, a: UInt64, b: UInt64, frame: UInt64, length: UInt32, capacity: UInt32)throws  -> Int64  {
+package func doorSend(waist: UInt64, op: UInt32, selector: UInt32, endpoint: UInt64, a: UInt64, b: UInt64, frame: UInt64, length: UInt32, capacity: UInt32)throws  -> Int64  {
     return try  FfiConverterInt64.lift(try rustCallWithError(FfiConverterTypeDoorError_lift) {
         uniffiCallStatus in
     uniffi_ropeway_exports_fn_func_door_send(
@@ -974,7 +974,7 @@ private let initializationResult: InitializationResult = {
 
 // Make the ensure init function public so that other modules which have external type references to
 // our types can call it.
-public func uniffiEnsureRopewayExportsInitialized() {
+package func uniffiEnsureRopewayExportsInitialized() {
     switch initializationResult {
     case .ok:
         break

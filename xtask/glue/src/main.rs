@@ -1,14 +1,19 @@
-//! Writes the files that UniFFI and cbindgen generate for the runtimes, or checks that they are
-//! current. It is apart from `xtask` because these generators take minutes to compile.
+//! Writes the runtimes' generated files, or checks that they are current. It is apart from `xtask`
+//! because UniFFI's generator and cbindgen take minutes to compile.
 //!
 //! Usage, in the checkout: `glue write|check LIBRARY`, where LIBRARY is any Ropeway library. For the
 //! benchmark, `glue bindings LIBRARY FOLDER` writes those of a plain UniFFI library.
+
+mod hide;
+mod waist;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use uniffi_bindgen::bindings::{GenerateOptions, TargetLanguage, generate};
+
+const ABI: &str = "bindings/ffi/waist/src/abi.rs";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -22,19 +27,21 @@ fn main() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     bindings(library, scratch.path())?;
     let door = |name| {
-        fs::read(scratch.path().join(name)).with_context(|| format!("UniFFI wrote no {name}"))
+        fs::read_to_string(scratch.path().join(name))
+            .with_context(|| format!("UniFFI wrote no {name}"))
     };
     let files = [
         (
             "kotlin/src/main/kotlin/ropeway/uniffi/Door.kt",
-            door("ropeway/uniffi/ropeway_exports.kt")?,
+            hide::kotlin(&door("ropeway/uniffi/ropeway_exports.kt")?)?,
         ),
-        ("swift/Sources/RopewayDoor/Door.swift", door("RopewayDoor.swift")?),
+        ("kotlin/src/main/kotlin/ropeway/Waist.kt", waist::kotlin(&fs::read_to_string(ABI)?)?),
+        ("swift/Sources/RopewayDoor/Door.swift", hide::swift(&door("RopewayDoor.swift")?)),
         ("swift/Sources/RopewayDoorFFI/include/RopewayDoorFFI.h", door("RopewayDoorFFI.h")?),
         ("c-headers/ropeway.h", header("c-headers/cbindgen.toml", exported(scratch.path())?)?),
         (
             "swift/Sources/RopewayWaist/include/waist.h",
-            header("bindings/ffi/waist/cbindgen.toml", "bindings/ffi/waist/src/abi.rs")?,
+            header("bindings/ffi/waist/cbindgen.toml", ABI)?,
         ),
     ];
     for (path, content) in files {
@@ -43,7 +50,7 @@ fn main() -> Result<()> {
             fs::write(path, content)?;
         } else {
             ensure!(
-                fs::read(path).is_ok_and(|it| it == content),
+                fs::read_to_string(path).is_ok_and(|it| it == content),
                 "{path} is stale: run `cargo xtask glue`"
             );
         }
@@ -61,11 +68,11 @@ fn bindings(library: &str, folder: &Path) -> Result<()> {
     })
 }
 
-fn header(config: &str, source: impl AsRef<Path>) -> Result<Vec<u8>> {
+fn header(config: &str, source: impl AsRef<Path>) -> Result<String> {
     let config = cbindgen::Config::from_file(config).map_err(|error| anyhow!(error))?;
     let mut header = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src(source).generate()?.write(&mut header);
-    Ok(header)
+    Ok(String::from_utf8(header)?)
 }
 
 /// A copy of the C runtime in which its functions are marked as exported, which is how cbindgen

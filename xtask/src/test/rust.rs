@@ -23,7 +23,7 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         .run()?;
     step("building the tools and the tests");
     workspace.build_all()?;
-    step("checking what UniFFI and cbindgen generate");
+    step("checking the runtimes' generated files");
     workspace.glue("check")?;
     docs::test(workspace)?;
     step("the sample against its API file");

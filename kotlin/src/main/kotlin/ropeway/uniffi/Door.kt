@@ -40,7 +40,7 @@ import java.util.concurrent.atomic.AtomicBoolean
  * @suppress
  */
 @Structure.FieldOrder("capacity", "len", "data")
-open class RustBuffer : Structure() {
+internal open class RustBuffer : Structure() {
     // Note: `capacity` and `len` are actually `ULong` values, but JVM only supports signed values.
     // When dealing with these fields, make sure to call `toULong()`.
     @JvmField var capacity: Long = 0
@@ -154,7 +154,7 @@ internal object FfiConverterByRefBytes : FfiConverter<java.nio.ByteBuffer, Forei
  *
  * @suppress
  */
-public interface FfiConverter<KotlinType, FfiType> {
+internal interface FfiConverter<KotlinType, FfiType> {
     // Convert an FFI type to a Kotlin type
     fun lift(value: FfiType): KotlinType
 
@@ -221,7 +221,7 @@ public interface FfiConverter<KotlinType, FfiType> {
  *
  * @suppress
  */
-public interface FfiConverterRustBuffer<KotlinType>: FfiConverter<KotlinType, RustBuffer.ByValue> {
+internal interface FfiConverterRustBuffer<KotlinType>: FfiConverter<KotlinType, RustBuffer.ByValue> {
     override fun lift(value: RustBuffer.ByValue) = liftFromRustBuffer(value)
     override fun lower(value: KotlinType) = lowerIntoRustBuffer(value)
 }
@@ -261,14 +261,14 @@ internal open class UniffiRustCallStatus : Structure() {
     }
 }
 
-class InternalException(message: String) : kotlin.Exception(message)
+internal class InternalException(message: String) : kotlin.Exception(message)
 
 /**
  * Each top-level error class has a companion object that can lift the error from the call status's rust buffer
  *
  * @suppress
  */
-interface UniffiRustCallStatusErrorHandler<E> {
+internal interface UniffiRustCallStatusErrorHandler<E> {
     fun lift(error_buf: RustBuffer.ByValue): E;
 }
 
@@ -357,7 +357,7 @@ private fun<E: kotlin.Exception> uniffiHandleCallError(errorHandler: UniffiRustC
  *
  * @suppress
  */
-object UniffiNullRustCallStatusErrorHandler: UniffiRustCallStatusErrorHandler<InternalException> {
+internal object UniffiNullRustCallStatusErrorHandler: UniffiRustCallStatusErrorHandler<InternalException> {
     override fun lift(error_buf: RustBuffer.ByValue): InternalException {
         RustBuffer.free(error_buf)
         return InternalException("Unexpected CALL_ERROR")
@@ -935,7 +935,7 @@ private fun uniffiCheckApiChecksums(lib: IntegrityCheckingUniffiLib) {
 /**
  * @suppress
  */
-public fun uniffiEnsureInitialized() {
+internal fun uniffiEnsureInitialized() {
     // Call arbitrary methods on IntegrityCheckingUniffiLib and UniffiLib to ensure that
     // their init blocks run. This ensures initialization across crates works as expected.
     IntegrityCheckingUniffiLib.ensureInitialized()
@@ -955,7 +955,7 @@ public fun uniffiEnsureInitialized() {
 //
 // The easiest way to ensure this method is called is to use the `.use`
 // helper method to execute a block and destroy the object at the end.
-interface Disposable {
+internal interface Disposable {
     fun destroy()
     companion object {
         fun destroy(vararg args: Any?) {
@@ -993,7 +993,7 @@ interface Disposable {
 /**
  * @suppress
  */
-inline fun <T : Disposable?, R> T.use(block: (T) -> R) =
+internal inline fun <T : Disposable?, R> T.use(block: (T) -> R) =
     try {
         block(this)
     } finally {
@@ -1014,14 +1014,14 @@ inline fun <T : Disposable?, R> T.use(block: (T) -> R) =
  *
  * @suppress
  * */
-object UniffiWithHandle
+internal object UniffiWithHandle
 
 /** 
  * Used to instantiate an interface without an actual pointer, for fakes in tests, mostly.
  *
  * @suppress
  * */
-object NoHandle// Magic number for the Rust proxy to call using the same mechanism as every other method,
+internal object NoHandle// Magic number for the Rust proxy to call using the same mechanism as every other method,
 // to free the callback once it's dropped by Rust.
 internal const val IDX_CALLBACK_FREE = 0
 // Callback return codes
@@ -1032,7 +1032,7 @@ internal const val UNIFFI_CALLBACK_UNEXPECTED_ERROR = 2
 /**
  * @suppress
  */
-public abstract class FfiConverterCallbackInterface<CallbackInterface: Any>: FfiConverter<CallbackInterface, Long> {
+internal abstract class FfiConverterCallbackInterface<CallbackInterface: Any>: FfiConverter<CallbackInterface, Long> {
     internal val handleMap = UniffiHandleMap<CallbackInterface>()
 
     internal fun drop(handle: Long) {
@@ -1063,7 +1063,7 @@ public abstract class FfiConverterCallbackInterface<CallbackInterface: Any>: Ffi
  *
  * @suppress
  */
-interface UniffiCleaner {
+internal interface UniffiCleaner {
     interface Cleanable {
         fun clean()
     }
@@ -1094,7 +1094,7 @@ private fun UniffiCleaner.Companion.create(): UniffiCleaner = UniffiJnaCleaner()
 /**
  * @suppress
  */
-public object FfiConverterUInt: FfiConverter<UInt, Int> {
+internal object FfiConverterUInt: FfiConverter<UInt, Int> {
     override fun lift(value: Int): UInt {
         return value.toUInt()
     }
@@ -1117,7 +1117,7 @@ public object FfiConverterUInt: FfiConverter<UInt, Int> {
 /**
  * @suppress
  */
-public object FfiConverterULong: FfiConverter<ULong, Long> {
+internal object FfiConverterULong: FfiConverter<ULong, Long> {
     override fun lift(value: Long): ULong {
         return value.toULong()
     }
@@ -1140,7 +1140,7 @@ public object FfiConverterULong: FfiConverter<ULong, Long> {
 /**
  * @suppress
  */
-public object FfiConverterLong: FfiConverter<Long, Long> {
+internal object FfiConverterLong: FfiConverter<Long, Long> {
     override fun lift(value: Long): Long {
         return value
     }
@@ -1163,7 +1163,7 @@ public object FfiConverterLong: FfiConverter<Long, Long> {
 /**
  * @suppress
  */
-public object FfiConverterString: FfiConverter<String, RustBuffer.ByValue> {
+internal object FfiConverterString: FfiConverter<String, RustBuffer.ByValue> {
     // Note: we don't inherit from FfiConverterRustBuffer, because we use a
     // special encoding when lowering/lifting.  We can use `RustBuffer.len` to
     // store our length and avoid writing it out to the buffer.
@@ -1316,7 +1316,7 @@ public object FfiConverterString: FfiConverter<String, RustBuffer.ByValue> {
 /**
  * The host runtime.
  */
-public interface DoorHost {
+internal interface DoorHost {
     
     /**
      * Serves one message from a library, and gives its answer plus one. When JNA cannot run a
@@ -1330,7 +1330,7 @@ public interface DoorHost {
 /**
  * The host runtime.
  */
-open class DoorHostImpl: Disposable, AutoCloseable, DoorHost
+internal open class DoorHostImpl: Disposable, AutoCloseable, DoorHost
 {
 
     @Suppress("UNUSED_PARAMETER")
@@ -1534,7 +1534,7 @@ internal object uniffiCallbackInterfaceDoorHost {
 /**
  * @suppress
  */
-public object FfiConverterTypeDoorHost: FfiConverter<DoorHost, Long> {
+internal object FfiConverterTypeDoorHost: FfiConverter<DoorHost, Long> {
     internal val handleMap = UniffiHandleMap<DoorHost>()
 
     override fun lower(value: DoorHost): Long {
@@ -1576,7 +1576,7 @@ public object FfiConverterTypeDoorHost: FfiConverter<DoorHost, Long> {
 /**
  * A failure of the lane itself. Failures of a call travel in its frame.
  */
-sealed class DoorException: kotlin.Exception() {
+internal sealed class DoorException: kotlin.Exception() {
     
     /**
      * The lane could not do it.
@@ -1606,7 +1606,7 @@ sealed class DoorException: kotlin.Exception() {
 /**
  * @suppress
  */
-public object FfiConverterTypeDoorError : FfiConverterRustBuffer<DoorException> {
+internal object FfiConverterTypeDoorError : FfiConverterRustBuffer<DoorException> {
     override fun read(buf: ByteBuffer): DoorException {
         
 
@@ -1642,7 +1642,7 @@ public object FfiConverterTypeDoorError : FfiConverterRustBuffer<DoorException> 
         /**
          * Introduces the host runtime, once.
          */
-    @Throws(DoorException::class) fun `doorConnect`(`host`: DoorHost)
+    @Throws(DoorException::class) internal fun `doorConnect`(`host`: DoorHost)
         = 
     uniffiRustCallWithError(DoorException) { _status ->
     UniffiLib.uniffi_ropeway_exports_fn_func_door_connect(
@@ -1656,7 +1656,7 @@ public object FfiConverterTypeDoorError : FfiConverterRustBuffer<DoorException> 
         /**
          * The address of a loaded library's waist.
          */
-    @Throws(DoorException::class) fun `doorFind`(`path`: kotlin.String, `symbol`: kotlin.String, `version`: kotlin.UInt): kotlin.ULong {
+    @Throws(DoorException::class) internal fun `doorFind`(`path`: kotlin.String, `symbol`: kotlin.String, `version`: kotlin.UInt): kotlin.ULong {
             return FfiConverterULong.lift(
     uniffiRustCallWithError(DoorException) { _status ->
     UniffiLib.uniffi_ropeway_exports_fn_func_door_find(
@@ -1673,7 +1673,7 @@ public object FfiConverterTypeDoorError : FfiConverterRustBuffer<DoorException> 
         /**
          * Sends one message to a library: any operation on an endpoint, scope, job or frame.
          */
-    @Throws(DoorException::class) fun `doorSend`(`waist`: kotlin.ULong, `op`: kotlin.UInt, `selector`: kotlin.UInt, `endpoint`: kotlin.ULong, `a`: kotlin.ULong, `b`: kotlin.ULong, `frame`: kotlin.ULong, `length`: kotlin.UInt, `capacity`: kotlin.UInt): kotlin.Long {
+    @Throws(DoorException::class) internal fun `doorSend`(`waist`: kotlin.ULong, `op`: kotlin.UInt, `selector`: kotlin.UInt, `endpoint`: kotlin.ULong, `a`: kotlin.ULong, `b`: kotlin.ULong, `frame`: kotlin.ULong, `length`: kotlin.UInt, `capacity`: kotlin.UInt): kotlin.Long {
             return FfiConverterLong.lift(
     uniffiRustCallWithError(DoorException) { _status ->
     UniffiLib.uniffi_ropeway_exports_fn_func_door_send(
