@@ -19,6 +19,11 @@
 #define ROPEWAY_FOREVER -1
 
 /**
+ * For generated code: the top 16 bits of an answer that is no result.
+ */
+#define ROPEWAY_LATER 32763
+
+/**
  * For generated code: how a type is laid out.
  */
 typedef enum ropeway_kind {
@@ -170,6 +175,10 @@ typedef struct ropeway_method {
    */
   uint32_t error;
   /**
+   * If it is synchronous and of scalars, the length of its frame; else 0.
+   */
+  uint32_t scalar_frame;
+  /**
    * Whether it must not run on its caller's thread.
    */
   bool background;
@@ -227,13 +236,14 @@ typedef struct ropeway_library {
   const char *const *main_services;
   /**
    * Calls a function of a C implementer's table. With a zeroed `call` it only says, for a method
-   * with a default body, whether the table has one.
+   * with a default body, whether the table has one. `arguments` is a list of pointers, or for a
+   * method of scalars their bytes.
    */
   ropeway_status (*invoke)(uint32_t service,
                            uint32_t selector,
                            const void *methods,
                            void *user_data,
-                           const void *const *arguments,
+                           const void *arguments,
                            struct ropeway_call call);
 } ropeway_library;
 
@@ -558,6 +568,30 @@ typedef struct ropeway_producer {
    */
   ropeway_status (*produce)(void *user_data, struct ropeway_call call);
 } ropeway_producer;
+
+/**
+ * For generated code: what a library's entry gives.
+ */
+typedef struct ropeway_entry {
+  /**
+   * Private.
+   */
+  uint32_t version;
+  /**
+   * Private.
+   */
+  const void *send;
+  /**
+   * Calls a method of scalars. It gives the result's bytes, unless they start with `ROPEWAY_LATER`.
+   */
+  uint64_t (*call)(const void *waist,
+                   uint64_t endpoint,
+                   uint64_t handle,
+                   uint64_t origin,
+                   uint32_t selector,
+                   const uint8_t *payload,
+                   uint32_t length);
+} ropeway_entry;
 
 /**
  * A service was bound to a name.
@@ -891,6 +925,16 @@ ropeway_status ropeway_queue_dispatch(struct ropeway_queue queue);
 ropeway_status ropeway_queue_close(struct ropeway_queue queue);
 
 /**
+ * For generated code: ends a call of scalars whose `answer` is no result, or which could not be made.
+ */
+ropeway_status ropeway_ref_fetch(const struct ropeway_library *library,
+                                 const struct ropeway_ref *handle,
+                                 uint32_t selector,
+                                 uint64_t answer,
+                                 void *output,
+                                 struct ropeway_error **error);
+
+/**
  * Opens a scope. On a closed endpoint it is born closed.
  */
 ropeway_status ropeway_endpoint_scope(struct ropeway_endpoint endpoint,
@@ -1014,6 +1058,28 @@ void ropeway_bytes_free(struct ropeway_bytes *bytes);
 static inline ropeway_string ropeway_str(const char *text) {
   ropeway_string string = {text, text ? strlen(text) : 1};
   return string;
+}
+
+/* For generated code, in which a parameter may be named `memcpy`. */
+static inline void ropeway_copy(void *to, const void *from, size_t size) { memcpy(to, from, size); }
+
+/* For generated code: calls a method of scalars, whose result has `size` bytes. */
+static inline ropeway_status ropeway_ref_call_scalars(const ropeway_library *library,
+                                                      const ropeway_ref *handle, uint32_t selector,
+                                                      const uint8_t *arguments, uint32_t length,
+                                                      void *output, size_t size,
+                                                      ropeway_error **error) {
+  uint64_t answer = 0;
+  if (handle->library && handle->library->entry == library->entry && (output || size == 0)) {
+    const ropeway_entry *waist = (const ropeway_entry *)library->entry();
+    answer = waist->call(waist, handle->endpoint, handle->id, handle->origin, selector, arguments,
+                         length);
+    if (answer >> 48 != ROPEWAY_LATER) {
+      if (size > 0) memcpy(output, &answer, size);
+      return ROPEWAY_OK;
+    }
+  }
+  return ropeway_ref_fetch(library, handle, selector, answer, output, error);
 }
 
 /* For generated code: a deprecation. MSVC has none for an enum's constant in C. */

@@ -42,9 +42,13 @@ trait Sink {
     fn consult(&self, oracle: Lent<'_, dyn Oracle>) -> Result<Answer, Refusal>;
     fn keep(&self, #[scoped] answer: Answer, #[escaping] flows: Vec<Flow<u8>>) -> Result<Answer>;
     fn read(&self, state: StateFlow<Specimen>, sink: Option<Arc<dyn Sink>>) -> Result<Specimen>;
+    fn choose(&self, first: u64, second: i32, is_first: bool) -> Result<u64>;
 }
 
+/// Those that are sent frames.
 const METHODS: u8 = 5;
+/// A first byte from here on is a selector, for the entry that takes scalars.
+const SCALARS: u8 = 240;
 
 struct Drain;
 
@@ -69,6 +73,10 @@ impl Sink for Drain {
 
     fn read(&self, state: StateFlow<Specimen>, _: Option<Arc<dyn Sink>>) -> Result<Specimen> {
         Ok(state.value())
+    }
+
+    fn choose(&self, first: u64, second: i32, is_first: bool) -> Result<u64> {
+        Ok(if is_first { first } else { second as u64 })
     }
 }
 
@@ -127,6 +135,19 @@ fn send(op: u32, selector: u32, a: u64, frame: &[u8]) -> Vec<u8> {
     memory
 }
 
+/// Gives the result's bytes, or else the frame of the reply.
+fn call(selector: u32, handle: u64, payload: &[u8]) -> Vec<u8> {
+    let (waist, length) = (LIBRARY.waist(), payload.len() as u32);
+    // SAFETY: the payload has this length.
+    let answer = unsafe {
+        ((*waist).call)(waist, ENDPOINT.get(), handle, 0, selector, payload.as_ptr(), length)
+    };
+    if answer >> 48 == u64::from(LATER) {
+        return send(OP_FETCH, 0, answer, &[]);
+    }
+    answer.to_le_bytes().into()
+}
+
 fn frame(write: impl FnOnce(&mut Writer<'_>) -> Result<()>) -> Vec<u8> {
     [&Writer::plain(write).unwrap().payload[..], &[0; 4]].concat()
 }
@@ -157,12 +178,18 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 
     // `Oracle.ask` has the selector 0.
     let (selector, status) = (1 + u32::from(choice % METHODS), u32::from(choice / METHODS % 4));
-    if status == 3 {
+    if choice >= SCALARS {
+        let reply = call(u32::from(choice - SCALARS), sink, rest);
+        if choice - SCALARS == 6 && rest.len() == 13 && rest[12] == 1 {
+            assert_eq!(reply[..8], rest[..8], "`choose` gave another number");
+        }
+    } else if status == 3 {
         send(OP_CALL, selector, sink, rest);
     } else {
         let service = if selector == 5 { SELECTOR_HOT_FLOW } else { 0 };
         let lent = wire::Reference { flags: REFERENCE_HOSTS, service, id: 1, ..Default::default() };
-        let mut arguments = vec![0; if selector == 5 { 5 } else { 4 }];
+        let mut arguments = ropeway_core::Buffer::default();
+        arguments.push(&[0; 5][..if selector == 5 { 5 } else { 4 }]);
         wire::seal(&mut arguments, [lent].into_iter());
         REPLY.set(Some((status, rest.into())));
         send(OP_CALL, if selector == 5 { 5 } else { 3 }, sink, &arguments);

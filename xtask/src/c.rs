@@ -27,10 +27,18 @@ pub fn cpp17() -> Result<Command> {
     Ok(cc)
 }
 
+pub fn valgrind() -> Result<Command> {
+    require(
+        "valgrind",
+        "valgrind",
+        "valgrind (the system's package of that name, or valgrind.org)",
+    )?;
+    Ok(command("valgrind"))
+}
+
 /// Runs `program` under valgrind, where a bad access or a block that is lost fails its process.
 pub fn under_valgrind(program: &Path) -> Result<Command> {
-    require("valgrind", "valgrind", "valgrind")?;
-    let mut valgrind = command("valgrind");
+    let mut valgrind = valgrind()?;
     valgrind.args(["--quiet", "--error-exitcode=9", "--fair-sched=try", "--leak-check=full"]);
     // A hash table and a running thread's locals are held by a pointer into their middle.
     valgrind.args(["--show-leak-kinds=definite", "--errors-for-leak-kinds=definite"]).arg(program);

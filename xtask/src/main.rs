@@ -56,6 +56,10 @@ enum Task {
         /// How many processes each figure is the median of
         #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
         rounds: u32,
+        /// Counts Ropeway's instructions and atomics with valgrind instead, from C or with
+        /// `--lang swift`, and shows them beside those in docs/performance.md
+        #[arg(long, conflicts_with = "rounds")]
+        instructions: bool,
         /// Times only these [default: all]
         workloads: Vec<String>,
     },
@@ -114,7 +118,12 @@ fn run(workspace: &Workspace, task: Task) -> Result<()> {
             demo::run(workspace, lang, &demo::Search { watch, script, text: &text, folder })
         }
         Task::Test { part } => test::run(workspace, part),
-        Task::Bench { lang, rounds, workloads } => bench::run(workspace, lang, rounds, &workloads),
+        Task::Bench { instructions: true, lang, workloads, .. } => {
+            bench::instructions::run(workspace, lang.unwrap_or(Host::C), &workloads)
+        }
+        Task::Bench { lang, rounds, workloads, .. } => {
+            bench::run(workspace, lang, rounds, &workloads)
+        }
         Task::Soak { seconds, lang, seed } => stress::soak(workspace, lang, seconds, seed),
         Task::Fuzz { seconds, target } => fuzz::run(workspace, target, seconds),
         Task::Glue => workspace.glue("write"),

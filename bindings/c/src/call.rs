@@ -3,19 +3,18 @@
 use std::ffi::{c_char, c_void};
 use std::mem;
 use std::sync::Arc;
-use std::thread::{self, ThreadId};
 
 use ropeway_core::{Error, ErrorKind, Result};
 use ropeway_waist::abi::*;
 
 use crate::encode::Outgoing;
 use crate::errors::{
-    Failure, ROPEWAY_CANCELLED, ROPEWAY_DECLARED, required, ropeway_error, ropeway_status, status,
+    Ending, ROPEWAY_CANCELLED, ROPEWAY_DECLARED, required, ropeway_error, ropeway_status, status,
 };
-use crate::host::Crossing;
-use crate::lane::Port;
+use crate::implementation::Implementation;
 use crate::layout::{ROPEWAY_NO_TYPE, ropeway_library, text};
-use crate::registry::{Monitor, Registry, fresh_number};
+use crate::numbered::{Monitor, Numbered, fresh_number};
+use crate::port::Port;
 
 /// A call or a collection that C is serving. It is answered once.
 #[repr(C)]
@@ -25,20 +24,22 @@ pub struct ropeway_call {
     pub id: u64,
 }
 
-/// Where the answer goes.
+/// What a call is to be answered with, and where.
 #[derive(Clone, Copy)]
-pub enum Destination {
-    /// To a synchronous caller, which waits on this thread's stack.
-    Slot(u64, ThreadId),
-    Job(u64),
+pub struct Asked {
+    pub port: Port,
+    /// The slot of a synchronous call, or else the job.
+    pub destination: u64,
+    /// The type of the result or the items.
+    pub result: u32,
+    pub error: u32,
+    pub is_flow: bool,
 }
 
-pub struct Call {
-    crossing: Crossing,
-    destination: Destination,
-    /// The type of the result or the items.
-    result: u32,
-    error: u32,
+/// An async call or a collection that has not been answered.
+pub struct Pending {
+    implementation: Implementation,
+    asked: Asked,
     state: Monitor<State>,
 }
 
@@ -48,34 +49,18 @@ struct State {
     cancelled: bool,
 }
 
-/// The calls that have not been answered.
-pub(crate) static CALLS: Registry<Arc<Call>> = Registry::new();
+pub(crate) static CALLS: Numbered<Arc<Pending>> = Numbered::new();
 
-/// A call that has been taken off the registry, and so is ours to answer.
-struct Answering {
-    port: Port,
-    destination: Destination,
-}
-
-impl Call {
-    pub fn open(
-        crossing: Crossing,
-        destination: Destination,
-        result: u32,
-        error: u32,
-    ) -> ropeway_call {
+impl Pending {
+    pub fn open(implementation: Implementation, asked: Asked) -> ropeway_call {
         let id = fresh_number();
-        CALLS.insert(
-            id,
-            Arc::new(Self { crossing, destination, result, error, state: Monitor::default() }),
-        );
+        CALLS.insert(id, Arc::new(Self { implementation, asked, state: Monitor::default() }));
         ropeway_call { id }
     }
 
     /// Emits an item, then waits until the consumer has room for another.
     pub fn emit(&self, call: ropeway_call, item: Outgoing) -> Result<()> {
-        let (port, Destination::Job(job) | Destination::Slot(job, _)) =
-            (self.crossing.port, self.destination);
+        let Asked { port, destination: job, .. } = self.asked;
         let mut reply = item.send(port, OP_EMIT, 0, job, call.id)?;
         while reply.status == STATUS_PENDING {
             self.wait()?;
@@ -94,31 +79,38 @@ impl Call {
             Ok(())
         }
     }
+}
 
-    fn check_type(&self, library: &Port, index: u32, as_item: bool) -> Result<()> {
-        self.crossing.port.check_library(library)?;
-        if self.result == index && self.crossing.is_flow() == as_item {
-            return Ok(());
+impl Asked {
+    fn check_type(self, library: &Port, index: u32, as_item: bool) -> Result<Self> {
+        self.port.check_library(library)?;
+        if self.result == index && self.is_flow == as_item {
+            return Ok(self);
         }
         Err(Error::invalid("this function is not the one for this call"))
     }
 }
 
 impl ropeway_call {
-    pub(crate) fn find(self) -> Result<Arc<Call>> {
-        let call = CALLS.get(self.id).ok_or_else(answered)?;
-        match call.destination {
-            Destination::Slot(_, thread) if thread != thread::current().id() => {
-                Err(Error::invalid("a synchronous call must be answered on its own thread"))
-            }
-            _ => Ok(call),
+    pub(crate) fn pending(self) -> Result<Arc<Pending>> {
+        CALLS.get(self.id).ok_or_else(answered)
+    }
+
+    /// Nothing once it has been answered.
+    #[inline]
+    fn asked(self) -> Option<Asked> {
+        match self.is_synchronous() {
+            true => self.with_waiting(|it| it.asked),
+            false => CALLS.get(self.id).map(|it| it.asked),
         }
     }
 
-    /// Lets go of the object before the library hears, so that the library decides when it closes.
-    fn claim(self, call: Arc<Call>) -> Result<Answering> {
-        CALLS.remove(self.id).ok_or_else(answered)?;
-        Ok(Answering { port: call.crossing.port, destination: call.destination })
+    #[cold]
+    fn refusal(self) -> Error {
+        match self.is_elsewhere() {
+            true => Error::invalid("a synchronous call must be answered on its own thread"),
+            false => answered(),
+        }
     }
 
     /// Answers with no value, unless C has answered.
@@ -128,37 +120,39 @@ impl ropeway_call {
 
     /// Answers with what `frame` makes, unless C has answered.
     pub fn conclude_with(self, frame: impl FnOnce(Port) -> Result<Outgoing>) {
-        if let Ok(call) = self.find().and_then(|call| self.claim(call)) {
-            let _ = call.answer(STATUS_OK, frame(call.port));
+        if let Some(asked) = self.asked() {
+            let _ = self.answer(asked, STATUS_OK, frame(asked.port));
         }
     }
 
     /// Answers with a frame, or with the reason why there is none.
-    fn answer(self, call: Arc<Call>, status: u32, frame: Result<Outgoing>) -> Result<()> {
-        self.claim(call)?.answer(status, frame)
+    fn answer(self, asked: Asked, status: u32, frame: Result<Outgoing>) -> Result<()> {
+        let Asked { port, destination, .. } = asked;
+        let op = if self.is_synchronous() {
+            let word =
+                frame.as_ref().ok().filter(|_| status == STATUS_OK).and_then(Outgoing::as_answer);
+            self.with_waiting(|it| it.answer.set(word.or(Some(0)))).ok_or_else(answered)?;
+            if word.is_some() {
+                return Ok(());
+            }
+            OP_REPLY
+        } else {
+            // It lets go of the object before the library hears, so that the library decides when it closes.
+            CALLS.remove(self.id).ok_or_else(answered)?;
+            OP_FINISH
+        };
+        match frame {
+            Ok(frame) => frame.send(port, op, status, destination, 0).map(drop),
+            Err(error) => {
+                let frame = Outgoing::fault(port, &error);
+                frame.send(port, op, STATUS_FAULT, destination, 0).and(Err(error))
+            }
+        }
     }
 }
 
 fn answered() -> Error {
     Error::invalid("the call has been answered already")
-}
-
-impl Answering {
-    fn answer(&self, status: u32, frame: Result<Outgoing>) -> Result<()> {
-        let (op, address) = match self.destination {
-            Destination::Slot(slot, _) => (OP_REPLY, slot),
-            Destination::Job(job) => (OP_FINISH, job),
-        };
-        match frame {
-            // A synchronous caller takes silence for success.
-            Ok(frame) if op == OP_REPLY && status == STATUS_OK && frame.is_empty() => Ok(()),
-            Ok(frame) => frame.send(self.port, op, status, address, 0).map(drop),
-            Err(error) => {
-                let frame = Outgoing::fault(self.port, &error);
-                frame.send(self.port, op, STATUS_FAULT, address, 0).and(Err(error))
-            }
-        }
-    }
 }
 
 /// The library has news for this token, if it is a call's.
@@ -169,7 +163,7 @@ pub(crate) fn signal(token: u64, cancelled: bool) {
         state.cancelled |= cancelled;
     });
     if cancelled {
-        call.crossing.tell_cancelled(ropeway_call { id: token });
+        call.implementation.tell_cancelled(ropeway_call { id: token });
     }
 }
 
@@ -183,17 +177,19 @@ unsafe fn encode(
     call: ropeway_call,
     (index, as_item): (u32, bool),
     value: *const c_void,
-) -> Result<(Arc<Call>, Result<Outgoing>)> {
+) -> Result<(Asked, Result<Outgoing>)> {
     // SAFETY: the caller vouches for it.
     let detached = unsafe { Port::of(library, 0, "library") }?;
-    let call = call.find().and_then(|it| it.check_type(&detached, index, as_item).map(|()| it));
-    let frame =
-        Outgoing::new(call.as_ref().map_or(detached, |call| call.crossing.port), |encoder| {
-            if index != ROPEWAY_NO_TYPE {
-                // SAFETY: the caller vouches for it.
-                unsafe { encoder.param(0, index, value.cast()) };
-            }
-        });
+    let call = call
+        .asked()
+        .ok_or_else(|| call.refusal())
+        .and_then(|it| it.check_type(&detached, index, as_item));
+    let frame = Outgoing::new(call.as_ref().map_or(detached, |call| call.port), |encoder| {
+        if index != ROPEWAY_NO_TYPE {
+            // SAFETY: the caller vouches for it.
+            unsafe { encoder.param(0, index, value.cast()) };
+        }
+    });
     Ok((call?, frame))
 }
 
@@ -222,7 +218,7 @@ pub unsafe extern "C" fn ropeway_call_emit(
         // SAFETY: see the module.
         let (open, frame) = unsafe { encode(library, call, (type_index, true), item) }?;
         Ok(match frame {
-            Ok(item) => open.emit(call, item),
+            Ok(item) => call.pending()?.emit(call, item),
             // An item is never skipped in silence: the flow ends with the reason.
             failed => call.answer(open, STATUS_OK, failed),
         }?)
@@ -255,8 +251,8 @@ pub unsafe extern "C" fn ropeway_call_fail_with(
     // SAFETY: see the module. A declared value is read only as the type that its name says.
     status(|| unsafe {
         required(error, "the error")?;
-        let (error, open) = (&*error, call.find()?);
-        let port = open.crossing.port;
+        let (error, open) = (&*error, call.asked().ok_or_else(|| call.refusal())?);
+        let port = open.port;
         let is_declared = error.status == ROPEWAY_DECLARED
             && open.error != ROPEWAY_NO_TYPE
             && text(error.type_name) == Some(port.library.ty(open.error).name());
@@ -275,7 +271,11 @@ pub unsafe extern "C" fn ropeway_call_fail_with(
 /// Gives `ROPEWAY_CANCELLED` once the caller has stopped waiting. The call must still be answered.
 pub extern "C" fn ropeway_call_check(call: ropeway_call) -> ropeway_status {
     status(|| {
-        let cancelled = CALLS.get(call.id).ok_or_else(answered)?.state.lock().cancelled;
-        if cancelled { Err(Failure::Status(ROPEWAY_CANCELLED)) } else { Ok(()) }
+        // A synchronous call is never cancelled.
+        if call.is_elsewhere() || call.with_waiting(|_| ()).is_some() {
+            return Ok(());
+        }
+        let cancelled = call.pending()?.state.lock().cancelled;
+        if cancelled { Err(Ending::Status(ROPEWAY_CANCELLED)) } else { Ok(()) }
     })
 }

@@ -4,22 +4,22 @@ use std::ptr;
 
 use ropeway_core::{Error, Reader, Result, Value, unexpected};
 use ropeway_waist::abi::*;
-use ropeway_waist::wire::{self, Reference};
+use ropeway_waist::wire;
 
 use crate::encode::Outgoing;
-use crate::errors::Failure;
-use crate::host::Crossing;
-use crate::lane::{Port, Reply};
+use crate::errors::Ending;
+use crate::implementation::Implementation;
 use crate::layout::ropeway_kind::*;
 use crate::layout::{ROPEWAY_NO_TYPE, ropeway_type};
+use crate::port::Port;
 use crate::service::ropeway_ref;
-use crate::values::{Owned, Span, allocate, check_tag, ropeway_string};
+use crate::values::{Owned, Span, allocate, check_tag, reserve, ropeway_string};
 
 /// Makes C values from a frame.
 pub struct Decoder<'a> {
     port: Port,
     pub reader: Reader<'a>,
-    references: Vec<Reference>,
+    frame: &'a [u8],
 }
 
 impl<'a> Decoder<'a> {
@@ -30,21 +30,20 @@ impl<'a> Decoder<'a> {
         offset: usize,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (payload, references) = wire::split(frame)?;
-        let reader = Reader::new(None, &payload[offset..], &[]);
-        read(&mut Self { port, reader, references: references.collect() })
-            .inspect_err(|_| abandon(port, frame))
+        let reader = Reader::new(None, &wire::split(frame)?.0[offset..], &[]);
+        read(&mut Self { port, reader, frame }).inspect_err(|_| abandon(port, frame))
     }
 
     /// Reads a reply: its result, if the method has one, or its declared error.
     pub fn reply(
         port: Port,
-        reply: &'a Reply,
+        status: u32,
+        frame: &'a [u8],
         result: u32,
         error: u32,
-    ) -> Result<Option<Owned>, Failure> {
-        Self::read(port, &reply.frame.payload, 0, |decoder| {
-            if reply.status != STATUS_DECLARED {
+    ) -> Result<Option<Owned>, Ending> {
+        Self::read(port, frame, 0, |decoder| {
+            if status != STATUS_DECLARED {
                 return Ok(Ok((result != ROPEWAY_NO_TYPE)
                     .then(|| decoder.owned(result))
                     .transpose()?));
@@ -53,11 +52,9 @@ impl<'a> Decoder<'a> {
                 return Err(unexpected(&mut decoder.reader));
             }
             // A flow that C itself produces has no text for its error.
-            let (text, name) = (
-                Reader::new(None, &reply.frame.payload, &[]).str()?,
-                port.library.ty(error).name(),
-            );
-            Ok(Err(Failure::Declared(
+            let (text, name) =
+                (Reader::new(None, frame, &[]).str()?, port.library.ty(error).name());
+            Ok(Err(Ending::Declared(
                 if text.is_empty() { &name } else { text }.into(),
                 decoder.owned(error)?,
             )))
@@ -69,9 +66,15 @@ impl<'a> Decoder<'a> {
         port: Port,
         (selector, handle): (u32, u64),
         error: &Error,
-    ) -> Result<Option<Owned>, Failure> {
+    ) -> Result<Option<Owned>, Ending> {
         let reply = Outgoing::fault(port, error).send(port, OP_FALL_BACK, selector, handle, 0)?;
-        Decoder::reply(port, &reply, port.library.method(selector).result, ROPEWAY_NO_TYPE)
+        Decoder::reply(
+            port,
+            reply.status,
+            &reply.frame.payload,
+            port.library.method(selector).result,
+            ROPEWAY_NO_TYPE,
+        )
     }
 
     pub fn owned(&mut self, index: u32) -> Result<Owned> {
@@ -105,8 +108,13 @@ impl<'a> Decoder<'a> {
     unsafe fn list(&mut self, item: u32, place: *mut u8) -> Result<()> {
         let (count, &ropeway_type { kind, size, .. }) =
             (self.reader.count()?, self.port.library.ty(item));
-        let data = allocate(count, size)?;
-        // SAFETY: `place` is a list, and `data` zeroed memory for its items.
+        // Numbers point to nothing, so what a failure leaves of them is never read.
+        let data = if kind == ROPEWAY_KIND_NUMBER {
+            reserve(count.saturating_mul(size))
+        } else {
+            allocate(count, size)
+        }?;
+        // SAFETY: `place` is a list, and `data` memory for its items.
         unsafe {
             place.cast::<Span>().write(Span { data, count });
             if kind == ROPEWAY_KIND_NUMBER {
@@ -177,9 +185,16 @@ impl<'a> Decoder<'a> {
         Ok(())
     }
 
+    #[inline(always)]
     unsafe fn copy(&mut self, place: *mut u8, size: usize) -> Result<()> {
-        // SAFETY: the caller vouches for the room.
-        self.reader.raw(size).map(|bytes| unsafe { place.copy_from(bytes.as_ptr(), size) })
+        // SAFETY: the caller vouches for the room. A copy of a known size is no call.
+        unsafe {
+            match size {
+                4 => self.reader.array().map(|bytes| place.cast::<[u8; 4]>().write(bytes)),
+                8 => self.reader.array().map(|bytes| place.cast::<[u8; 8]>().write(bytes)),
+                _ => self.reader.raw(size).map(|bytes| place.copy_from(bytes.as_ptr(), size)),
+            }
+        }
     }
 
     unsafe fn tag(&mut self, ty: &ropeway_type, place: *mut u8) -> Result<usize> {
@@ -192,13 +207,13 @@ impl<'a> Decoder<'a> {
     /// Reads a service or a flow. C keeps the handle of its own object too, so that the object's
     /// `user_data` stays alive for as long as that handle is open.
     pub fn reference(&mut self) -> Result<ropeway_ref> {
-        let reference = self.references.get(self.reader.tag()?);
+        let reference = wire::reference(self.frame, self.reader.tag()?);
         let reference =
             reference.ok_or_else(|| Error::invalid("a frame lacks a service it names"))?;
         let (methods, user_data) = match reference.flags & REFERENCE_HOSTS {
             0 => None,
             // It is gone if another thread has just closed the handle's scope.
-            _ => Crossing::find(reference.identity).map(|crossing| crossing.object()),
+            _ => Implementation::find(reference.identity).map(|it| (it.methods, it.user_data)),
         }
         .unwrap_or((ptr::null(), ptr::null_mut()));
         let Port { library, endpoint } = self.port;

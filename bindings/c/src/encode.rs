@@ -5,25 +5,29 @@ use std::{mem, ptr, slice};
 use ropeway_core::{Bounds, Error, ErrorKind, Frame, Reader, Result, Value, Writer};
 use ropeway_waist::abi::*;
 use ropeway_waist::wire::{self, Reference};
+use smallvec::SmallVec;
 
 use crate::errors::required;
-use crate::host::{Crossing, Role};
 use crate::hot::Hot;
-use crate::lane::{Port, Reply};
+use crate::implementation::{Implementation, Table};
 use crate::layout::ropeway_kind::*;
 use crate::layout::{ropeway_member, ropeway_type};
+use crate::port::{Port, Returned};
 use crate::service::ropeway_ref;
 use crate::values::{Span, check_tag, read_tag};
 use crate::{flow, main_thread};
 
 const _: () = assert!(cfg!(target_endian = "little"), "numbers are copied as they lie in memory");
 
+/// Each with the C object that it stands for, if it is one.
+type References = SmallVec<[(Reference, Option<Implementation>); 1]>;
+
 /// Walks C values.
 pub struct Encoder<'a, 'w> {
     port: Port,
     bounds: Bounds,
     pub writer: &'a mut Writer<'w>,
-    references: Vec<(Reference, Option<Crossing>)>,
+    references: &'a mut References,
     param: u16,
     /// The first error. The walk goes on past it, so that each C object in the values is met, and
     /// has its `on_close` called, whether or not the frame is sent.
@@ -33,30 +37,29 @@ pub struct Encoder<'a, 'w> {
 }
 
 /// A frame that has not been sent. Dropping it closes the C objects in it.
+#[derive(Default)]
 pub struct Outgoing {
-    frame: Frame,
-    references: Vec<(Reference, Option<Crossing>)>,
+    pub frame: Frame,
+    references: References,
 }
 
 impl Outgoing {
+    #[inline(always)]
     pub fn new(port: Port, write: impl FnOnce(&mut Encoder<'_, '_>)) -> Result<Self> {
-        let mut references = Vec::new();
-        let bounds = port.settings().bounds;
-        let frame = Writer::bounded(bounds, |writer| {
-            let mut encoder = Encoder {
-                port,
-                bounds,
-                writer,
-                references: Vec::new(),
-                param: 0,
-                error: None,
-                is_over: false,
-            };
+        let mut outgoing = Self::default();
+        outgoing.fill(port, write).map(|()| outgoing)
+    }
+
+    /// As `new`, for one that is not to be moved.
+    #[inline(always)]
+    pub fn fill(&mut self, port: Port, write: impl FnOnce(&mut Encoder<'_, '_>)) -> Result<()> {
+        let (bounds, references) = (port.bounds(), &mut self.references);
+        Writer::bounded(bounds, &mut self.frame, |writer| {
+            let mut encoder =
+                Encoder { port, bounds, writer, references, param: 0, error: None, is_over: false };
             write(&mut encoder);
-            references = encoder.references;
             encoder.error.map_or(Ok(()), Err)
-        })?;
-        Ok(Self { frame, references })
+        })
     }
 
     /// An error of the bridge, or else the limit that it is over. If that is over it too, it is empty.
@@ -67,12 +70,15 @@ impl Outgoing {
                 encoder.note(result);
             })
         };
-        let empty = |_| Self { frame: Frame::default(), references: Vec::new() };
-        write(error).or_else(|limit| write(&limit)).unwrap_or_else(empty)
+        write(error).or_else(|limit| write(&limit)).unwrap_or_default()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.frame.payload.is_empty()
+    /// What `HOST_CALL` can answer in place of sending it.
+    pub fn as_answer(&self) -> Option<i64> {
+        let payload =
+            Some(&*self.frame.payload).filter(|it| it.len() <= 8 && self.references.is_empty())?;
+        let word = payload.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte));
+        (word >> 59 == 0).then_some((word << 4) as i64 | payload.len() as i64)
     }
 
     /// The payload, which is to be kept.
@@ -80,17 +86,22 @@ impl Outgoing {
         if !self.references.is_empty() {
             return Err(Error::invalid("a hot flow that C makes cannot hold a service or flow"));
         }
-        Ok(self.frame.payload.clone())
+        Ok(self.frame.payload.to_vec())
     }
 
-    pub fn send(self, port: Port, op: u32, selector: u32, a: u64, b: u64) -> Result<Reply> {
-        let Self { mut frame, references } = self;
-        let references = references.into_iter().map(|(reference, crossing)| match crossing {
-            Some(crossing) => Reference { id: crossing.into_number(), ..reference },
-            None => reference,
+    pub fn send(mut self, port: Port, op: u32, selector: u32, a: u64, b: u64) -> Result<Returned> {
+        self.seal();
+        port.send(op, selector, a, b, self.frame)
+    }
+
+    /// From here on the library releases the C objects.
+    #[inline]
+    pub fn seal(&mut self) {
+        let references = self.references.iter_mut().map(|(reference, own)| match own.take() {
+            Some(own) => Reference { id: own.into_number(), ..*reference },
+            None => *reference,
         });
-        wire::seal(&mut frame.payload, references);
-        port.send(op, selector, a, b, frame)
+        wire::seal(&mut self.frame.payload, references);
     }
 }
 
@@ -233,18 +244,23 @@ impl Encoder<'_, '_> {
                 ROPEWAY_KIND_ISIZE => place.cast::<isize>().read().encode(self.writer),
                 ROPEWAY_KIND_BLANK => 0u8.encode(self.writer),
                 ROPEWAY_KIND_ENUM => self.tag(ty, place).map(drop),
-                ROPEWAY_KIND_SERVICE => {
-                    self.reference(&*place.cast(), ty.first, |own| Ok(Role::Service(own.id as u32)))
-                }
+                ROPEWAY_KIND_SERVICE => self
+                    .reference(&*place.cast(), ty.first, |own| Ok(Table::Service(own.id as u32))),
                 ROPEWAY_KIND_HOT_FLOW | ROPEWAY_KIND_STATE_FLOW => {
                     self.reference(&*place.cast(), flow::selector(ty), |own| {
-                        Hot::of(own).map(Role::Hot)
+                        Hot::of(own).map(|it| Table::Hot(it.into()))
                     })
                 }
-                ROPEWAY_KIND_FLOW => self
-                    .reference(&*place.cast(), SELECTOR_FLOW, |_| Ok(Role::Flow(library.flow(ty)))),
+                ROPEWAY_KIND_FLOW => self.reference(&*place.cast(), SELECTOR_FLOW, |_| {
+                    Ok(Table::Flow(library.flow(ty)))
+                }),
                 _ => {
-                    self.writer.raw(slice::from_raw_parts(place, ty.size));
+                    // A copy of a known size is an instruction, where any other is a call.
+                    match ty.size {
+                        4 => self.writer.raw(&place.cast::<[u8; 4]>().read()),
+                        8 => self.writer.raw(&place.cast::<[u8; 8]>().read()),
+                        size => self.writer.raw(slice::from_raw_parts(place, size)),
+                    }
                     Ok(())
                 }
             }
@@ -292,7 +308,7 @@ impl Encoder<'_, '_> {
         &mut self,
         it: &ropeway_ref,
         service: u32,
-        role: impl FnOnce(&ropeway_ref) -> Result<Role>,
+        role: impl FnOnce(&ropeway_ref) -> Result<Table>,
     ) -> Result<()> {
         let mut reference = Reference {
             param: self.param,
@@ -304,8 +320,9 @@ impl Encoder<'_, '_> {
         let mut crossing = None;
         if it.library.is_null() && !it.methods.is_null() {
             // SAFETY: the caller vouches for the table.
-            crossing =
-                Some(unsafe { Crossing::new(self.port, role(it)?, it.methods, it.user_data) });
+            crossing = Some(unsafe {
+                Implementation::new(self.port, role(it)?, it.methods, it.user_data)
+            });
         } else {
             // SAFETY: the caller vouches for the handle.
             let home = unsafe { it.port() }?;
@@ -313,9 +330,9 @@ impl Encoder<'_, '_> {
             if home.endpoint != self.port.endpoint {
                 // An object of ours crosses anew, and the library finds one of its own.
                 reference.identity = home.endpoint;
-                crossing = Crossing::find(it.identity)
+                crossing = Implementation::find(it.identity)
                     .filter(|_| !it.methods.is_null())
-                    .map(|own| own.at(self.port));
+                    .map(|own| own.again(self.port));
             }
         }
         if let Some(own) = &crossing {

@@ -9,9 +9,9 @@ use ropeway_waist::{Waist, wire};
 
 use crate::encode::{Encoder, Outgoing};
 use crate::errors::{Report, guard, required, ropeway_error, ropeway_status, status};
-use crate::host::{Crossing, Role};
-use crate::lane::Port;
+use crate::implementation::{Implementation, Table};
 use crate::layout::{ropeway_library, text};
+use crate::port::Port;
 use crate::service::ropeway_ref;
 use crate::settings::ropeway_options;
 use crate::values::ropeway_string;
@@ -151,7 +151,7 @@ pub unsafe extern "C" fn ropeway_endpoint_bind(
                 encoder.note(endpoint.port().and_then(|it| it.check_library(&port)));
                 encoder.text(self::name(name));
                 let result =
-                    encoder.reference(&object, service, |own| Ok(Role::Service(own.id as u32)));
+                    encoder.reference(&object, service, |own| Ok(Table::Service(own.id as u32)));
                 encoder.note(result);
             })?;
             frame.send(port, OP_BIND, 0, 0, 0)?;
@@ -269,7 +269,7 @@ pub unsafe extern "C" fn ropeway_endpoint_on_event(
             let port = endpoint
                 .port()
                 .inspect_err(|_| (*listener).on_close.into_iter().for_each(|it| it(user_data)))?;
-            let crossing = Crossing::new(port, Role::Events, listener.cast(), user_data);
+            let crossing = Implementation::new(port, Table::Events, listener.cast(), user_data);
             port.ask(OP_LISTEN, crossing.into_number(), 0)?;
             Ok(())
         })

@@ -75,7 +75,7 @@ pub fn kind(status: ropeway_status) -> ErrorKind {
 }
 
 /// Any ending but `ROPEWAY_OK`.
-pub enum Failure {
+pub enum Ending {
     Bridge(Error),
     /// A declared error, with its text.
     Declared(String, Owned),
@@ -83,7 +83,7 @@ pub enum Failure {
     Status(ropeway_status),
 }
 
-impl From<Error> for Failure {
+impl From<Error> for Ending {
     fn from(error: Error) -> Self {
         Self::Bridge(error)
     }
@@ -96,11 +96,11 @@ pub struct Report {
     pub error: ropeway_error,
     strings: Vec<CString>,
     causes: Vec<*const c_char>,
-    failure: Failure,
+    failure: Ending,
 }
 
 impl Report {
-    pub fn new(failure: Failure) -> Self {
+    pub fn new(failure: Ending) -> Self {
         let mut strings = Vec::new();
         let mut keep = |text: &str| {
             strings.push(CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default());
@@ -108,15 +108,15 @@ impl Report {
         };
         let (mut causes, mut declared) = (Vec::new(), ptr::null());
         let (message, type_name) = match &failure {
-            Failure::Bridge(error) => {
+            Ending::Bridge(error) => {
                 causes.extend(error.causes().map(&mut keep));
                 (keep(error.message()), error.type_name().map_or(ptr::null(), keep))
             }
-            Failure::Declared(text, value) => {
+            Ending::Declared(text, value) => {
                 declared = value.as_ptr();
                 (keep(text), value.ty().name)
             }
-            Failure::Status(_) => (keep(""), ptr::null()),
+            Ending::Status(_) => (keep(""), ptr::null()),
         };
         let (status, cause_count) = (failure.status(), causes.len());
         let error = ropeway_error {
@@ -131,7 +131,7 @@ impl Report {
     }
 }
 
-impl Failure {
+impl Ending {
     fn status(&self) -> ropeway_status {
         match self {
             Self::Bridge(error) => error.kind() as ropeway_status,
@@ -149,13 +149,13 @@ impl Failure {
 #[inline]
 pub unsafe fn guard(
     error: *mut *mut ropeway_error,
-    body: impl FnOnce() -> Result<(), Failure>,
+    body: impl FnOnce() -> Result<(), Ending>,
 ) -> ropeway_status {
     let Err(failure) = catch(|| Ok(body())).unwrap_or_else(|panic| Err(panic.into())) else {
         return ROPEWAY_OK;
     };
     let status = failure.status();
-    if !error.is_null() && !matches!(failure, Failure::Status(_)) {
+    if !error.is_null() && !matches!(failure, Ending::Status(_)) {
         // SAFETY: the caller vouches for it.
         unsafe { error.write(Box::into_raw(Box::new(Report::new(failure))).cast()) };
     }
@@ -163,7 +163,7 @@ pub unsafe fn guard(
 }
 
 /// [`guard`], for a function whose status says it all.
-pub fn status(body: impl FnOnce() -> Result<(), Failure>) -> ropeway_status {
+pub fn status(body: impl FnOnce() -> Result<(), Ending>) -> ropeway_status {
     // SAFETY: NULL is allowed.
     unsafe { guard(ptr::null_mut(), body) }
 }

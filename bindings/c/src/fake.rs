@@ -8,10 +8,10 @@ use ropeway_core::Result;
 use rustc_hash::FxHashMap;
 
 use crate::errors::{required, ropeway_status, status};
-use crate::lane::Port;
 use crate::layout::ropeway_kind::*;
 use crate::layout::{Library, ROPEWAY_NO_TYPE, ropeway_library};
-use crate::registry::{Monitor, deadline, fresh_number};
+use crate::numbered::{Monitor, deadline, fresh_number};
+use crate::port::Port;
 use crate::values::{Owned, Span, allocate, read_tag, ropeway_string};
 
 /// The calls of one method of a fake. It starts zeroed, and can be used from any thread.

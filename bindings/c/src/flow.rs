@@ -7,13 +7,11 @@ use std::task::Poll;
 use ropeway_core::{Error, Frame, Result};
 use ropeway_waist::abi::*;
 
-use crate::errors::{
-    Failure, ROPEWAY_DONE, guard, required, ropeway_error, ropeway_status, status,
-};
+use crate::errors::{Ending, ROPEWAY_DONE, guard, required, ropeway_error, ropeway_status, status};
 use crate::job::{JOBS, Job, Next, Sink, Subject, ropeway_function, ropeway_job};
-use crate::lane::{Port, Reply};
 use crate::layout::{ropeway_kind, ropeway_type};
-use crate::registry::deadline;
+use crate::numbered::deadline;
+use crate::port::{Port, Returned};
 use crate::service::ropeway_ref;
 
 /// A collection that is read by blocking. Each flow has a generated type around it.
@@ -40,7 +38,7 @@ unsafe fn collect(
     flow: &ropeway_ref,
     index: u32,
     op: fn(Port) -> u32,
-) -> Result<(Port, Reply, Subject)> {
+) -> Result<(Port, Returned, Subject)> {
     // SAFETY: the caller vouches for it.
     let port = unsafe { flow.port() }?;
     let ty = port.library.ty(index);
@@ -91,7 +89,7 @@ pub unsafe extern "C" fn ropeway_reader_next(
             match job.next(&mut cursor, true) {
                 Poll::Ready(Next::Item(value)) => break Ok(value),
                 Poll::Ready(Next::End(end)) => {
-                    break Err(end.err().unwrap_or(Failure::Status(ROPEWAY_DONE)));
+                    break Err(end.err().unwrap_or(Ending::Status(ROPEWAY_DONE)));
                 }
                 Poll::Pending => {
                     if let Err(failure) = job.wait(deadline, |it| mem::take(&mut it.signalled)) {

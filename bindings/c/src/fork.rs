@@ -2,7 +2,7 @@
 
 use std::sync::Once;
 
-use crate::{call, host, hot, job, join, queue, settings, shared};
+use crate::{call, hot, implementation, job, join, queue, settings, shared};
 
 pub fn watch() {
     static WATCHING: Once = Once::new();
@@ -10,7 +10,7 @@ pub fn watch() {
         ropeway_waist::fork::also_hold(|| {
             Box::new((
                 (call::CALLS.hold(), job::JOBS.hold(), join::JOINERS.hold(), hot::MAKERS.hold()),
-                (host::CROSSINGS.hold(), host::ROUNDS.lock(), queue::QUEUES.hold()),
+                (implementation::SENT.lock(), queue::QUEUES.hold()),
                 (settings::UNUSUAL.lock(), shared::SLOTS.lock()),
             ))
         });

@@ -19,10 +19,10 @@ use crate::call::{self, ropeway_call};
 use crate::decode::Decoder;
 use crate::encode::Outgoing;
 use crate::errors::{guard, required, ropeway_error, ropeway_status};
-use crate::host::ropeway_producer;
-use crate::lane::Port;
+use crate::implementation::ropeway_producer;
 use crate::layout::ropeway_library;
-use crate::registry::{Registry, fresh_number};
+use crate::numbered::{Numbered, fresh_number};
+use crate::port::Port;
 use crate::service::ropeway_ref;
 use crate::values::Owned;
 
@@ -49,7 +49,7 @@ pub enum Hot {
     Shared(SharedFlow<Encoded>),
 }
 
-pub(crate) static MAKERS: Registry<Maker> = Registry::new();
+pub(crate) static MAKERS: Numbered<Maker> = Numbered::new();
 
 /// The table of every hot flow that C makes. The flow's `user_data` is its number.
 static TABLE: ropeway_producer =
@@ -129,7 +129,7 @@ pub(crate) fn pump(
         }
     }
 
-    let (open, waker) = (call.find()?, Waker::from(Arc::new(Nudge(call.id))));
+    let (open, waker) = (call.pending()?, Waker::from(Arc::new(Nudge(call.id))));
     loop {
         match items.poll_next_unpin(&mut Context::from_waker(&waker)) {
             Poll::Ready(None) => return Ok(()),

@@ -11,13 +11,13 @@ use ropeway_core::{Error, ErrorKind, Result, Value};
 use ropeway_waist::abi::*;
 
 use crate::decode::{Decoder, abandon};
-use crate::errors::{Failure, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
+use crate::errors::{Ending, ROPEWAY_TIMEOUT, Report, ropeway_error, ropeway_status, status};
 use crate::hot;
 use crate::join::Working;
-use crate::lane::{Port, Reply};
 use crate::layout::ROPEWAY_NO_TYPE;
+use crate::numbered::{Monitor, Numbered, deadline, fresh_number};
+use crate::port::{Port, Returned};
 use crate::queue::{Due, Queue};
-use crate::registry::{Monitor, Registry, deadline, fresh_number};
 use crate::values::Owned;
 
 /// An async call or a subscription. It needs no freeing, and is harmless once it has ended.
@@ -61,7 +61,7 @@ pub struct Subject {
 /// How many steps of one job a queue's dispatch takes.
 const QUEUE_SHARE: u64 = 64;
 
-pub static JOBS: Registry<Arc<Job>> = Registry::new();
+pub static JOBS: Numbered<Arc<Job>> = Numbered::new();
 
 pub struct Job {
     port: Port,
@@ -94,14 +94,14 @@ pub struct State {
 #[derive(Default)]
 pub struct Cursor {
     /// The step in hand, and how much of it has been read.
-    step: Option<(Reply, usize)>,
+    step: Option<(Returned, usize)>,
     /// The error of the bridge that ended the job. A reader repeats it, as it does a last step.
     failure: Option<Error>,
 }
 
 pub enum Next {
     Item(Owned),
-    End(Result<Option<Owned>, Failure>),
+    End(Result<Option<Owned>, Ending>),
 }
 
 impl Job {
@@ -114,7 +114,7 @@ impl Job {
     /// Takes over what `OP_START` replied.
     pub fn register(
         port: Port,
-        reply: Result<Reply>,
+        reply: Result<Returned>,
         subject: Subject,
         sink: Option<Sink>,
     ) -> Arc<Self> {
@@ -147,7 +147,7 @@ impl Job {
     /// `output` is NULL or writable, and the callbacks fit `subject`.
     pub unsafe fn launch(
         port: Port,
-        reply: Result<Reply>,
+        reply: Result<Returned>,
         subject: Subject,
         sink: Sink,
         output: *mut ropeway_job,
@@ -212,7 +212,13 @@ impl Job {
                 Poll::Ready(Next::Item(item))
             }
             _ => {
-                let end = Decoder::reply(self.port, &reply, self.result_type(), types.1);
+                let end = Decoder::reply(
+                    self.port,
+                    reply.status,
+                    &reply.frame.payload,
+                    self.result_type(),
+                    types.1,
+                );
                 cursor.step = Some((reply, 0));
                 Poll::Ready(Next::End(end))
             }
@@ -265,12 +271,10 @@ impl Job {
         self.conclude(sink, end);
     }
 
-    fn conclude(&self, sink: &Sink, end: Result<Option<Owned>, Failure>) {
+    fn conclude(&self, sink: &Sink, end: Result<Option<Owned>, Ending>) {
         let fallback = sink.fallback.filter(|_| !self.state.lock().is_withdrawn);
         let end = match (end, fallback) {
-            (Err(Failure::Bridge(error)), Some(call)) => {
-                Decoder::fall_back(self.port, call, &error)
-            }
+            (Err(Ending::Bridge(error)), Some(call)) => Decoder::fall_back(self.port, call, &error),
             (end, _) => end,
         };
         let (value, report) = match end {
@@ -299,11 +303,11 @@ impl Job {
         &self,
         deadline: Option<Instant>,
         mut is_ready: impl FnMut(&mut State) -> bool,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Ending> {
         let is_done = is_ready(&mut self.state.lock())
             || deadline.is_none_or(|it| it > Instant::now())
                 && self.port.blocking(|| self.state.wait(deadline, &mut is_ready))?;
-        is_done.then_some(()).ok_or(Failure::Status(ROPEWAY_TIMEOUT))
+        is_done.then_some(()).ok_or(Ending::Status(ROPEWAY_TIMEOUT))
     }
 
     pub fn forget(&self) {
@@ -340,7 +344,7 @@ pub(crate) fn signal(token: u64, cancelled: bool) {
 /// Runs `body` with a job that has not ended.
 fn with_running(
     job: ropeway_job,
-    body: impl FnOnce(&Arc<Job>) -> Result<(), Failure>,
+    body: impl FnOnce(&Arc<Job>) -> Result<(), Ending>,
 ) -> ropeway_status {
     status(|| match JOBS.get(job.id) {
         Some(job) => body(&job),

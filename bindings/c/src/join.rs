@@ -8,8 +8,8 @@ use ropeway_core::Result;
 use ropeway_waist::abi::{OP_JOIN, STATUS_PENDING};
 
 use crate::encode::Outgoing;
-use crate::lane::Port;
-use crate::registry::{Monitor, Registry, fresh_number};
+use crate::numbered::{Monitor, Numbered, fresh_number};
+use crate::port::Port;
 
 thread_local! {
     /// The jobs whose C code this thread is inside. The library knows of its own calls, but not of
@@ -17,7 +17,7 @@ thread_local! {
     static WORKING: RefCell<Vec<(Port, u64)>> = const { RefCell::new(Vec::new()) };
 }
 
-pub(crate) static JOINERS: Registry<Arc<Monitor<bool>>> = Registry::new();
+pub(crate) static JOINERS: Numbered<Arc<Monitor<bool>>> = Numbered::new();
 
 /// This thread is running C code for a job, until this is dropped.
 pub struct Working(());

@@ -93,6 +93,8 @@ pub struct ropeway_method {
     pub result: u32,
     /// The index of its declared error's type.
     pub error: u32,
+    /// If it is synchronous and of scalars, the length of its frame; else 0.
+    pub scalar_frame: u32,
     /// Whether it must not run on its caller's thread.
     pub background: bool,
     /// Whether it is a service's that never fails its caller.
@@ -119,13 +121,14 @@ pub struct ropeway_library {
     /// By a service's number, its name if it is `main` and else NULL. It is NULL if none is.
     pub main_services: *const *const c_char,
     /// Calls a function of a C implementer's table. With a zeroed `call` it only says, for a method
-    /// with a default body, whether the table has one.
+    /// with a default body, whether the table has one. `arguments` is a list of pointers, or for a
+    /// method of scalars their bytes.
     pub invoke: unsafe extern "C" fn(
         service: u32,
         selector: u32,
         methods: *const c_void,
         user_data: *mut c_void,
-        arguments: *const *const c_void,
+        arguments: *const c_void,
         call: ropeway_call,
     ) -> ropeway_status,
 }

@@ -6,7 +6,7 @@ use std::thread;
 use ropeway_core::{Error, ErrorKind, Result, Value};
 use ropeway_waist::abi::{OP_DRAIN, OP_IS_OPEN, STATUS_PENDING};
 
-use crate::lane::Port;
+use crate::port::Port;
 use crate::queue::{Due, Queue};
 
 /// How many calls a closing queue still makes. The library keeps no more than this waiting, so only

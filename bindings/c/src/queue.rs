@@ -10,9 +10,9 @@ use ropeway_core::{Error, Lock, Result};
 
 use crate::errors::{guard, required, ropeway_error, ropeway_status, status};
 use crate::job::Job;
-use crate::lane::Port;
 use crate::main_thread;
-use crate::registry::{Registry, fresh_number};
+use crate::numbered::{Numbered, fresh_number};
+use crate::port::Port;
 
 /// Holds callbacks until `ropeway_queue_dispatch` runs them. Give it to `_open` in the options.
 #[repr(C)]
@@ -40,7 +40,7 @@ pub struct Queue {
     writer: PipeWriter,
 }
 
-pub(crate) static QUEUES: Registry<Arc<Queue>> = Registry::new();
+pub(crate) static QUEUES: Numbered<Arc<Queue>> = Numbered::new();
 
 impl ropeway_queue {
     pub fn find(self) -> Result<Arc<Queue>> {

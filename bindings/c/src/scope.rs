@@ -9,9 +9,9 @@ use crate::decode::Decoder;
 use crate::encode::Outgoing;
 use crate::endpoint::ropeway_endpoint;
 use crate::errors::{guard, required, ropeway_error, ropeway_status, status};
-use crate::host::Role;
-use crate::lane::Port;
+use crate::implementation::Table;
 use crate::layout::ropeway_library;
+use crate::port::Port;
 use crate::service::ropeway_ref;
 
 /// Handles, jobs and child scopes that close together.
@@ -122,7 +122,7 @@ pub unsafe extern "C" fn ropeway_scope_alias(
             let port = scope.port()?;
             let frame = Outgoing::new(port, |encoder| {
                 let result = handle.port().and_then(|home| match home.is(&port) {
-                    true => encoder.reference(&handle, service, |_| Ok(Role::Service(service))),
+                    true => encoder.reference(&handle, service, |_| Ok(Table::Service(service))),
                     false => Err(Error::invalid("cannot alias a handle of another endpoint")),
                 });
                 encoder.note(result);
@@ -152,7 +152,7 @@ pub unsafe extern "C" fn ropeway_scope_loopback(
                 encoder.note(required(output, "the output"));
                 encoder.note(scope.port().and_then(|it| it.check_library(&port)));
                 let result =
-                    encoder.reference(&object, service, |it| Ok(Role::Service(it.id as u32)));
+                    encoder.reference(&object, service, |it| Ok(Table::Service(it.id as u32)));
                 encoder.note(result);
             })?;
             let reply = frame.send(port, OP_LOOPBACK, 0, scope.id, 0)?;

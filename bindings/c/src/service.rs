@@ -7,10 +7,10 @@ use ropeway_waist::abi::*;
 
 use crate::decode::Decoder;
 use crate::encode::Outgoing;
-use crate::errors::{guard, required, ropeway_error, ropeway_status, status};
+use crate::errors::{Ending, guard, required, ropeway_error, ropeway_status, status};
 use crate::job::{Job, Sink, Subject, ropeway_function, ropeway_job};
-use crate::lane::Port;
-use crate::layout::{ROPEWAY_NO_TYPE, ropeway_library};
+use crate::layout::{ROPEWAY_NO_TYPE, ropeway_library, ropeway_method};
+use crate::port::Port;
 
 /// A service, an object or a flow: a handle, or an implementation in C. Each has a generated type around it.
 #[repr(C)]
@@ -77,16 +77,18 @@ pub unsafe extern "C" fn ropeway_same(a: ropeway_ref, b: ropeway_ref) -> bool {
 /// # Safety
 ///
 /// `arguments` has a pointer for each of the method's parameters.
+#[inline(always)]
 unsafe fn encode(
     port: Port,
     handle: &ropeway_ref,
     selector: u32,
     arguments: *const *const c_void,
     precondition: Result<()>,
-) -> Result<Outgoing> {
+    frame: &mut Outgoing,
+) -> Result<()> {
     let method = port.library.method(selector);
     // SAFETY: the caller vouches for the arguments and the handle.
-    let frame = Outgoing::new(port, |encoder| unsafe {
+    let filled = frame.fill(port, |encoder| unsafe {
         encoder.note(handle.port().and_then(|it| it.check_library(&port)).and(precondition));
         for (position, param) in port.library.members(method.first, method.count).iter().enumerate()
         {
@@ -94,9 +96,61 @@ unsafe fn encode(
             encoder.member(param, |it| it.param(position, param.type_index, value));
         }
     });
-    let explain =
-        |it: Error| Error::new(it.kind(), format!("cannot call `{}`: {it}", method.name()));
-    frame.map_err(explain)
+    filled.map_err(|error| explain(method, error))
+}
+
+#[cold]
+fn explain(method: &ropeway_method, error: Error) -> Error {
+    Error::new(error.kind(), format!("cannot call `{}`: {error}", method.name()))
+}
+
+#[inline]
+fn check_output(method: &ropeway_method, output: *mut c_void) -> Result<()> {
+    if method.result == ROPEWAY_NO_TYPE { Ok(()) } else { required(output, "the output") }
+}
+
+/// Says why a synchronous call cannot be made, whatever its arguments.
+///
+/// # Safety
+///
+/// As for [`ropeway_ref::port`].
+pub(crate) unsafe fn check_call(
+    port: Port,
+    handle: &ropeway_ref,
+    selector: u32,
+    output: *mut c_void,
+) -> Result<()> {
+    let method = port.library.method(selector);
+    // SAFETY: the caller vouches for the handle.
+    let usable = unsafe { handle.port() }.and_then(|it| it.check_library(&port));
+    usable.and(check_output(method, output)).map_err(|error| explain(method, error))
+}
+
+/// Gives C the outcome of a synchronous call, of a selector on a handle.
+///
+/// # Safety
+///
+/// `output` is of the method's result's type, if it has one.
+#[inline(always)]
+pub(crate) unsafe fn conclude(
+    port: Port,
+    call: (u32, u64),
+    status: Result<u32>,
+    reply: &[u8],
+    output: *mut c_void,
+) -> Result<(), Ending> {
+    let method = port.library.method(call.0);
+    let value = match status {
+        Ok(STATUS_OK) if method.result == ROPEWAY_NO_TYPE && reply.is_empty() => None,
+        Ok(status) => Decoder::reply(port, status, reply, method.result, method.error)?,
+        Err(error) if method.falls_back => Decoder::fall_back(port, call, &error)?,
+        Err(error) => return Err(error.into()),
+    };
+    if let Some(value) = value {
+        // SAFETY: the caller vouches for it.
+        unsafe { value.give(output) };
+    }
+    Ok(())
 }
 
 /// For generated code: calls a synchronous method.
@@ -112,25 +166,13 @@ pub unsafe extern "C" fn ropeway_ref_call(
     unsafe {
         guard(error, || {
             let port = Port::of(library, (*handle).endpoint, "library")?;
-            let method = port.library.method(selector);
-            let has_output = if method.result == ROPEWAY_NO_TYPE {
-                Ok(())
-            } else {
-                required(output, "the output")
-            };
-            let frame = encode(port, &*handle, selector, arguments, has_output)?;
-            let outcome = match frame.send(port, OP_CALL, selector, (*handle).id, (*handle).origin)
-            {
-                Ok(reply) => Decoder::reply(port, &reply, method.result, method.error),
-                Err(error) if method.falls_back => {
-                    Decoder::fall_back(port, (selector, (*handle).id), &error)
-                }
-                Err(error) => Err(error.into()),
-            };
-            if let Some(value) = outcome? {
-                value.give(output);
-            }
-            Ok(())
+            let (ropeway_ref { id, origin, .. }, mut outgoing) = (*handle, Outgoing::default());
+            let has_output = check_output(port.library.method(selector), output);
+            encode(port, &*handle, selector, arguments, has_output, &mut outgoing)?;
+            outgoing.seal();
+            let bytes = &mut outgoing.frame.payload;
+            let status = port.exchange(OP_CALL, selector, id, origin, bytes);
+            conclude(port, (selector, id), status, bytes, output)
         })
     }
 }
@@ -152,7 +194,8 @@ pub unsafe extern "C" fn ropeway_ref_start(
             let port = Port::of(library, (*handle).endpoint, "library")?;
             let method = port.library.method(selector);
             let has_callback = done.map(drop).ok_or_else(|| Error::invalid("the callback is NULL"));
-            let frame = encode(port, &*handle, selector, arguments, has_callback)?;
+            let mut frame = Outgoing::default();
+            encode(port, &*handle, selector, arguments, has_callback, &mut frame)?;
             // However soon the call fails, it is the callback that hears of it.
             let reply =
                 frame.send(port, Job::start_op(port), selector, (*handle).id, (*handle).origin);

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ropeway_core::{Bounds, Lock, Options, Result};
 
-use crate::lane::Port;
+use crate::port::Port;
 use crate::queue::{Queue, ropeway_queue};
 
 /// The settings of an endpoint. A field that is zero has its default.
@@ -53,6 +53,11 @@ pub(crate) static UNUSUAL: Lock<Vec<(Port, Settings)>> = Lock::new(Vec::new());
 static COUNT: AtomicUsize = AtomicUsize::new(0);
 
 impl Port {
+    #[inline]
+    pub fn bounds(&self) -> Bounds {
+        if COUNT.load(Ordering::Acquire) == 0 { Bounds::DEFAULT } else { self.settings().bounds }
+    }
+
     pub fn settings(&self) -> Settings {
         let any = COUNT.load(Ordering::Acquire) > 0;
         let found = any.then(|| {

@@ -8,8 +8,8 @@ use ropeway_waist::abi::OP_IS_OPEN;
 
 use crate::endpoint::{open, ropeway_endpoint};
 use crate::errors::{guard, required, ropeway_error, ropeway_status};
-use crate::lane::Port;
 use crate::layout::{Library, ropeway_library};
+use crate::port::Port;
 
 /// The numbers of an endpoint and of its root scope. Its lock is held while that opens.
 type Slot = Arc<Lock<Option<(u64, u64)>>>;

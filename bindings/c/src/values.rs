@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_void};
+use std::mem::ManuallyDrop;
 use std::ptr;
 
 use ropeway_core::{Error, ErrorKind, Reader, Result};
@@ -60,21 +61,33 @@ pub struct Span {
     pub count: usize,
 }
 
-/// Zeroed memory from `calloc`, so that whichever copy of this runtime a program calls can free it.
-pub fn allocate(count: usize, size: usize) -> Result<*mut u8> {
-    // SAFETY: `calloc` takes any sizes.
-    let memory = unsafe { libc::calloc(count.max(1), size.max(1)) };
+/// Memory from `malloc`, so that whichever copy of this runtime a program calls can free it.
+#[inline]
+pub fn reserve(bytes: usize) -> Result<*mut u8> {
+    // SAFETY: `malloc` takes any size.
+    let memory = unsafe { libc::malloc(bytes.max(1)) };
     if memory.is_null() {
         return Err(Error::new(ErrorKind::Limit, "there is not enough memory for a value"));
     }
     Ok(memory.cast())
 }
 
+/// The same, zeroed.
+pub fn allocate(count: usize, size: usize) -> Result<*mut u8> {
+    let bytes = count.saturating_mul(size);
+    // SAFETY: it has this many bytes.
+    reserve(bytes).inspect(|memory| unsafe { memory.write_bytes(0, bytes) })
+}
+
 impl ropeway_string {
+    #[inline]
     pub fn copy(text: &[u8]) -> Result<Self> {
-        let data = allocate(text.len() + 1, 1)?;
-        // SAFETY: it was just allocated, with room to spare for the NUL.
-        unsafe { ptr::copy_nonoverlapping(text.as_ptr(), data, text.len()) };
+        let data = reserve(text.len() + 1)?;
+        // SAFETY: it was just allocated, with room for the NUL.
+        unsafe {
+            ptr::copy_nonoverlapping(text.as_ptr(), data, text.len());
+            data.add(text.len()).write(0);
+        }
         Ok(Self { data: data.cast(), length: text.len() })
     }
 }
@@ -83,20 +96,19 @@ impl ropeway_string {
 pub struct Owned {
     library: Library,
     index: u32,
-    /// NULL for a number, which is in `number`. That one's address changes when this is moved.
+    /// NULL if it is in `inline`, whose address changes when this is moved.
     memory: *mut u8,
-    number: Cell<u64>,
+    inline: Cell<[u64; 7]>,
 }
 
 impl Owned {
+    #[inline]
     pub fn zeroed(library: Library, index: u32) -> Result<Self> {
         let ty = library.ty(index);
-        let is_number = matches!(
-            ty.kind,
-            ROPEWAY_KIND_NUMBER | ROPEWAY_KIND_BOOL | ROPEWAY_KIND_USIZE | ROPEWAY_KIND_ISIZE
-        );
-        let memory = if is_number { ptr::null_mut() } else { allocate(1, ty.size)? };
-        Ok(Self { library, index, memory, number: Cell::new(0) })
+        // C is given the address of a declared error, which has a name, to keep.
+        let is_inline = ty.name.is_null() && ty.size <= size_of::<[u64; 7]>();
+        let memory = if is_inline { ptr::null_mut() } else { allocate(1, ty.size)? };
+        Ok(Self { library, index, memory, inline: Cell::default() })
     }
 
     pub fn ty(&self) -> &ropeway_type {
@@ -104,30 +116,30 @@ impl Owned {
     }
 
     pub fn as_ptr(&self) -> *mut c_void {
-        if self.memory.is_null() { self.number.as_ptr().cast() } else { self.memory.cast() }
+        if self.memory.is_null() { self.inline.as_ptr().cast() } else { self.memory.cast() }
     }
 
     /// # Safety
     ///
     /// `output` is writable, and of this value's type.
     pub unsafe fn give(self, output: *mut c_void) {
-        let value = self.as_ptr().cast::<u8>();
-        // SAFETY: the caller vouches for `output`. Zeroed, ours has nothing left to free.
+        let this = ManuallyDrop::new(self);
+        // SAFETY: the caller vouches for `output`, which now owns all that the value points to.
         unsafe {
-            ptr::copy_nonoverlapping(value, output.cast(), self.ty().size);
-            value.write_bytes(0, self.ty().size);
+            ptr::copy_nonoverlapping(this.as_ptr().cast::<u8>(), output.cast(), this.ty().size);
+            if !this.memory.is_null() {
+                libc::free(this.memory.cast());
+            }
         }
     }
 }
 
 impl Drop for Owned {
     fn drop(&mut self) {
-        if !self.memory.is_null() {
-            // SAFETY: it is a value of this type, whole or zeroed in part, in memory from `allocate`.
-            unsafe {
-                free_parts(self.library, self.index, self.memory);
-                libc::free(self.memory.cast());
-            }
+        // SAFETY: it is a value of this type, whole or zeroed in part, and `memory` is from `allocate`.
+        unsafe {
+            free_parts(self.library, self.index, self.as_ptr().cast());
+            libc::free(self.memory.cast());
         }
     }
 }
@@ -181,7 +193,10 @@ unsafe fn free_parts(library: Library, index: u32, place: *mut u8) {
                 }
             }
             ROPEWAY_KIND_RECORD | ROPEWAY_KIND_OPTIONAL => {
-                for member in members() {
+                for member in members()
+                    .iter()
+                    .filter(|it| library.ty(it.type_index).kind != ROPEWAY_KIND_NUMBER)
+                {
                     free_parts(library, member.type_index, place.add(member.offset));
                 }
             }

@@ -12,6 +12,7 @@ mod exports;
 mod kotlin;
 mod names;
 mod runtime;
+mod scalars;
 mod swift;
 mod typescript;
 mod zero;

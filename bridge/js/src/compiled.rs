@@ -7,7 +7,7 @@
 use std::ffi::CStr;
 
 use ropeway::{Error, Result};
-use ropeway_core::{Bounds, Reader, Writer};
+use ropeway_core::{Reader, Writer};
 use rquickjs::qjs;
 
 use crate::Script;
@@ -79,7 +79,7 @@ impl Unit {
     }
 
     pub fn pack(&self, bytecode: &[u8]) -> Result<Vec<u8>> {
-        let frame = Writer::bounded(Bounds::DEFAULT, |writer| {
+        let frame = Writer::plain(|writer| {
             writer.raw(MAGIC);
             writer.raw(&FORMAT.to_le_bytes());
             let texts = [&engine(), &self.name, &self.source];

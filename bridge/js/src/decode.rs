@@ -131,7 +131,7 @@ impl<'js> Cx<'js> {
         let handle = arrival.handle.ok_or_else(|| Error::invalid("a frame lacks a handle"))?;
         let mut remote = Remote { handle, ty: ty.clone(), latest: None };
         if matches!(ty, Type::Flow(FlowKind::State, ..)) {
-            self.read_first(&mut remote).inspect_err(|_| self.hub.close(handle.ticket.id))?;
+            self.read_first(&mut remote).inspect_err(|_| self.hub.close(handle.id))?;
         }
         let number = self.tables.remotes.add(remote);
         let made = match ty {
@@ -141,7 +141,7 @@ impl<'js> Cx<'js> {
         };
         self.ok(made).inspect_err(|_| {
             self.tables.remotes.remove(number);
-            self.hub.close(handle.ticket.id);
+            self.hub.close(handle.id);
         })
     }
 }

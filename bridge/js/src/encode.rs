@@ -4,7 +4,7 @@ use std::fmt::{Display, Write};
 use std::time::Duration;
 
 use ropeway::{Error, Result, Value as _};
-use ropeway_core::{MethodInfo, Object, Writer};
+use ropeway_core::{Crossing, MethodInfo, Writer};
 use ropeway_schema::{Record, Type};
 use rquickjs::Value;
 use rquickjs::convert::{Coerced, List};
@@ -53,7 +53,7 @@ impl<'a, 'js> Encoder<'a, 'js> {
         function: &'a dyn Display,
         ty: &Type,
         value: &Value<'js>,
-    ) -> Result<Object> {
+    ) -> Result<Crossing> {
         Self { cx, root: (function, "service"), path: Vec::new() }.reference(ty, value)
     }
 
@@ -96,7 +96,7 @@ impl<'a, 'js> Encoder<'a, 'js> {
             }
             Type::Value(name) => writer.nested(|writer| self.named(writer, name, value)),
             Type::Service(_) | Type::Object(_) | Type::Flow(..) => {
-                writer.object(self.reference(ty, value)?)
+                writer.crossing(self.reference(ty, value)?)
             }
             _ => self.scalar(writer, ty, value),
         }
@@ -305,7 +305,7 @@ impl<'a, 'js> Encoder<'a, 'js> {
 
     /// A proxy stands for the object behind it.
     #[inline(never)]
-    fn reference(&self, ty: &Type, value: &Value<'js>) -> Result<Object> {
+    fn reference(&self, ty: &Type, value: &Value<'js>) -> Result<Crossing> {
         let (cx, schema) = (self.cx, &self.cx.plan.schema);
         let service = schema.crossing(ty)?;
         let kind = match ty {
@@ -333,11 +333,11 @@ impl<'a, 'js> Encoder<'a, 'js> {
                 lacking.filter_map(|(selector, _)| schema.method(selector as u32)).collect();
             let export =
                 Export { number, ty: ty.clone(), own_scope, left_out, mailbox: cx.mailbox.clone() };
-            return Ok(Object::new(cx.link(), service, ScriptObject::new(export)));
+            return Ok(ScriptObject::crossing(cx.link(), service, export));
         }
         let remote = cx.tables.remotes.get(number)?;
-        let object = cx.hub.object(&remote.handle.ticket, service.name)?;
-        if service.is_flow() && remote.ty != *ty || !object.entry().service.extends(service) {
+        let object = cx.hub.again(remote.handle.id, remote.handle.origin, service.name)?;
+        if service.is_flow() && remote.ty != *ty || !object.service.extends(service) {
             return self.refuse(format_args!("a {wanted} of the declared type"), value);
         }
         Ok(object)

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ropeway::{Endpoint, Error, ErrorKind, Result, Service, Value};
-use ropeway_core::{Hub, Object, Reader, Side};
+use ropeway_core::{Hub, Reader, Side};
 use ropeway_schema::Type;
 
 use crate::api::RopewayPrelude;
@@ -62,15 +62,12 @@ impl Engine {
     fn prelude(&self) -> Result<Arc<dyn RopewayPrelude>> {
         let (Shared { hub, mailbox, .. }, info) = (&self.shared, <dyn RopewayPrelude>::info());
         let (number, ty) = (ScriptObject::PRELUDE, Type::Service(info.name.into()));
-        let target = ScriptObject::new(Export {
-            number,
-            ty,
-            own_scope: None,
-            left_out: Vec::new(),
-            mailbox: mailbox.clone(),
-        });
-        let arrival =
-            hub.adopt(Object::new(hub.link(Side::Script), info, target), hub.root(), Side::Library);
+        let target = ScriptObject::crossing(
+            hub.link(Side::Script),
+            info,
+            Export { number, ty, own_scope: None, left_out: Vec::new(), mailbox: mailbox.clone() },
+        );
+        let arrival = hub.adopt(target, hub.root(), Side::Library);
         let arrivals = [arrival
             .map_err(|error| if error.kind() == ErrorKind::Closed { closed() } else { error })?];
         Value::decode(&mut Reader::new(Some(&hub.link(Side::Library)), &[0; 4], &arrivals))

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use ropeway::{Error, Result};
 use ropeway_core::{
-    COLLECT, CURRENT, Call, Consumer, Contents, Frame, MethodInfo, Payload, Reader, SUBSCRIBE,
-    Side, Start, Step, WATCH, Writer, catch, unexpected,
+    COLLECT, CURRENT, Call, Consumer, Frame, Handle, MethodInfo, Reader, SUBSCRIBE, Side, Start,
+    Step, WATCH, Writer, catch, unexpected,
 };
 use ropeway_schema::{FlowKind, Type};
 use rquickjs::context::EvalOptions;
@@ -63,8 +63,8 @@ pub fn all<'js>(ctx: &Ctx<'js>) -> rquickjs::Result<Object<'js>> {
         join(scope: u64) => cx.join(scope);
         take(scope: u64, service: String, name: String) => cx.take(scope, service, &name);
         alias(scope: u64, remote: u64) => cx.alias(scope, remote);
-        bind(service: String, name: String, value: Value<'js>) => cx.hub.bind(&name, Encoder::service(cx, &"bind", &Type::Service(service), &value)?);
-        unbind(name: String) => cx.hub.unbind(&name);
+        bind(service: String, name: String, value: Value<'js>) => cx.hub.bindings.bind(&cx.hub, &name, Encoder::service(cx, &"bind", &Type::Service(service), &value)?);
+        unbind(name: String) => cx.hub.bindings.unbind(&cx.hub, &name);
 
         evaluate(source: String) => Ok(cx.evaluate(&source));
         run(ticket: u32) => cx.modules.redeem(ticket).map(|it| cx.run(&it)).ok_or_else(Error::cancelled);
@@ -96,7 +96,7 @@ impl<'js> Cx<'js> {
         &self,
         (remote, selector, arguments): (u64, Option<u32>, &[Value<'js>]),
         of_flow: fn(FlowKind) -> &'static MethodInfo,
-        send: impl FnOnce(&Call<'_>, &mut Contents, Signature) -> Result<T>,
+        send: impl FnOnce(&Call<'_>, &mut Frame, Signature) -> Result<T>,
     ) -> Result<T> {
         let (remote, schema) = (self.tables.remotes.get(remote)?, &self.plan.schema);
         let method = match &remote.ty {
@@ -117,8 +117,8 @@ impl<'js> Cx<'js> {
                 Encoder::write(self, writer, (method, &param.name), &param.ty, value)
             })
         })?;
-        let entry = self.hub.look_up(&remote.handle.ticket, method)?;
-        send(&Call::new(&self.hub, &entry, method)?, &mut frame, signature)
+        let Handle { id, origin, .. } = remote.handle;
+        Call::through(self.link(), id, || origin, method, |call| send(&call, &mut frame, signature))
     }
 
     fn call(
@@ -132,8 +132,8 @@ impl<'js> Cx<'js> {
             (remote, selector, arguments),
             |_| &CURRENT,
             |call, frame, signature| {
-                let Contents { payload, departures, .. } = frame;
-                call.run(Payload::Own(payload), Some(departures), &mut reply).map(|()| signature)
+                let (payload, crossings) = frame.arguments();
+                call.run(payload, crossings, &mut reply).map(|()| signature)
             },
         )?;
         self.outcome(&signature, &reply)
@@ -147,9 +147,8 @@ impl<'js> Cx<'js> {
         };
         let state = Some(self.tables.remotes.get(remote)?).filter(|it| it.latest.is_some());
         self.send((remote, selector, arguments), of_flow, |call, frame, signature| {
-            let (Contents { payload, departures, .. }, mut job) = (frame, None::<Consumer>);
-            let (payload, reply) = (Payload::Own(payload), &mut Frame::default());
-            call.start(payload, Some(departures), Start::Job(None), &mut job, reply)?;
+            let ((payload, crossings), mut job) = (frame.arguments(), None::<Consumer>);
+            call.start(payload, crossings, Start::Job(None), &mut job, &mut Frame::default())?;
             let job = job.ok_or_else(Error::cancelled)?;
             Ok(self.tables.pulls.add(Pull {
                 job,
@@ -164,7 +163,7 @@ impl<'js> Cx<'js> {
 
     /// A result or a declared error, after a word that says which.
     fn outcome(&self, signature: &Signature, reply: &Frame) -> Result<Value<'js>> {
-        Reader::new(Some(&self.link()), &reply.payload, &reply.arrivals).whole(|reader| {
+        Reader::new(Some(&self.link()), &reply.payload, reply.arrivals()).whole(|reader| {
             let value = match (&signature.error, &signature.returns) {
                 (Some(name), _) if reply.is_error => {
                     self.decode(&Type::Value(name.clone()), reader)?
@@ -182,7 +181,7 @@ impl<'js> Cx<'js> {
         let (remote, schema) = (self.tables.remotes.get(remote)?, &self.plan.schema);
         let method = schema.method(selector).and_then(|it| Some((it, schema.declared(it)?)));
         let (method, declared) = method.ok_or_else(|| Error::invalid("there is no such method"))?;
-        self.hub.report_failure(remote.handle.ticket.id, method, self.fault(thrown));
+        self.hub.report_failure(remote.handle.id, method, self.fault(thrown));
         match declared.returns.as_ref().zip(declared.fallback.as_ref()) {
             Some((ty, encoded)) => self.decode(ty, &mut Reader::new(None, encoded, &[])),
             None => Ok(Value::new_undefined(self.ctx.clone())),
@@ -234,11 +233,11 @@ impl<'js> Cx<'js> {
         let mut reader = Reader::new(
             Some(&link),
             &items.payload[items.payload.len() - unread..],
-            &items.arrivals,
+            items.arrivals(),
         );
         let item = reader.part(|reader| self.decode(ty, reader))?;
         unread = reader.remaining();
-        items.arrivals.clear();
+        items.drop_references();
         batch.set((items, unread));
         self.pair("item", item).map(Some)
     }
@@ -254,10 +253,7 @@ impl<'js> Cx<'js> {
             tables.scopes.remove(number);
         }
         tables.pulls.remove(number).inspect(|it| it.job.cancel());
-        remote
-            .map(|it| it.handle.ticket.id)
-            .or(scope.map(|it| *it))
-            .inspect(|id| self.hub.close(*id));
+        remote.map(|it| it.handle.id).or(scope.map(|it| *it)).inspect(|id| self.hub.close(*id));
     }
 
     /// Whether a scope that has been closed has ended.
@@ -269,13 +265,19 @@ impl<'js> Cx<'js> {
 
     fn take(&self, scope: u64, service: String, name: &str) -> Result<Value<'js>> {
         let (info, scope) = (self.plan.schema.service(&service)?, *self.tables.scopes.get(scope)?);
-        self.arrive(&Type::Service(service), &self.hub.take(name, info, scope, Side::Script)?)
+        self.arrive(
+            &Type::Service(service),
+            &self.hub.bindings.take(self.link(), name, info, scope)?,
+        )
     }
 
     fn alias(&self, scope: u64, remote: u64) -> Result<Value<'js>> {
         let (remote, scope) = (self.tables.remotes.get(remote)?, *self.tables.scopes.get(scope)?);
-        let object =
-            self.hub.object(&remote.handle.ticket, self.plan.schema.crossing(&remote.ty)?.name)?;
+        let object = self.hub.again(
+            remote.handle.id,
+            remote.handle.origin,
+            self.plan.schema.crossing(&remote.ty)?.name,
+        )?;
         self.arrive(&remote.ty, &self.hub.adopt(object, scope, Side::Script)?)
     }
 

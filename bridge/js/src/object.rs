@@ -6,7 +6,8 @@ use std::task::Poll;
 
 use ropeway::Result;
 use ropeway_core::{
-    Activity, Arguments, Call, Frame, Id, Launch, Link, MethodInfo, Object, ServiceInfo, Target,
+    Abilities, Arguments, Call, Crossing, Frame, Hub, Id, Launch, Link, MethodInfo, ServiceInfo,
+    Target,
 };
 use ropeway_schema::Type;
 
@@ -24,29 +25,25 @@ pub struct Export {
     pub mailbox: Mailbox,
 }
 
-/// Only `end` takes the export.
-pub struct ScriptObject(Option<Arc<Export>>);
+pub struct ScriptObject(Arc<Export>);
 
 impl ScriptObject {
     /// The prelude's own service, which is never released.
     pub const PRELUDE: u64 = 0;
 
-    pub fn new(export: Export) -> Self {
-        Self(Some(Arc::new(export)))
+    pub fn crossing(link: Link<'_>, service: &'static ServiceInfo, export: Export) -> Crossing {
+        let abilities = Abilities(Abilities::OWN_SCOPE | Abilities::PARTIAL);
+        Crossing::new(link, service, export.number, abilities, Self(Arc::new(export)))
     }
 
     pub fn export(&self) -> &Export {
-        self.0.as_ref().expect("only `end` takes the export")
+        &self.0
     }
 }
 
 impl Target for ScriptObject {
-    fn identity(&self) -> u64 {
-        self.export().number
-    }
-
-    fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {
-        Object::new(link, service, Self(self.0.clone()))
+    fn again(&self) -> Box<dyn Target> {
+        Box::new(Self(self.0.clone()))
     }
 
     fn call(
@@ -81,17 +78,17 @@ impl Target for ScriptObject {
     }
 
     /// A close never blocks, so the hook waits for its turn.
-    fn end(&mut self, service: &'static ServiceInfo, home: &Arc<Activity>) {
-        let last = self.0.take().and_then(Arc::into_inner);
+    fn end(self: Box<Self>, hub: &Hub, service: &'static ServiceInfo, scope: Id) {
+        let last = Arc::into_inner(self.0);
         let Some(Export { number, mailbox, .. }) = last.filter(|it| it.number != Self::PRELUDE)
         else {
             return;
         };
-        let home = home.clone();
+        let hold = hub.hold(scope);
         mailbox.soon(move |cx| {
-            let _inside = home.enter();
+            let (_hold, _inside) = (hold, cx.hub.inside(scope));
             if let Err(error) = cx.ok(cx.hook::<()>("release", (number,))) {
-                home.commons.report(service, None, error);
+                cx.hub.events.report(service, None, error);
             }
         });
     }

@@ -69,7 +69,7 @@ fn name_setters(methods: &mut [Method], declared: &[Method]) {
 
 impl Schema {
     pub fn new(roots: impl FnOnce(&mut Registry)) -> Result<Self> {
-        let catalog = Catalog::new("ropeway", roots)?;
+        let catalog = Registry::catalog("ropeway", roots)?;
         let mut api = catalog.api.clone();
         for Record { name, fields, .. } in &mut api.records {
             rename(name, fields.iter_mut().map(|it| &mut it.name), &[])?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ropeway::{Error, Result};
 use ropeway_core::{
-    Activity, Arguments, Arrival, Call, Frame, Hub, MethodInfo, Producer, Reader, Writer,
+    Arguments, Arrival, Call, Frame, Hold, Hub, Id, MethodInfo, Producer, Reader, Writer,
 };
 use ropeway_schema::Type;
 use rquickjs::{Object, Value};
@@ -23,7 +23,9 @@ pub struct Request {
     payload: Vec<u8>,
     arrivals: Vec<Arrival>,
     hub: Arc<Hub>,
-    home: Arc<Activity>,
+    scope: Id,
+    /// Its caller may stop waiting.
+    _hold: Option<Hold>,
 }
 
 impl Request {
@@ -33,9 +35,10 @@ impl Request {
             receiver: export.ty.clone(),
             method: call.method,
             payload: arguments.payload.to_vec(),
-            arrivals: arguments.admitted.arrivals.clone(),
+            arrivals: arguments.arrivals.into(),
             hub: call.link.hub.clone(),
-            home: call.link.home.clone(),
+            scope: call.scope,
+            _hold: call.link.hub.hold(call.scope),
         }
     }
 }
@@ -78,7 +81,7 @@ impl<'js> Cx<'js> {
 
     /// Serves a synchronous call.
     pub fn answer(&self, mut request: Request) -> Result<Frame> {
-        let _inside = request.home.enter();
+        let _inside = self.hub.inside(request.scope);
         let signature = self.plan.schema.signature(&request.receiver, request.method)?;
         match self.hook("invoke", (self.read(&mut request, &signature)?,)) {
             // A state has not changed.
@@ -97,9 +100,9 @@ impl<'js> Cx<'js> {
 
     /// Begins to serve an async call or a collection.
     pub fn begin(&self, mut request: Request, job: Arc<Producer>) {
-        let _inside = request.home.enter();
+        let _inside = self.hub.inside(request.scope);
         // The watchdog may have finished it.
-        if job.is_cancelled() || job.activity().is_none() {
+        if job.is_cancelled() || job.is_finished() {
             return;
         }
         let signature = self.plan.schema.signature(&request.receiver, request.method);

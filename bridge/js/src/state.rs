@@ -15,14 +15,19 @@ pub type Kept = Persistent<Value<'static>>;
 impl<'js> Cx<'js> {
     fn decode_state(&self, remote: &Remote, reply: &Frame, offset: usize) -> Result<Kept> {
         let Type::Flow(_, item, _) = &remote.ty else { return Err(no_state()) };
-        Reader::new(Some(&self.link()), &reply.payload[offset..], &reply.arrivals)
+        Reader::new(Some(&self.link()), &reply.payload[offset..], reply.arrivals())
             .whole(|reader| self.decode(item, reader))
             .map(|value| Persistent::save(&self.ctx, value))
     }
 
     /// Gives a state that has just arrived a value to keep, however soon it closes.
     pub fn read_first(&self, remote: &mut Remote) -> Result<()> {
-        let state = StateHandle { hub: &self.hub, ticket: remote.handle.ticket, job: None };
+        let state = StateHandle {
+            link: self.link(),
+            id: remote.handle.id,
+            origin: remote.handle.origin,
+            job: None,
+        };
         let first = Latest::first(state, None, |it, at| self.decode_state(remote, it, at))?;
         remote.latest = Some(first);
         Ok(())
@@ -35,7 +40,12 @@ impl<'js> Cx<'js> {
         job: Option<&Consumer>,
         previous: Option<&Reading<Kept>>,
     ) -> Result<Option<Arc<Reading<Kept>>>> {
-        let state = StateHandle { hub: &self.hub, ticket: remote.handle.ticket, job };
+        let state = StateHandle {
+            link: self.link(),
+            id: remote.handle.id,
+            origin: remote.handle.origin,
+            job,
+        };
         let same = |a: &Kept, b: &Kept| {
             self.ok(self.hook("isEqual", (a.clone(), b.clone()))).unwrap_or(false)
         };

@@ -180,10 +180,14 @@ pub fn function(
         Some(_) => of_owner(quote!(INFO)),
         None => quote!(&__rw::ServiceInfo::built_in(::core::env!("CARGO_CRATE_NAME"))),
     };
-    let (body, params) = match method.signature.receiver() {
+    let (body, scalars, params) = match method.signature.receiver() {
         None => {
-            let code = method.code(&method.dispatch(quote!(()), callee, None));
-            (quote!(__rw::Body::Function(#code)), quote!(&[#(#params),*]))
+            let code = method.code(&method.dispatch(quote!(()), callee.clone(), None));
+            (
+                quote!(__rw::Body::Function(#code)),
+                method.scalars(quote!(()), callee, None),
+                quote!(&[#(#params),*]),
+            )
         }
         Some(receiver) => {
             let [is_object, this, ty] =
@@ -200,16 +204,18 @@ pub fn function(
             };
             let detach = method.is_async().then(|| quote!(.detach()));
             let this = quote!(#this(__target, __reader)?#detach);
+            let scalars = method.scalars(this.clone(), callee.clone(), Some(argument.clone()));
             let code = method.code(&method.dispatch(this, callee, Some(argument)));
             describe = quote!(__rw::with_self(#ty(__registry), #describe));
             (
                 quote!(__rw::Body::of_method(#is_object, #code)),
+                scalars,
                 quote!([__rw::SELF, #(#params),*].split_at(#is_object as ::core::primitive::usize).1),
             )
         }
     };
     let info =
-        method.info(quote!(service: #service, index: 0, main: false, body: #body, params: #params));
+        method.info(quote!(service: #service, index: 0, main: false, body: #body, scalars: #scalars, params: #params));
     quote!({
         #checks
         static __FUNCTION: __rw::Function = __rw::Function { info: #info, describe: |__registry| #describe };

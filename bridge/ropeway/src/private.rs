@@ -7,8 +7,9 @@ use std::marker::PhantomData;
 pub use async_trait::async_trait;
 pub use ropeway_core::{
     Answer, Block, Body, Borrowed, Code, Codec, Copied, Declared, ErrorField, Export, Failure,
-    Flat, Frame, Function, Kind, Link, MethodInfo, NotOptional, Outcome, Owner, ParamInfo, Part,
-    Proxy, Reader, Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer, own_part,
+    Flat, Frame, Function, Kind, Link, Loan, MethodInfo, NotOptional, Outcome, Owner, ParamInfo,
+    Part, Proxy, Reader, Registry, Reply, ServiceInfo, Shape, Success, This, With, Writer,
+    in_registers, own_part,
 };
 pub use ropeway_macros::after_async_trait;
 pub use ropeway_schema as schema;
@@ -61,6 +62,12 @@ pub fn at<T>(outcome: Result<T>, place: &str) -> Result<T> {
     outcome.map_err(|error| error.at(place))
 }
 
+/// What a method of scalars is called on.
+#[inline(always)]
+pub fn receiver<T: 'static>(target: &dyn Any) -> Result<&T> {
+    target.downcast_ref().ok_or_else(|| Error::invalid("the handle is of another type"))
+}
+
 /// What the function of `#[library]` returns.
 #[diagnostic::on_unimplemented(
     message = "opening a library cannot give `{Self}`",
@@ -84,12 +91,13 @@ impl<E: Into<anyhow::Error>> Opened for Result<(), E> {
 }
 
 /// The first parameter of a value's method.
-pub const SELF: ParamInfo = ParamInfo { name: "self", mark: schema::Mark::Lent };
+pub const SELF: ParamInfo =
+    ParamInfo { name: "self", mark: schema::Mark::Lent, is_borrowed: false };
 
 /// A method of `owner`, which is its first parameter unless it is an object.
 pub fn with_self(owner: schema::Type, mut method: schema::Method) -> schema::Method {
     if let schema::Type::Value(_) = owner {
-        let ParamInfo { name, mark } = SELF;
+        let ParamInfo { name, mark, .. } = SELF;
         method
             .params
             .insert(0, schema::Param { name: name.into(), ty: owner, mark, default: None });

@@ -259,6 +259,17 @@ impl FlowKind {
 }
 
 impl Type {
+    /// The bytes of a number or a `bool`.
+    pub const fn scalar_width(&self) -> Option<usize> {
+        match self {
+            Type::Bool | Type::I8 | Type::U8 => Some(1),
+            Type::I16 | Type::U16 => Some(2),
+            Type::I32 | Type::U32 | Type::F32 => Some(4),
+            Type::I64 | Type::U64 | Type::F64 | Type::Isize | Type::Usize => Some(8),
+            _ => None,
+        }
+    }
+
     /// The types directly inside this one, not looking through names.
     pub fn parts(&self) -> Vec<&Type> {
         match self {

@@ -34,8 +34,8 @@ public struct Frame {
 
   /// Where the answer goes, if this frame has the arguments of a call from Rust.
   @usableFromInline var caller: UInt64 = 0
-  /// The token of the job that this call started.
-  @usableFromInline var token: UInt64 = 0
+  /// What that call is answered: the token of the job that it started, or a small result.
+  @usableFromInline var returned: UInt64 = 0
 
   /// A reply that is longer is read in place.
   private static let copiedSize: Int = 16 << 10

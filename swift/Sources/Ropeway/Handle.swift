@@ -82,6 +82,41 @@ public struct Handle: Sendable {
     }
   }
 
+  /// As `call` or `callSure`, for a method that takes up to 32 bytes of scalars and gives one or none.
+  @inlinable @inline(__always)
+  public func callScalars<Result>(
+    _ selector: Int32, errors: ErrorType? = nil, isSure: Bool = false,
+    write: (inout Frame) throws -> Void, read: (inout Frame) throws -> Result
+  ) throws -> Result {
+    try Frame.with(.passUnretained(endpoint)) { frame in
+      try write(&frame)
+      let word = try send(selector, isSure, frame.base, frame.position, errors)
+      frame.base.storeBytes(of: word.littleEndian, as: UInt64.self)
+      (frame.position, frame.end) = (0, 8)
+      return try read(&frame)
+    }
+  }
+
+  /// Gives the bytes of the result.
+  @usableFromInline
+  func send(
+    _ selector: Int32, _ isSure: Bool, _ payload: UnsafeMutableRawPointer, _ length: Int,
+    _ errors: ErrorType?
+  ) throws -> UInt64 {
+    let selector = UInt32(bitPattern: selector) | (isSure ? UInt32(RW_CALL_SURE) : 0)
+    let answer = try endpoint.port.call(endpoint.id, id, origin, selector, payload, length)
+    return answer >> 48 == RW_LATER ? try fetch(answer, errors) : answer
+  }
+
+  /// Only a result of eight bytes can look like an answer that is none.
+  @inline(never)
+  private func fetch(_ answer: UInt64, _ errors: ErrorType?) throws -> UInt64 {
+    try endpoint.ask(RW_OP_FETCH, a: answer) { frame, status in
+      try frame.throwIfDeclared(status, errors)
+      return try frame.readUInt64()
+    }
+  }
+
   /// Calls an async method. Cancelling the task cancels it.
   @inlinable @inline(__always)
   public func callAsync<Result>(

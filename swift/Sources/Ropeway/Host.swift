@@ -37,7 +37,7 @@ enum Host {
     defer { arguments.release() }
     do {
       try crossing._withUnsafeGuaranteedRef { try $0.serve(&arguments, selector) }
-      return Int64(truncatingIfNeeded: arguments.token)
+      return Int64(truncatingIfNeeded: arguments.returned)
     } catch {
       arguments.closeArrivals()
       arguments.endpoint.fail(
@@ -56,13 +56,15 @@ extension Frame {
     write: (inout Frame, Result) throws -> Void
   ) {
     let (owner, caller) = (owner, caller)
+    var small: UInt64 = 0
     answer(errors: errors) {
       let result = try body()
       try Frame.with(owner) { reply in
         try write(&reply, result)
-        try reply.reply(to: caller)
+        small = try reply.reply(to: caller)
       }
     }
+    returned = small
   }
 
   /// As the other `answer`, for a method with no result. Its success needs no message.
@@ -72,9 +74,18 @@ extension Frame {
     do { try body() } catch { fail(error, errors: errors) }
   }
 
+  /// Gives what was written as the answer to `HOST_CALL`; or if it does not fit in that, sends it.
   @usableFromInline
-  mutating func reply(to caller: UInt64) throws {
+  mutating func reply(to caller: UInt64) throws -> UInt64 {
+    if position <= 8 && departures.count == 0 {
+      var word: UInt64 = 0
+      for index in 0..<position {
+        word |= UInt64(base.load(fromByteOffset: index, as: UInt8.self)) &<< (8 &* index)
+      }
+      if word >> 59 == 0 { return word << 4 | UInt64(truncatingIfNeeded: position) }
+    }
     _ = try send(RW_OP_REPLY, RW_STATUS_OK, a: caller, b: 0)
+    return 0
   }
 
   @usableFromInline

@@ -151,7 +151,7 @@ extension Frame {
   ) {
     accept()
     let waiter = Waiter()
-    token = waiter.token
+    returned = waiter.token
     let work = Task { [endpoint, caller] in
       let outcome: Result<Value, any Error>
       do {

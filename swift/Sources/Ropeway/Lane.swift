@@ -26,6 +26,11 @@ package protocol Door {
     waist: UInt64, op: UInt32, selector: UInt32, endpoint: UInt64, a: UInt64, b: UInt64,
     frame: UInt64, length: UInt32, capacity: UInt32
   ) throws -> Int64
+
+  static func call(
+    waist: UInt64, endpoint: UInt64, handle: UInt64, origin: UInt64, head: UInt64,
+    words: SIMD4<UInt64>
+  ) throws -> UInt64
 }
 
 extension Door {
@@ -68,6 +73,26 @@ struct Port: @unchecked Sendable {
       op: op, selector: selector, endpoint: endpoint, a: a, b: b,
       frame: frame?.assumingMemoryBound(to: UInt8.self), length: length, capacity: capacity)
     return table.pointee.send(table, receiveDirect, &message)
+  }
+
+  /// Calls a method of scalars. `payload` has room for 32 bytes.
+  @inline(__always)
+  func call(
+    _ endpoint: UInt64, _ handle: UInt64, _ origin: UInt64, _ selector: UInt32,
+    _ payload: UnsafeMutableRawPointer, _ length: Int
+  ) throws -> UInt64 {
+    guard lane == .direct, let table = UnsafePointer<RW_Waist>(bitPattern: waist) else {
+      // The door takes words, and the width of each.
+      let width = { (word: Int) in UInt64(min(8, max(0, length - 8 * word))) << (32 + 8 * word) }
+      (payload + length).initializeMemory(as: UInt8.self, repeating: 0, count: 32 - length)
+      return try door.call(
+        waist: UInt64(waist), endpoint: endpoint, handle: handle, origin: origin,
+        head: UInt64(selector) | width(0) | width(1) | width(2) | width(3),
+        words: payload.loadUnaligned(as: SIMD4<UInt64>.self))
+    }
+    return table.pointee.call(
+      table, endpoint, handle, origin, selector, payload.assumingMemoryBound(to: UInt8.self),
+      UInt32(truncatingIfNeeded: length))
   }
 }
 

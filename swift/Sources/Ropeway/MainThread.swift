@@ -28,7 +28,7 @@ extension Frame {
   ) {
     accept()
     let (waiter, endpoint, caller) = (Waiter(), endpoint, caller)
-    token = waiter.token
+    returned = waiter.token
     let work = Waiter.$implementing.withValue((endpoint, caller)) {
       Task { @MainActor in
         let outcome: Result<Value, any Error>

@@ -898,6 +898,25 @@ package func FfiConverterTypeDoorError_lift(_ buf: RustBuffer) throws -> DoorErr
     return FfiConverterTypeDoorError.lower(value)
 }
 /**
+ * Calls a method of up to four scalars. `head` has the selector, and above it the width of each.
+ */
+package func doorCall(waist: UInt64, endpoint: UInt64, handle: UInt64, origin: UInt64, head: UInt64, a: UInt64, b: UInt64, c: UInt64, d: UInt64)throws  -> UInt64  {
+    return try  FfiConverterUInt64.lift(try rustCallWithError(FfiConverterTypeDoorError_lift) {
+        uniffiCallStatus in
+    uniffi_ropeway_exports_fn_func_door_call(
+        FfiConverterUInt64.lower(waist),
+        FfiConverterUInt64.lower(endpoint),
+        FfiConverterUInt64.lower(handle),
+        FfiConverterUInt64.lower(origin),
+        FfiConverterUInt64.lower(head),
+        FfiConverterUInt64.lower(a),
+        FfiConverterUInt64.lower(b),
+        FfiConverterUInt64.lower(c),
+        FfiConverterUInt64.lower(d),uniffiCallStatus
+    )
+})
+}
+/**
  * Introduces the host runtime, once.
  */
 package func doorConnect(host: DoorHost)throws   {try rustCallWithError(FfiConverterTypeDoorError_lift) {
@@ -954,6 +973,9 @@ private let initializationResult: InitializationResult = {
     let scaffolding_contract_version = ffi_ropeway_exports_uniffi_contract_version()
     if bindings_contract_version != scaffolding_contract_version {
         return InitializationResult.contractVersionMismatch
+    }
+    if (uniffi_ropeway_exports_checksum_func_door_call() != 26985) {
+        return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_ropeway_exports_checksum_func_door_connect() != 32222) {
         return InitializationResult.apiChecksumMismatch

@@ -32,6 +32,15 @@ private final class UniffiDoor: Door, DoorHost {
       length: length, capacity: capacity)
   }
 
+  static func call(
+    waist: UInt64, endpoint: UInt64, handle: UInt64, origin: UInt64, head: UInt64,
+    words: SIMD4<UInt64>
+  ) throws -> UInt64 {
+    try doorCall(
+      waist: waist, endpoint: endpoint, handle: handle, origin: origin, head: head, a: words.x,
+      b: words.y, c: words.z, d: words.w)
+  }
+
   func receive(op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UInt64, length: UInt32)
     -> Int64
   {

@@ -33,5 +33,5 @@ int main(int count, char **arguments) {
       {NULL, NULL, NULL},
   };
   CHECK(count == 3);
-  time_workload(workloads, arguments[1], atoi(arguments[2]));
+  time_workload(named(workloads, arguments[1]), atoi(arguments[2]));
 }

@@ -1,5 +1,5 @@
 /* What the C programs share. Each takes a workload and its size, and prints the nanoseconds for one
- * run. Every run checks its result. */
+ * run. Given a count of runs too, Ropeway's only makes them. Every run checks its result. */
 #ifndef HARNESS_H
 #define HARNESS_H
 
@@ -27,10 +27,23 @@ static inline double now(void) {
   return (double)time.tv_sec * 1e9 + (double)time.tv_nsec;
 }
 
-/* Prints the best of eight spells. The list ends with no name. */
-static inline void time_workload(const workload *it, const char *name, int32_t size) {
+/* The list ends with no name. */
+static inline const workload *named(const workload *it, const char *name) {
   while (it->name && strcmp(it->name, name) != 0) it++;
   CHECK(it->name);
+  return it;
+}
+
+/* For counting instructions: what it does never depends on the clock. */
+static inline void repeat_workload(const workload *it, int32_t size, int runs) {
+  for (int run = 0; run < runs; run++) {
+    if (it->prepare) it->prepare(size);
+    it->run(size);
+  }
+}
+
+/* Prints the best of eight spells. */
+static inline void time_workload(const workload *it, int32_t size) {
   double best = 0;
   for (int spell = 0; spell < 8; spell++) {
     double spent = 0, runs = 0;

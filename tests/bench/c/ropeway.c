@@ -26,6 +26,14 @@ static void add_through(bench_work it, int32_t size) {
 
 static void add(int32_t size) { add_through(work, size); }
 
+static void scalars(int32_t size) {
+  for (int32_t i = 0; i < size; i++) {
+    double sum;
+    OK(bench_work_scalars(work, true, 2, i, -8, 0.5f, 0.25, &sum, NULL));
+    CHECK(sum == i - 4.25);
+  }
+}
+
 static void echo(int32_t size) {
   ropeway_string text = ropeway_str("0123456789abcdef0123456789abcdef"), echoed;
   for (int32_t i = 0; i < size; i++) {
@@ -138,6 +146,36 @@ static void child(int32_t size) {
   check_no_children();
 }
 
+static ropeway_scope shared;
+static bench_adder adder;
+
+static void make_adder(int32_t size) {
+  static bool is_made;
+  (void)size;
+  if (is_made) return;
+  is_made = true;
+  OK(bench_shared_scope(&shared, NULL));
+  OK(bench_adder_new(shared, 1, &adder, NULL));
+}
+
+static void method(int32_t size) {
+  for (int32_t i = 0, sum; i < size; i++) {
+    OK(bench_adder_add(adder, i, &sum, NULL));
+    CHECK(sum == i + 1);
+  }
+}
+
+static void constructor(int32_t size) {
+  for (int32_t i = 0; i < size; i++) {
+    bench_adder another;
+    OK(bench_adder_new(shared, i, &another, NULL));
+    OK(bench_adder_close(another));
+  }
+  int32_t adders;
+  OK(bench_work_adders(work, &adders, NULL));
+  CHECK(adders == 1);
+}
+
 static void flow(int32_t size) {
   bench_flow_of_i32 items;
   bench_flow_of_i32_reader reader;
@@ -215,6 +253,7 @@ static void open_another(int32_t size) {
 int main(int count, char **arguments) {
   static const workload workloads[] = {
       {"add", add, NULL},
+      {"scalars", scalars, NULL},
       {"echo", echo, NULL},
       {"records", records, make_rows},
       {"bytes", bytes, make_data},
@@ -225,6 +264,8 @@ int main(int count, char **arguments) {
       {"lend", lend, NULL},
       {"child", child, NULL},
       {"flow", flow, NULL},
+      {"method", method, make_adder},
+      {"constructor", constructor, make_adder},
       {"one_thread", one_thread, NULL},
       {"two_threads", two_threads, NULL},
       {"call_each", call_each, make_children},
@@ -232,13 +273,15 @@ int main(int count, char **arguments) {
       {"open", open_another, NULL},
       {NULL, NULL, NULL},
   };
-  CHECK(count == 3);
+  CHECK(count == 3 || count == 4);
   double start = now();
   open_work(&work);
   add(1);
   if (strcmp(arguments[1], "first_open") == 0) {
     printf("%f\n", now() - start);
+  } else if (count == 4) {
+    repeat_workload(named(workloads, arguments[1]), atoi(arguments[2]), atoi(arguments[3]));
   } else {
-    time_workload(workloads, arguments[1], atoi(arguments[2]));
+    time_workload(named(workloads, arguments[1]), atoi(arguments[2]));
   }
 }

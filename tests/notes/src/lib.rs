@@ -12,6 +12,7 @@ pub mod habits;
 pub mod ledger;
 pub mod opening;
 pub mod places;
+pub mod scalars;
 pub mod screen;
 pub mod token;
 pub mod types;
@@ -35,6 +36,8 @@ pub use client::*;
     ledger::Widths,
     opening::Opening,
     places::Atlas,
+    scalars::check_meter,
+    scalars::rust_meter,
     screen::Ticker,
     screen::paint,
     screen::relay_progress,

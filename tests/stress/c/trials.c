@@ -74,7 +74,8 @@ static bool is_back_to(stress_gauges before, int64_t heap, int64_t resident) {
 }
 
 static void endpoints(void) {
-  cycle(1000);
+  /* It takes glibc's arenas about this many to stop growing. */
+  cycle(10000);
   stress_gauges before = gauges(&home);
   cycle(10000);
   AWAIT(is_back_to(before, MIB / 8, MIB));

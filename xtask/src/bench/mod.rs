@@ -2,6 +2,7 @@
 //! the method.
 
 mod chart;
+pub mod instructions;
 mod peers;
 pub mod programs;
 mod report;
@@ -44,6 +45,9 @@ const COMPARED: [Workload; 11] = [
     each("child", 1000),
     each("flow", 1_000_000),
 ];
+
+/// An exported object. These are in the tables of times, but in no mean, median or chart.
+const OBJECTS: [Workload; 2] = [each("method", 10_000), each("constructor", 1000)];
 
 /// The first `open` and call of a process; then opening, calling and closing once more.
 const OPENING: [Workload; 2] = [whole("first_open", 1), each("open", 100)];
@@ -95,8 +99,8 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
     Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
 }
 
-pub fn run(workspace: &Workspace, only: Option<Host>, rounds: u32, names: &[String]) -> Result<()> {
-    let mut workloads = [&COMPARED[..], &OPENING, SCALING.as_flattened()].concat();
+/// Those of `workloads` that are named, or all if none is.
+fn chosen(mut workloads: Vec<Workload>, names: &[String]) -> Result<Vec<Workload>> {
     for name in names {
         let mut known: Vec<_> = workloads.iter().map(|it| it.name).collect();
         known.sort();
@@ -104,7 +108,12 @@ pub fn run(workspace: &Workspace, only: Option<Host>, rounds: u32, names: &[Stri
         ensure!(known.contains(&&**name), "`{name}` is not one of: {}", known.join(", "));
     }
     workloads.retain(|it| names.is_empty() || names.iter().any(|name| name == it.name));
+    Ok(workloads)
+}
 
+pub fn run(workspace: &Workspace, only: Option<Host>, rounds: u32, names: &[String]) -> Result<()> {
+    let all = [&COMPARED[..], &OBJECTS, &OPENING, SCALING.as_flattened()];
+    let workloads = chosen(all.concat(), names)?;
     let hosts = only.map_or(Host::value_variants().into(), |host| vec![host]);
     let peers = peers::Peers::build(workspace)?;
     let mut programs = Vec::new();

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::Bridge;
 use crate::shell::{Run, command, step};
 use crate::swift::Toolchain;
-use crate::workspace::{Host, Library, Workspace};
+use crate::workspace::{BENCH, Host, Library, Workspace};
 use crate::{c, kotlin};
 
 /// It takes a workload and its size, and prints the nanoseconds for one run.
@@ -43,7 +43,7 @@ impl Program {
     pub fn swift(bridge: Bridge, workspace: &Workspace, package: PathBuf) -> Result<Self> {
         let toolchain = Toolchain::find(workspace)?;
         Ok(Self::new(Host::Swift, bridge, move || {
-            toolchain.command(&package, format!(".build/release/Through{}", through(bridge)))
+            toolchain.command(&package, swift_program(bridge))
         }))
     }
 
@@ -54,7 +54,7 @@ impl Program {
         source: &str,
         (native, library): (&Path, &str),
     ) -> Result<Self> {
-        let (program, mut cc) = (native.join(format!("time-{source}")), c::c11()?);
+        let (program, mut cc) = (c_program(native, source), c::c11()?);
         c::search_in(&mut cc, native);
         cc.current_dir(workspace.root.join("tests/bench/c")).args(["-O2", "-Igenerated"]);
         cc.args([format!("{source}.c"), format!("-l{library}")]).args(c::SYSTEM_LIBRARIES);
@@ -66,6 +66,24 @@ impl Program {
 /// The end of the name of a bridge's Kotlin class and of its Swift program.
 fn through(bridge: Bridge) -> &'static str {
     if bridge == Bridge::UniffiLane { Bridge::Ropeway.name() } else { bridge.name() }
+}
+
+/// Relative to its package.
+fn swift_program(bridge: Bridge) -> String {
+    format!(".build/release/Through{}", through(bridge))
+}
+
+fn c_program(native: &Path, source: &str) -> PathBuf {
+    native.join(format!("time-{source}"))
+}
+
+/// The file that [`ropeway`] builds for Swift or C.
+pub fn executable(workspace: &Workspace, host: Host) -> PathBuf {
+    if host == Host::Swift {
+        workspace.root.join("tests/bench/swift").join(swift_program(Bridge::Ropeway))
+    } else {
+        c_program(&workspace.built(BENCH), "ropeway")
+    }
 }
 
 /// The program for each of a host's lanes.

@@ -5,11 +5,11 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::Bridge::{self, *};
-use super::{COMPARED, OPENING, SCALING, Times, Workload, median};
+use super::{COMPARED, OBJECTS, OPENING, SCALING, Times, Workload, median};
 use crate::workspace::Host;
 
 /// Nothing, if no row has a figure.
-fn table(title: &str, header: &[&str], rows: Vec<(String, Vec<Option<String>>)>) -> String {
+pub fn table(title: &str, header: &[&str], rows: Vec<(String, Vec<Option<String>>)>) -> String {
     let rows = rows.into_iter().filter(|(_, cells)| cells.iter().any(Option::is_some));
     let rows: String = rows
         .map(|(name, cells)| {
@@ -29,7 +29,12 @@ pub fn figure(value: f64) -> String {
         return format!("{value:.*}", if value < 9.995 { 2 } else { 1 });
     }
     let unit = 10f64.powi((value.log10() as i32 - 2).max(0));
-    let mut digits = format!("{:.0}", (value / unit).round() * unit);
+    whole((value / unit).round() * unit)
+}
+
+/// The nearest whole number, with commas.
+pub fn whole(value: f64) -> String {
+    let mut digits = format!("{value:.0}");
     for place in (1..digits.len()).rev().skip(2).step_by(3) {
         digits.insert(place, ',');
     }
@@ -67,7 +72,7 @@ pub fn tables(times: &Times) -> String {
             (format!("`{}`", it.name), cells.collect())
         };
         let header: Vec<_> = bridges.iter().map(|it| it.name()).collect();
-        let rows = COMPARED.iter().chain(&OPENING).map(row).collect();
+        let rows = COMPARED.iter().chain(&OBJECTS).chain(&OPENING).map(row).collect();
         table(&format!("ns, from {}", host.title()), &header, rows)
     };
 
@@ -154,12 +159,15 @@ mod tests {
             (echo, Ropeway, 100.0),
             (echo, Boltffi, 800.0),
             (records, Ropeway, 5.0),
+            (OBJECTS[0], Ropeway, 700.0),
+            (OBJECTS[0], Boltffi, 7.0),
         ];
         let times =
             Times(times.map(|(work, bridge, time)| (Host::Swift, work, bridge, time)).into());
         let tables = tables(&times);
         assert!(tables.contains("| mean speed-up over BoltFFI |  | 2.00x |"), "{tables}");
         assert!(tables.contains("| worst time, against BoltFFI's |  | 2.00x |"), "{tables}");
+        assert!(tables.contains("| `method` | 700 |  |  | 7.00 |"), "{tables}");
         let rows: serde_json::Value = serde_json::from_str(&json(&times).unwrap()).unwrap();
         let expected = json!({"language": "swift", "workload": "records", "ropeway_ns": 5.0,
             "ropeway_uniffi_lane_ns": null, "uniffi_ns": null, "boltffi_ns": null});

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::shell::{self, command, is_on_path};
 use crate::workspace::Workspace;
@@ -110,6 +110,16 @@ impl Toolchain {
             .args(["sh", "-c", START, "sh"])
             .arg(program);
         Ok(command)
+    }
+
+    /// A command that runs valgrind in `folder`. The tree has none, so it is lent Debian's own.
+    pub fn valgrind(mut self, folder: &Path) -> Result<Command> {
+        let mut program = PathBuf::from(c::valgrind()?.get_program());
+        if self.tree.is_some() {
+            self.show("/usr/libexec/valgrind".as_ref()).context("Debian's valgrind is missing")?;
+            program = self.show("/usr/bin".as_ref())?.join(program);
+        }
+        self.command(folder, program)
     }
 
     /// `swift build` or `swift test`, with warnings as errors and native libraries in `native`.

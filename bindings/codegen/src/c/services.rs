@@ -1,12 +1,13 @@
 //! The functions of each service and object: those to call it, and those to implement it.
 
-use ropeway_schema::{Method, Param, Service};
+use ropeway_schema::{Method, Param, Service, Type};
 
 use super::deprecation;
 use super::tables::Tables;
 use super::types::{ERROR, Header, const_pointer, unboxed};
 use crate::code::{Code, emit};
 use crate::names::{avoiding, origin, snake};
+use crate::scalars;
 
 pub fn write(header: &Header<'_>, tables: &Tables, code: &mut Code) {
     code.gap();
@@ -58,6 +59,14 @@ fn function_name(header: &Header<'_>, service: &Service, method: &Method) -> Str
 fn inputs(header: &Header<'_>, method: &Method) -> (Vec<String>, Vec<String>) {
     let name = |it: &Param| if it.name == "self" { "self".into() } else { header.param(&it.name) };
     method.params.iter().map(|it| header.input(unboxed(&it.ty), &name(it))).unzip()
+}
+
+/// For a method of scalars: the offset of each parameter in its payload, and then the length of
+/// that. A size is not one here, since it has to be checked on its way to 64 bits.
+pub fn offsets(method: &Method) -> Option<Vec<usize>> {
+    let has_size = method.params.iter().any(|it| matches!(it.ty, Type::Isize | Type::Usize));
+    let widths = scalars::widths(method).filter(|_| !has_size)?;
+    Some((0..=widths.len()).map(|count| widths[..count].iter().sum()).collect())
 }
 
 fn bindings(header: &Header<'_>, code: &mut Code, service: &Service, number: &str) {
@@ -159,6 +168,16 @@ pub fn call(
     header.definition(code, (head, origin), &params, |code| {
         if let Target::Scope = target {
             code.line("ropeway_ref target = {scope.library, scope.endpoint, scope.id, scope.id, 0, NULL, NULL};");
+        }
+        if let Some(offsets) = offsets(method) {
+            let length = offsets[addresses.len()];
+            emit!(code, "uint8_t arguments[{}] = {{0}};", length.max(1));
+            for (address, range) in addresses.iter().zip(offsets.windows(2)) {
+                emit!(code, "ropeway_copy(arguments + {}, {address}, {});", range[0], range[1] - range[0]);
+            }
+            let output = if result.is_some() { "result, sizeof *result" } else { "NULL, 0" };
+            let library = header.library();
+            return emit!(code, "return ropeway_ref_call_scalars({library}, {handle}, {selector}, arguments, {length}, {output}, error);");
         }
         if !addresses.is_empty() {
             code.list("const void *arguments[] = {", &addresses, "};");

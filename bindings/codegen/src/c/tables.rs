@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use ropeway_schema::{Enum, FlowKind, Method, Record, Service, Type};
 
-use super::services::method_name;
+use super::services::{method_name, offsets};
 use super::types::{Header, const_pointer, pointee, unboxed};
 use crate::Options;
 use crate::code::{Code, emit};
@@ -55,11 +55,15 @@ impl Tables {
             });
             let Method { background, falls_back, name, .. } = method;
             let owner = owner.unwrap_or(&header.api.name);
+            // A frame ends with its count of references.
+            let frame = offsets(method).and_then(|it| Some(it.last()? + 4)).unwrap_or(0);
             tables.methods.push(format!(
-                "{{{range}, {result}, {error}, {background}, {falls_back}, \"{owner}.{name}\"}}"
+                "{{{range}, {result}, {error}, {frame}, {background}, {falls_back}, \"{owner}.{name}\"}}"
             ));
         }
-        tables.methods.push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, false, false, NULL}".into());
+        tables
+            .methods
+            .push("{0, 0, ROPEWAY_NO_TYPE, ROPEWAY_NO_TYPE, 0, false, false, NULL}".into());
         tables
     }
 
@@ -250,7 +254,7 @@ fn invoke(header: &Header<'_>, code: &mut Code) {
         "uint32_t selector",
         "const void *methods",
         "void *user_data",
-        "const void *const *arguments",
+        "const void *arguments",
         "ropeway_call call",
     ];
     code.gap();
@@ -274,8 +278,9 @@ fn invoke(header: &Header<'_>, code: &mut Code) {
                 );
                 code.block("switch (selector)", |code| {
                     for (selector, method) in header.api.selectors(service) {
-                        emit!(code, "case {selector}:");
-                        code.indented(|code| invoke_method(header, code, service, method));
+                        code.block(&format!("case {selector}:"), |code| {
+                            invoke_method(header, code, service, method)
+                        });
                     }
                 });
             });
@@ -287,10 +292,17 @@ fn invoke(header: &Header<'_>, code: &mut Code) {
 
 fn invoke_method(header: &Header<'_>, code: &mut Code, service: &Service, method: &Method) {
     let function = format!("table->{}", method_name(header, method));
+    let offsets = offsets(method);
     let arguments = method.params.iter().enumerate().map(|(position, param)| {
+        if offsets.is_some() {
+            return format!("scalar{position}");
+        }
         let ty = unboxed(&param.ty);
         let star = if header.goes_by_pointer(ty) { "" } else { "*" };
-        format!("{star}({})arguments[{position}]", const_pointer(&header.type_name(ty)))
+        format!(
+            "{star}({})((const void *const *)arguments)[{position}]",
+            const_pointer(&header.type_name(ty))
+        )
     });
     let arguments = [vec!["user_data".into()], arguments.collect(), vec!["call".into()]].concat();
     let message = format!("`{}.{}` is NULL in its table", service.name, method.name);
@@ -298,6 +310,13 @@ fn invoke_method(header: &Header<'_>, code: &mut Code, service: &Service, method
         emit!(code, "if (call.id == 0) return {function} ? ROPEWAY_OK : ROPEWAY_DONE;");
     }
     emit!(code, "if (!{function}) return ropeway_call_fail(call, \"{message}\");");
+    for (position, (param, offset)) in
+        method.params.iter().zip(offsets.iter().flatten()).enumerate()
+    {
+        let (ty, name) = (header.type_name(&param.ty), format!("scalar{position}"));
+        emit!(code, "{ty} {name};");
+        emit!(code, "ropeway_copy(&{name}, (const uint8_t *)arguments + {offset}, sizeof {name});");
+    }
     // In parentheses, since the name may be that of a function-like macro.
     code.list(&format!("return ({function})("), &arguments, ");");
 }

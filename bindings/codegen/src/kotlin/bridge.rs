@@ -6,11 +6,12 @@ use ropeway_schema::{Method, Role, Service, Type};
 
 use super::literal::{fallback, fallback_value};
 use super::services::overrides;
-use super::types::{Source, arguments, call, escape, library_name, member, param_name};
+use super::types::{Source, arguments, call, escape, library_name, member, param_name, stem};
 use super::{codecs, split};
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
 use crate::names::{avoiding, camel};
+use crate::scalars;
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
@@ -125,6 +126,9 @@ struct Call<'a> {
 impl Call<'_> {
     fn write(&self, code: &mut Code, returns: bool) {
         let Self { source, selector, method, handle, .. } = *self;
+        if let Some(widths) = scalars::widths(method).filter(|it| it.len() <= 4) {
+            return self.of_scalars(code, &widths, returns);
+        }
         let function = if method.asynchronous { "callAsync" } else { "call" };
         let place = format!("the result of `{}`", method.name);
         let read =
@@ -149,6 +153,29 @@ impl Call<'_> {
                 code.line(&spread(source.write(&param.ty, &name)));
             }
         });
+    }
+
+    /// Each argument goes as the bits of a `Long`, and so does the result.
+    fn of_scalars(&self, code: &mut Code, widths: &[usize], returns: bool) {
+        let Self { source, selector, method, handle, .. } = *self;
+        let widths: usize =
+            widths.iter().enumerate().map(|(position, it)| it << (8 * position)).sum();
+        let mut arguments = vec![selector.to_string(), format!("{widths:#x}")];
+        arguments.extend(
+            method
+                .params
+                .iter()
+                .map(|it| format!("{}({})", source.function("bitsOf"), param_name(method, it))),
+        );
+        arguments.extend(method.error.iter().map(|name| format!("errors = {name}_Type")));
+        let call = format!("{handle}.callScalars({})", arguments.join(", "));
+        match &method.returns {
+            Some(ty) => {
+                let prefix = if returns { "return " } else { "" };
+                emit!(code, "{prefix}{}({call})", source.function(&format!("bitsTo{}", stem(ty))))
+            }
+            None => code.line(&call),
+        }
     }
 
     fn unfailing(&self, code: &mut Code, fallback: &str) {

@@ -13,9 +13,9 @@ use super::literal::fallback;
 use super::services::{OPENER, class, define, define_documented, effects, params, passing_on};
 use super::types::{Source, label, member, token};
 use super::{deprecation, identities, weak};
-use crate::Language;
 use crate::code::{Code, emit};
 use crate::exports::{self, Export, Kind};
+use crate::{Language, scalars};
 
 pub fn write(source: &Source<'_>, code: &mut Code) {
     let api = source.api;
@@ -174,13 +174,17 @@ struct Call<'a> {
 impl Call<'_> {
     fn write(&self, code: &mut Code, handle: &str, is_sure: bool) {
         let Self { source, selector, method, .. } = *self;
+        // The UniFFI lane has room for four words.
+        let is_scalar = scalars::widths(method).is_some_and(|it| it.iter().sum::<usize>() <= 32);
         let (attempt, function) = match (method.asynchronous, is_sure) {
             (true, _) => ("try await", "callAsync"),
+            _ if is_scalar => ("try", "callScalars"),
             (_, true) => ("try", "callSure"),
             _ => ("try", "call"),
         };
         let errors: String = errors_argument(method).iter().map(|it| format!(", {it}")).collect();
-        let open = format!("{attempt} {handle}.{function}({selector}{errors}) {{");
+        let sure = if is_scalar && is_sure { ", isSure: true" } else { "" };
+        let open = format!("{attempt} {handle}.{function}({selector}{errors}{sure}) {{");
         let reader = |ty| Coder::result(source, method).reader(ty);
         let read = self.read.map(String::from).or_else(|| method.returns.as_ref().map(reader));
         let close = format!("}} read: {}", read.unwrap_or("{ _ in }".into()));

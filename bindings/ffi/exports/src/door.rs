@@ -86,6 +86,24 @@ fn door_send(
     Ok(unsafe { waist::send(pointer(waist), receive, &message) })
 }
 
+/// Calls a method of up to four scalars. `head` has the selector, and above it the width of each.
+#[uniffi::export]
+#[expect(clippy::too_many_arguments, reason = "a struct would cross as a RustBuffer")]
+fn door_call(
+    waist: u64,
+    endpoint: u64,
+    handle: u64,
+    origin: u64,
+    head: u64,
+    a: u64,
+    b: u64,
+    c: u64,
+    d: u64,
+) -> Result<u64, DoorError> {
+    // SAFETY: only a host runtime can call this, and it keeps to the protocol.
+    Ok(unsafe { waist::call(waist, endpoint, handle, origin, head, a, b, c, d) })
+}
+
 unsafe extern "C" fn receive(message: *const Message) -> i64 {
     // SAFETY: the library passes a message that outlives this call.
     let Message { op, selector, a, b, frame, length, .. } = unsafe { *message };

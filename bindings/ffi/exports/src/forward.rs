@@ -93,6 +93,8 @@ export! { c, "C";
     fn ropeway_ref_close(handle: ropeway_ref) -> Status;
     fn ropeway_ref_call(library: Library, handle: *const ropeway_ref, selector: u32,
         arguments: *const *const c_void, output: *mut c_void, error: Error) -> Status;
+    fn ropeway_ref_fetch(library: Library, handle: *const ropeway_ref, selector: u32, answer: u64,
+        output: *mut c_void, error: Error) -> Status;
     fn ropeway_ref_start(library: Library, handle: *const ropeway_ref, selector: u32,
         arguments: *const *const c_void, done: ropeway_function, user_data: *mut c_void,
         job: *mut ropeway_job, error: Error) -> Status;
@@ -106,6 +108,8 @@ export! { jni, "system";
     fn Java_ropeway_Jni_send(env: *mut JNIEnv, class: jclass, waist: jlong, op: jint,
         selector: jint, endpoint: jlong, a: jlong, b: jlong, frame: jlong, length: jint,
         capacity: jint) -> jlong;
+    fn Java_ropeway_Jni_call(env: *mut JNIEnv, class: jclass, waist: jlong, endpoint: jlong,
+        handle: jlong, origin: jlong, head: jlong, a: jlong, b: jlong, c: jlong, d: jlong) -> jlong;
     fn Java_ropeway_Jni_address(env: *mut JNIEnv, class: jclass, buffer: jobject) -> jlong;
     fn Java_ropeway_Jni_view(env: *mut JNIEnv, class: jclass, address: jlong, length: jint)
         -> jobject;

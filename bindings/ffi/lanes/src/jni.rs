@@ -91,6 +91,25 @@ pub unsafe extern "system" fn Java_ropeway_Jni_send(
     unsafe { waist::send(pointer(waist as u64), receive, &message) }
 }
 
+pub unsafe extern "system" fn Java_ropeway_Jni_call(
+    _: *mut JNIEnv,
+    _: jclass,
+    waist: jlong,
+    endpoint: jlong,
+    handle: jlong,
+    origin: jlong,
+    head: jlong,
+    a: jlong,
+    b: jlong,
+    c: jlong,
+    d: jlong,
+) -> jlong {
+    let [waist, endpoint, handle, origin, head, a, b, c, d] =
+        [waist, endpoint, handle, origin, head, a, b, c, d].map(|it| it as u64);
+    // SAFETY: only the Kotlin runtime can call this, and it keeps to the protocol.
+    unsafe { waist::call(waist, endpoint, handle, origin, head, a, b, c, d) as jlong }
+}
+
 pub unsafe extern "system" fn Java_ropeway_Jni_address(
     env: *mut JNIEnv,
     _: jclass,

@@ -49,3 +49,40 @@ pub unsafe fn send(waist: *const Waist, receive: Receive, message: &Message) -> 
     // SAFETY: the caller vouches for all of it.
     unsafe { ((*waist).send)(waist, receive, message) }
 }
+
+/// Calls a method of up to four scalars, each in the low bytes of a word. `head` has the selector,
+/// and above that a byte for the width of each.
+///
+/// # Safety
+///
+/// `waist` is the address that a library's entry gave.
+#[expect(clippy::too_many_arguments, reason = "they stay in registers")]
+pub unsafe fn call(
+    waist: u64,
+    endpoint: u64,
+    handle: u64,
+    origin: u64,
+    head: u64,
+    a: u64,
+    b: u64,
+    c: u64,
+    d: u64,
+) -> u64 {
+    let (waist, mut payload, mut length) = (pointer::<Waist>(waist), [0; 64], 0);
+    for (position, word) in [a, b, c, d].into_iter().enumerate() {
+        payload[length..length + 8].copy_from_slice(&word.to_le_bytes());
+        length += (head >> (32 + 8 * position)) as usize & 15;
+    }
+    // SAFETY: the caller vouches for the waist, and the payload is longer than `length`.
+    unsafe {
+        ((*waist).call)(
+            waist,
+            endpoint,
+            handle,
+            origin,
+            head as u32,
+            payload.as_ptr(),
+            length as u32,
+        )
+    }
+}

@@ -1,8 +1,7 @@
-//! The waist's types and numbers. The Swift runtime reads them from a header that cbindgen writes
-//! from this file, and the Kotlin runtime repeats them in `Waist.kt`.
+//! The waist's types and numbers. `cargo xtask glue` writes them out for the Swift and Kotlin runtimes.
 
 /// Changes whenever a library and a host runtime could no longer understand each other.
-pub const WAIST_VERSION: u32 = 5;
+pub const WAIST_VERSION: u32 = 6;
 
 /// What `<library>_ropeway_entry` returns.
 #[repr(C)]
@@ -13,7 +12,25 @@ pub struct Waist {
     /// is its length shifted left by eight, plus a status.
     pub send:
         unsafe extern "C" fn(waist: *const Waist, receive: Receive, message: *const Message) -> i64,
+    /// As `OP_CALL`, for a method whose arguments and result are scalars. It takes a payload with no
+    /// frame around it, and answers the result's bytes, or else a number that starts with `LATER`.
+    /// The selector may have the bit `CALL_SURE`.
+    pub call: unsafe extern "C" fn(
+        waist: *const Waist,
+        endpoint: u64,
+        handle: u64,
+        origin: u64,
+        selector: u32,
+        payload: *const u8,
+        length: u32,
+    ) -> u64,
 }
+
+/// In the selector of a call of scalars: it is as `OP_CALL_SURE`.
+pub const CALL_SURE: u64 = 0x8000_0000;
+/// The top 16 bits of an answer that only stands for the reply, which `OP_FETCH` gives. That is
+/// a failure, or a result that itself starts like this.
+pub const LATER: u32 = 0x7ffb;
 
 /// Serves one message from the library. It must not unwind, and answers a negative number if it
 /// could not run.
@@ -128,6 +145,8 @@ pub const OP_HEAP: u32 = 34;
 /// Stops the producer of the job `a`, and runs none of the app's code on this thread. It is for a
 /// host's cancellation handler, and `OP_CANCEL` follows when the caller resumes.
 pub const OP_HALT: u32 = 35;
+/// Gives, once, the reply that a call of scalars has answered `a` for.
+pub const OP_FETCH: u32 = 36;
 
 /// The value is for the host's user.
 pub const READ_SHOWN: u32 = 0;
@@ -137,7 +156,8 @@ pub const READ_AHEAD: u32 = 1;
 /// whole frame with the value, or empty if that collection has had it.
 pub const READ_COPY: u32 = 2;
 
-/// Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
+/// Calls the method `selector` of the crossing `a`. A result of up to eight bytes that is under
+/// 2^59 may be the answer, shifted left by four, plus its length. Any other reply goes to the slot `b`.
 pub const HOST_CALL: u32 = 0;
 /// As `HOST_CALL`, as the producer of the job `b`. It answers a token to signal, or 0.
 pub const HOST_START: u32 = 1;

@@ -7,6 +7,7 @@ use std::sync::Once;
 
 use ropeway_core::Lock;
 
+use crate::call::KEPT;
 use crate::jobs::JOBS;
 use crate::session;
 
@@ -39,7 +40,13 @@ extern "C" fn before() {
     let _ = HELD.try_with(|held| {
         let holds = HOLDS.lock();
         let mut all = Vec::from_iter(holds.iter().map(|hold| hold()));
-        all.push(Box::new((holds, session::hold(), JOBS.hold_all(), ropeway_core::hold_statics())));
+        all.push(Box::new((
+            holds,
+            session::hold(),
+            JOBS.hold_all(),
+            KEPT.lock(),
+            ropeway_core::hold_statics(),
+        )));
         held.replace(all);
     });
 }

@@ -1,14 +1,15 @@
 //! The host as the implementer: its objects, and the messages that reach them.
 
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::task::{Poll, Wake};
-use std::{mem, ptr, thread};
+use std::{ptr, thread};
 
 use once_cell::race::OnceBox;
 use ropeway_core::{
-    Activity, Arguments, Arrival, COLLECT, CURRENT, Call, Entry, Error, Event, Frame, Id, Launch,
-    Link, MethodInfo, Object, Payload, READ, Result, SUBSCRIBE, ServiceInfo, Target, Value, WATCH,
-    Writer, aside,
+    Abilities, Arguments, Arrival, Buffer, COLLECT, CURRENT, Call, Crossing, Error, Event, Frame,
+    Hub, Id, Launch, Link, MethodInfo, Payload, READ, Result, SUBSCRIBE, ServiceInfo, Target,
+    Value, WATCH, Word, Writer, aside,
 };
 
 use crate::abi::*;
@@ -18,17 +19,17 @@ use crate::wire::{self, Reference};
 
 /// Where a host's `OP_REPLY` lands, on the stack of the thread that is waiting for it.
 pub(crate) struct Slot<'a> {
-    pub(crate) reply: &'a mut Frame,
-    pub(crate) error: Option<Error>,
+    /// Whoever made the slot takes it.
+    pub(crate) reply: ManuallyDrop<Option<Result<Frame>>>,
     /// Unless the message is for a hook or a listener.
     pub(crate) call: Option<&'a Call<'a>>,
 }
 
-impl<'a> Slot<'a> {
-    #[inline(always)]
-    fn new(reply: &'a mut Frame) -> Self {
-        Self { reply, error: None, call: None }
-    }
+/// What a host has answered a message with.
+enum Answered {
+    /// See `HOST_CALL`.
+    Directly(i64),
+    InSlot(Result<Frame>),
 }
 
 /// The methods of flows, by selector.
@@ -45,14 +46,15 @@ pub(crate) static FLOW_METHODS: [(u32, &MethodInfo); 5] = [
 pub(crate) struct Host(pub(crate) Receive);
 
 impl Host {
-    #[inline]
+    #[inline(always)]
     fn tell(self, op: u32, selector: u32, a: u64, b: u64, frame: &[u8]) -> i64 {
         let (length, frame) = (frame.len() as u32, frame.as_ptr().cast_mut());
         // A host may hand the address back as a number.
         frame.expose_provenance();
         let message = Message { op, selector, endpoint: 0, a, b, frame, length, capacity: 0 };
+        let message = &message;
         // SAFETY: the caller of `send` vouched for this function, and the frame outlives the call.
-        let receive = || unsafe { (self.0)(&message) };
+        let receive = move || unsafe { (self.0)(message) };
         let runs_the_app = match op {
             HOST_SIGNAL => b == SIGNAL_CANCELLED || b == 0 && a & TOKEN_BLOCKS != 0,
             _ => op != HOST_MAIN,
@@ -62,16 +64,41 @@ impl Host {
 
     /// Gives nothing if the host could not run.
     #[inline(always)]
+    fn exchange(
+        self,
+        op: u32,
+        selector: u32,
+        a: u64,
+        frame: &[u8],
+        call: Option<&Call<'_>>,
+    ) -> Option<Answered> {
+        let mut slot = Slot { reply: ManuallyDrop::new(None), call };
+        let answer = self.tell(op, selector, a, (&raw mut slot).expose_provenance() as u64, frame);
+        if slot.reply.is_some() {
+            return slot.reply.take().map(Answered::InSlot);
+        }
+        (answer >= 0).then_some(Answered::Directly(answer))
+    }
+
+    /// As `exchange`, for a reply that is wanted as a frame.
+    #[inline(always)]
     fn ask(
         self,
         op: u32,
         selector: u32,
         a: u64,
         frame: &[u8],
-        mut slot: Slot<'_>,
+        call: Option<&Call<'_>>,
+        reply: &mut Frame,
     ) -> Option<Result<()>> {
-        let answer = self.tell(op, selector, a, (&raw mut slot).expose_provenance() as u64, frame);
-        slot.error.map(Err).or((answer >= 0).then_some(Ok(())))
+        match self.exchange(op, selector, a, frame, call)? {
+            Answered::InSlot(outcome) => return Some(outcome.map(|it| *reply = it)),
+            Answered::Directly(0) => {}
+            Answered::Directly(answer) => {
+                reply.payload.push(&(answer >> 4).to_le_bytes()[..(answer as usize & 15).min(8)])
+            }
+        }
+        Some(Ok(()))
     }
 }
 
@@ -101,7 +128,7 @@ impl Wake for Token {
 
 /// Sends a message that has no caller to fail, and is safe to repeat. If the host could not run, as
 /// a JVM cannot on a thread with little stack left, it is sent once more from a new thread.
-#[inline]
+#[inline(always)]
 fn insist<T: Send>(send: impl Fn() -> Option<T> + Sync) -> Option<T> {
     #[cold]
     fn again<T: Send>(send: &(dyn Fn() -> Option<T> + Sync)) -> Option<T> {
@@ -116,20 +143,27 @@ fn insist<T: Send>(send: impl Fn() -> Option<T> + Sync) -> Option<T> {
 pub(crate) struct HostObject {
     host: Host,
     pub(crate) crossing: u64,
-    identity: u64,
-    flags: u16,
     /// Most have no other made from them, and so need nothing to count by.
     sharers: OnceBox<Arc<()>>,
 }
 
-// With its counts and its place in the table, that makes 122 bytes for each of a million handles.
-const _: () = assert!(size_of::<Entry<HostObject>>() <= 72);
+// With its gate and its place in the table, that makes 126 bytes for each of a million handles.
+const _: () = assert!(size_of::<HostObject>() <= 24);
+const _: () = assert!(REFERENCE_SCOPED == Abilities::OWN_SCOPE as u16);
+const _: () = assert!(REFERENCE_PARTIAL == Abilities::PARTIAL as u16);
+const _: () = assert!(REFERENCE_WEAK == Abilities::WEAK as u16);
 
 impl HostObject {
     #[inline]
-    pub(crate) fn new(host: Host, reference: Reference) -> Self {
+    pub(crate) fn crossing(
+        link: Link<'_>,
+        service: &'static ServiceInfo,
+        host: Host,
+        reference: Reference,
+    ) -> Crossing {
         let Reference { id: crossing, identity, flags, .. } = reference;
-        Self { host, crossing, identity, flags, sharers: OnceBox::new() }
+        let target = Self { host, crossing, sharers: OnceBox::new() };
+        Crossing::new(link, service, Self::identity_of(identity), Abilities(flags as u8), target)
     }
 
     /// Through a loopback the host compares these with Rust's, which it counts apart from its own.
@@ -139,25 +173,27 @@ impl HostObject {
 
     /// Has `send` send the selector and the frame of a call.
     #[inline(always)]
-    fn prepare(
+    fn prepare<T, E: From<Error>>(
         Call { link, method, .. }: &Call<'_>,
-        arguments: &mut Arguments<'_>,
-        send: impl FnOnce(u32, &[u8]) -> Result<()>,
-    ) -> Result<()> {
+        payload: &mut Payload<'_>,
+        arrivals: &[Arrival],
+        send: impl FnOnce(u32, &[u8]) -> Result<T, E>,
+    ) -> Result<T, E> {
         let session = Session::of(link.hub);
         let of_flow = || FLOW_METHODS.iter().find(|it| ptr::eq(it.1, *method)).map(|it| it.0);
         let Some(selector) = session.catalog.selector(method).or_else(of_flow) else {
-            return Err(Error::invalid(format!("the host does not know `{method}`")));
+            return Err(Error::invalid(format!("the host does not know `{method}`")).into());
         };
-        let mut copy = Frame::default();
-        let frame = match &mut arguments.payload {
+        let mut copy = None;
+        let frame = match payload {
             Payload::Own(frame) => frame,
             Payload::Borrowed(bytes) => {
-                copy.payload.extend_from_slice(bytes);
-                &mut copy.payload
+                let copy = copy.insert(Buffer::default());
+                copy.push(bytes);
+                copy
             }
         };
-        session.seal(frame, &arguments.admitted.arrivals);
+        session.seal(frame, arrivals);
         send(selector, frame)
     }
 
@@ -177,7 +213,8 @@ impl HostObject {
                 SELECTOR_EVENT,
                 self.crossing,
                 &frame.payload,
-                Slot::new(&mut Frame::default()),
+                None,
+                &mut Frame::default(),
             );
         }
     }
@@ -191,22 +228,14 @@ fn unreached(Call { link, method, .. }: &Call<'_>, arrivals: &[Arrival]) -> Erro
 }
 
 impl Target for HostObject {
-    fn identity(&self) -> u64 {
-        Self::identity_of(self.identity)
-    }
-
     fn wake_main(&self) -> Result<()> {
-        insist(|| self.host.ask(HOST_MAIN, 0, self.crossing, &[], Slot::new(&mut Frame::default())))
+        insist(|| self.host.ask(HOST_MAIN, 0, self.crossing, &[], None, &mut Frame::default()))
             .unwrap_or_else(|| Err(Error::failed("the host could not wake its main thread")))
     }
 
-    fn is_weak(&self) -> bool {
-        self.flags & REFERENCE_WEAK != 0
-    }
-
-    fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {
+    fn again(&self) -> Box<dyn Target> {
         let sharers = OnceBox::with_value(self.sharers.get_or_init(Box::default).clone().into());
-        Object::new(link, service, Self { sharers, ..*self })
+        Box::new(Self { sharers, ..*self })
     }
 
     fn call(
@@ -215,15 +244,31 @@ impl Target for HostObject {
         arguments: &mut Arguments<'_>,
         reply: &mut Frame,
     ) -> Result<()> {
-        let admitted = arguments.admitted;
+        let arrivals = arguments.arrivals;
+        Self::prepare(call, &mut arguments.payload, arrivals, |selector, frame| {
+            let outcome =
+                self.host.ask(HOST_CALL, selector, self.crossing, frame, Some(call), reply);
+            outcome.unwrap_or_else(|| Err(unreached(call, arrivals)))
+        })
+    }
+
+    fn call_scalars(&self, call: &Call<'_>, mut payload: Payload<'_>) -> Word {
         Self::prepare(
             call,
-            arguments,
+            &mut payload,
+            &[],
             #[inline(always)]
-            |selector, frame| {
-                let slot = Slot { call: Some(call), ..Slot::new(reply) };
-                let outcome = self.host.ask(HOST_CALL, selector, self.crossing, frame, slot);
-                outcome.unwrap_or_else(|| Err(unreached(call, &admitted.arrivals)))
+            |selector, frame| match self.host.exchange(
+                HOST_CALL,
+                selector,
+                self.crossing,
+                frame,
+                Some(call),
+            ) {
+                Some(Answered::Directly(answer)) => Ok(answer as u64 >> 4),
+                Some(Answered::InSlot(Ok(mut reply))) => reply.word(Ok(())),
+                Some(Answered::InSlot(error)) => Err(Box::new(error)),
+                None => Err(unreached(call, &[]).into()),
             },
         )
     }
@@ -234,8 +279,8 @@ impl Target for HostObject {
         arguments: &mut Arguments<'_>,
         _: &mut Frame,
     ) -> Poll<Result<()>> {
-        let (call, arrivals) = (launch.call, &arguments.admitted.arrivals);
-        Self::prepare(call, arguments, |selector, frame| {
+        let (call, arrivals) = (launch.call, arguments.arrivals);
+        Self::prepare(call, &mut arguments.payload, arrivals, |selector, frame| {
             let producer = Arc::new(launch.producer());
             let job = JOBS.add_producer(producer.clone());
             match self.host.tell(HOST_START, selector, self.crossing, job, frame) {
@@ -246,42 +291,40 @@ impl Target for HostObject {
                 }
                 _ => JOBS.finish(job, Err(unreached(call, arrivals))),
             }
-            Ok(())
+            Ok::<_, Error>(())
         })?;
         Poll::Pending
     }
 
     fn overrides(&self, call: &Call<'_>) -> Result<bool> {
-        let selector = Session::of(call.link.hub).catalog.selector(call.method);
-        let Some(selector) = selector.filter(|_| self.flags & REFERENCE_PARTIAL != 0) else {
+        let Some(selector) = Session::of(call.link.hub).catalog.selector(call.method) else {
             return Ok(true);
         };
         let (frame, mut reply) = (u64::from(selector).to_le_bytes(), Frame::default());
-        let slot = Slot::new(&mut reply);
-        let asked = self.host.ask(HOST_CALL, SELECTOR_OVERRIDES, self.crossing, &frame, slot);
+        let asked =
+            self.host.ask(HOST_CALL, SELECTOR_OVERRIDES, self.crossing, &frame, None, &mut reply);
         asked.unwrap_or_else(|| Err(unreached(call, &[]))).map(|()| !reply.payload.is_empty())
     }
 
     fn own_scope(&self, link: Link<'_>) -> Result<Option<Id>> {
         let mut reply = Frame::default();
-        if self.flags & REFERENCE_SCOPED != 0 {
-            self.host
-                .ask(HOST_CALL, SELECTOR_OWN_SCOPE, self.crossing, &[], Slot::new(&mut reply))
-                .transpose()?;
-        }
+        self.host
+            .ask(HOST_CALL, SELECTOR_OWN_SCOPE, self.crossing, &[], None, &mut reply)
+            .transpose()?;
         let number = reply.payload.first_chunk().copied();
         Ok(number.map(|bytes| Session::of(link.hub).id(u64::from_le_bytes(bytes))))
     }
 
-    fn end(&mut self, service: &'static ServiceInfo, home: &Arc<Activity>) {
+    fn end(self: Box<Self>, hub: &Hub, service: &'static ServiceInfo, _: Id) {
         // Of those that end at once on several threads, exactly one gets what they share.
-        let sharers = mem::take(&mut self.sharers).get().cloned();
-        if sharers.is_none_or(|it| Arc::into_inner(it).is_some())
-            && let Some(Err(error)) = insist(|| {
-                self.host.ask(HOST_RELEASE, 0, self.crossing, &[], Slot::new(&mut Frame::default()))
-            })
+        let Self { host, crossing, sharers } = *self;
+        let shared = sharers.get().cloned();
+        drop(sharers);
+        if shared.is_none_or(|it| Arc::into_inner(it).is_some())
+            && let Some(Err(error)) =
+                insist(|| host.ask(HOST_RELEASE, 0, crossing, &[], None, &mut Frame::default()))
         {
-            home.commons.report(service, None, error);
+            hub.events.report(service, None, error);
         }
     }
 }

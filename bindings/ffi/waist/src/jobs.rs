@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use std::task::{Poll, Waker};
 
 use ropeway_core::{
-    Activity, Consumer, Error, ErrorKind, Frame, Hub, Id, Lock, Producer, Result, Step,
+    Consumer, Error, ErrorKind, Frame, Hold, Hub, Id, Lock, Producer, Result, Step,
 };
 use slotmap::{DefaultKey, Key, KeyData, SlotMap};
 
@@ -24,7 +24,7 @@ pub(crate) struct Jobs(Lock<SlotMap<DefaultKey, End>>);
 enum End {
     Consumer(Arc<Polled>),
     Producer(Arc<Producer>),
-    Hold(Arc<Hub>, Arc<Activity>),
+    Hold(Arc<Hold>),
 }
 
 pub(crate) struct Polled {
@@ -33,7 +33,7 @@ pub(crate) struct Polled {
     /// Made by the first poll.
     waker: OnceLock<Waker>,
     /// Keeps those who join the job's scope waiting, until the host's last callback has run.
-    held: Option<Arc<Activity>>,
+    held: Option<Hold>,
 }
 
 fn ended() -> Error {
@@ -55,7 +55,7 @@ impl Jobs {
     }
 
     pub(crate) fn add_consumer(&self, consumer: Consumer, is_held: bool) -> u64 {
-        let held = is_held.then(|| consumer.activity()).flatten();
+        let held = is_held.then(|| consumer.hold()).flatten();
         let (copies, waker) = Default::default();
         self.add(End::Consumer(Arc::new(Polled { consumer, copies, waker, held })))
     }
@@ -96,7 +96,8 @@ impl Jobs {
 
     pub(crate) fn hold(&self, job: u64) -> Result<u64> {
         let Some(End::Producer(producer)) = self.get(job) else { return Err(ended()) };
-        Ok(self.add(End::Hold(producer.link().hub.clone(), producer.activity().ok_or_else(ended)?)))
+        let hold = producer.link().hub.hold(producer.scope()).filter(|_| !producer.is_finished());
+        Ok(self.add(End::Hold(hold.ok_or_else(ended)?.into())))
     }
 
     pub(crate) fn add_producer(&self, producer: Arc<Producer>) -> u64 {
@@ -134,7 +135,7 @@ impl Jobs {
         let (own, scope) = match &end {
             End::Consumer(polled) => (polled.consumer.link().hub, polled.held.as_ref()?.scope),
             End::Producer(producer) => (producer.link().hub, producer.scope()),
-            End::Hold(own, activity) => (own, activity.scope),
+            End::Hold(hold) => (&hold.hub, hold.scope),
         };
         Arc::ptr_eq(own, hub).then_some(scope)
     }

@@ -4,16 +4,16 @@ use std::{mem, process, ptr, slice};
 
 use once_cell::sync::OnceCell;
 use ropeway_core::{
-    Catalog, Contents, Endpoint, Error, Frame, Lease, Registry, Result, Value, Writer, catch,
+    Buffer, Catalog, Endpoint, Error, Frame, Registry, Result, Value, Writer, catch,
 };
 
 use tokio::runtime::Handle;
 
 use crate::abi::*;
 use crate::host::Slot;
-use crate::reply::Reply;
 use crate::request::Request;
-use crate::{session, wire};
+use crate::response::Response;
+use crate::{call, wire};
 
 /// A library, as `#[ropeway::library]` declares it.
 #[repr(C)]
@@ -38,7 +38,7 @@ impl Library {
         open: fn(&Endpoint) -> Result<()>,
         runtime: Option<fn() -> Handle>,
     ) -> Self {
-        let waist = Waist { version: WAIST_VERSION, send };
+        let waist = Waist { version: WAIST_VERSION, send, call };
         let process = OnceCell::new();
         Self {
             waist,
@@ -72,7 +72,7 @@ impl Library {
     #[inline]
     pub(crate) fn catalog(&'static self) -> Result<&'static Catalog> {
         self.catalog
-            .get_or_init(|| Catalog::new(self.name, self.roots))
+            .get_or_init(|| Registry::catalog(self.name, self.roots))
             .as_ref()
             .map_err(Error::clone)
     }
@@ -87,62 +87,21 @@ unsafe extern "C" fn send(waist: *const Waist, receive: Receive, message: *const
     // SAFETY: a `Waist` exists only as the first field of a static `Library`, and the caller
     // vouches for the message.
     let (library, message) = unsafe { (&*waist.cast::<Library>(), &*message) };
-    let (Message { op, endpoint, a, .. }, mut answered) = (*message, 0);
-    let is_leased = matches!(op, OP_CALL | OP_START)
-        && Lease::with(
-            endpoint,
-            session::id_at(endpoint, a),
-            #[inline(always)]
-            |lease, frame| {
-                // SAFETY: the caller vouches for the message.
-                answered = unsafe {
-                    let request = request(library, receive, message);
-                    answer(
-                        message,
-                        frame,
-                        #[inline(always)]
-                        |reply| request.call_leased(lease, reply),
-                    )
-                };
-            },
-        );
-    // SAFETY: as above.
-    if is_leased { answered } else { unsafe { serve(library, receive, message) } }
-}
-
-/// # Safety
-///
-/// As for [`send`].
-#[inline(always)]
-unsafe fn request<'a>(
-    library: &'static Library,
-    receive: Receive,
-    message: &'a Message,
-) -> Request<'a> {
-    let frame = match message.length {
-        0 => &[],
-        // SAFETY: the caller vouches for the frame, and the reply is written after it has been read.
-        length => unsafe { slice::from_raw_parts(message.frame, length as usize) },
-    };
-    Request { library, receive, message, frame }
-}
-
-/// # Safety
-///
-/// As for [`send`].
-#[inline(never)]
-unsafe fn serve(library: &'static Library, receive: Receive, message: &Message) -> i64 {
     let address = ptr::with_exposed_provenance_mut::<u8>(message.a as usize);
     if message.op == OP_COPY {
         // SAFETY: `a` is a frame of this length that the library is showing to the host.
         unsafe { ptr::copy_nonoverlapping(address, message.frame, message.length as usize) };
         return 0;
     }
-    let serve = |reply: &mut Reply<'_>| {
-        // SAFETY: the caller vouches for the message.
-        let request = unsafe { request(library, receive, message) };
+    let serve = |response: &mut Response| {
+        let frame = match message.length {
+            0 => &[],
+            // SAFETY: the caller vouches for the frame, and the reply is written after it has been read.
+            length => unsafe { slice::from_raw_parts(message.frame, length as usize) },
+        };
+        let request = Request { library, receive, message, frame };
         match message.op {
-            OP_RESERVE => return reserve(message.a as usize, reply),
+            OP_RESERVE => return reserve(message.a as usize, response),
             // SAFETY: `a` is the box that `spill` or `reserve` leaked, and a host frees it once.
             OP_FREE => drop(unsafe { Box::from_raw(address.cast::<Frame>()) }),
             OP_REPLY => {
@@ -150,20 +109,38 @@ unsafe fn serve(library: &'static Library, receive: Receive, message: &Message) 
                 // that nothing else uses until that message has been answered.
                 request.answer(unsafe { &mut *address.cast::<Slot<'_>>() });
             }
-            _ => request.serve(reply)?,
+            _ => request.serve(response)?,
         }
         Ok(())
     };
     // SAFETY: the caller vouches for the capacity.
-    unsafe { answer(message, &mut Frame::default(), serve) }
+    unsafe { answer(message, serve) }
+}
+
+/// # Safety
+///
+/// `waist` came from [`Library::waist`], and `payload` is not null and has `length` readable bytes.
+unsafe extern "C" fn call(
+    waist: *const Waist,
+    endpoint: u64,
+    handle: u64,
+    origin: u64,
+    selector: u32,
+    payload: *const u8,
+    length: u32,
+) -> u64 {
+    // SAFETY: as in `send`.
+    let (library, payload) =
+        unsafe { (&*waist.cast::<Library>(), slice::from_raw_parts(payload, length as usize)) };
+    call::scalars(library, endpoint, (handle, origin), selector, payload)
 }
 
 #[cold]
-fn fault(error: Error, reply: &mut Reply<'_>) {
+fn fault(error: Error, response: &mut Response) {
     let write = |error: &Error| Writer::plain(|writer| wire::write_fault(error, writer));
     // Only a message that is itself over the frame limit cannot be written.
-    *reply.frame = write(&error).or_else(|limit| write(&limit)).unwrap_or_default();
-    reply.status = STATUS_FAULT;
+    response.frame = write(&error).or_else(|limit| write(&limit)).unwrap_or_default();
+    response.status = STATUS_FAULT;
 }
 
 /// Copies the reply that `serve` makes over the message's frame, or else spills it.
@@ -172,22 +149,17 @@ fn fault(error: Error, reply: &mut Reply<'_>) {
 ///
 /// The message's frame has `capacity` writable bytes, and is not in use once `serve` has returned.
 #[inline(always)]
-unsafe fn answer(
-    message: &Message,
-    frame: &mut Frame,
-    serve: impl FnOnce(&mut Reply<'_>) -> Result<()>,
-) -> i64 {
-    let mut reply = Reply { status: STATUS_OK, frame };
+unsafe fn answer(message: &Message, serve: impl FnOnce(&mut Response) -> Result<()>) -> i64 {
+    let mut response = Response { status: STATUS_OK, frame: Frame::default() };
     if let Err(error) = catch(
         #[inline(always)]
-        || serve(&mut reply),
+        || serve(&mut response),
     ) {
-        fault(error, &mut reply);
+        fault(error, &mut response);
     }
-    let (Contents { payload, arrivals, .. }, capacity) =
-        (&**reply.frame, message.capacity as usize);
+    let ((payload, arrivals), capacity) = (response.frame.delivered(), message.capacity as usize);
     if payload.is_empty() || capacity < 16 {
-        return reply.status.into();
+        return response.status.into();
     }
     // A frame with no references still lacks their count.
     let length = payload.len() + if arrivals.is_empty() { 4 } else { 0 };
@@ -198,29 +170,33 @@ unsafe fn answer(
             ptr::copy_nonoverlapping(payload.as_ptr(), message.frame, payload.len());
         }
     } else {
-        reply.status |= STATUS_SPILLED;
+        response.status |= STATUS_SPILLED;
         // SAFETY: the capacity is at least these 16 bytes.
         unsafe {
-            message.frame.cast::<[u64; 2]>().write_unaligned(spill(mem::take(reply.frame), length))
+            message
+                .frame
+                .cast::<[u64; 2]>()
+                .write_unaligned(spill(mem::take(&mut response.frame), length))
         };
     }
-    (length as i64) << 8 | i64::from(reply.status)
+    (length as i64) << 8 | i64::from(response.status)
 }
 
 /// The address of a reply, and the box to pass to `OP_FREE`.
 #[cold]
 fn spill(mut frame: Frame, length: usize) -> [u64; 2] {
-    let missing = length - frame.payload.len();
-    frame.payload.reserve_exact(missing);
-    frame.payload.resize(length, 0);
-    let bytes = frame.payload.as_ptr().expose_provenance();
+    let payload = frame.payload.vec();
+    payload.reserve_exact(length - payload.len());
+    payload.resize(length, 0);
+    let bytes = payload.as_ptr().expose_provenance();
     [bytes, Box::into_raw(Box::new(frame)).expose_provenance()].map(|it| (it as u64).to_le())
 }
 
-fn reserve(bytes: usize, reply: &mut Reply<'_>) -> Result<()> {
-    let mut frame = Frame::with_room(bytes)?;
-    let (address, size) =
-        (frame.payload.as_mut_ptr().expose_provenance(), frame.payload.capacity());
+fn reserve(bytes: usize, response: &mut Response) -> Result<()> {
+    let mut frame = Frame::default();
+    frame.payload = Buffer::with_room(bytes)?;
+    let memory = frame.payload.vec();
+    let (address, size) = (memory.as_mut_ptr().expose_provenance(), memory.capacity());
     let words = [address, size, Box::into_raw(Box::new(frame)).expose_provenance()];
-    reply.write(|writer| words.iter().try_for_each(|it| (*it as u64).encode(writer)))
+    response.write(|writer| words.iter().try_for_each(|it| (*it as u64).encode(writer)))
 }

@@ -1,14 +1,16 @@
 //! A host's message, and the reading of its frame.
 
+use std::mem;
+
 use ropeway_core::{
-    Call, Contents, Departure, Error, ErrorKind, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Object,
-    Reader, Result, STATE_FLOW, Side, Value, Writer,
+    Call, Crossing, Error, ErrorKind, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Reader, Result,
+    STATE_FLOW, Side, Value, Writer,
 };
 
 use crate::Library;
 use crate::abi::*;
 use crate::host::{Host, HostObject, Slot};
-use crate::session::{self, Session};
+use crate::session::{self, Known, Session};
 use crate::wire::{self, Reference};
 
 /// A message, with its pointers resolved.
@@ -36,12 +38,9 @@ impl Request<'_> {
             caller: call.caller().side,
             implementer: call.link.side,
         };
-        let outcome = self.library.catalog().and_then(|catalog| {
-            Session::with(self.message.endpoint, catalog, |session| {
-                self.outcome(session, || slot.call.map(served)).map(|it| *slot.reply = it)
-            })
-        });
-        slot.error = outcome.err();
+        let known = Known::find(self.message.endpoint, self.library);
+        let outcome = known.and_then(|it| self.outcome(it.session(), || slot.call.map(served)));
+        *slot.reply = Some(outcome);
     }
 
     pub(crate) fn outcome(
@@ -65,9 +64,10 @@ impl Request<'_> {
         // A host leaves the text to Rust, which a loopback's error would never pass through.
         let for_host = served().filter(|it| it.caller.is_host());
         if let Some(number) = for_host.and_then(|it| session.catalog.error_of(it.method)) {
-            let (link, Contents { payload, departures, .. }) =
-                (session.hub.link(Side::Library), &mut *frame);
-            let text = session.catalog.error_text(number, link, payload, departures)?;
+            let link = session.hub.link(Side::Library);
+            let text =
+                session.catalog.error_text(number, link, &frame.payload, frame.crossings())?;
+            let payload = frame.payload.vec();
             let own = 4 + Reader::new(None, payload, &[]).bytes()?.len();
             payload.splice(..own, Writer::plain(|it| text.encode(it))?.payload.iter().copied());
         }
@@ -88,7 +88,7 @@ impl Request<'_> {
         let (mut frame, has_references) = (Frame::default(), wire::split(self.frame)?.1.len() > 0);
         let sender = has_references.then(served).flatten().map_or(Side::Host, |it| it.implementer);
         let bytes = self.unpack(session.hub.link(sender), &mut frame)?;
-        frame.payload.extend_from_slice(bytes);
+        frame.payload.push(bytes);
         Ok(frame)
     }
 
@@ -98,12 +98,15 @@ impl Request<'_> {
         Ok(handle.and_then(|it| session.hub.holder(session.id(it.id))).unwrap_or(Side::Host))
     }
 
-    pub(crate) fn unpack_one(&self, session: Session<'_>, sender: Side) -> Result<(&[u8], Object)> {
+    pub(crate) fn unpack_one(
+        &self,
+        session: Session<'_>,
+        sender: Side,
+    ) -> Result<(&[u8], Crossing)> {
         let mut frame = Frame::default();
         let payload = self.unpack(session.hub.link(sender), &mut frame)?;
-        let departure =
-            frame.departures.pop().ok_or_else(|| Error::invalid("a frame lacks its service"))?;
-        Ok((payload, departure.object))
+        let crossing = frame.arguments().1.last_mut().map(mem::take);
+        Ok((payload, crossing.ok_or_else(|| Error::invalid("a frame lacks its service"))?))
     }
 
     /// Gives the payload, and moves the references into `frame`.
@@ -111,7 +114,7 @@ impl Request<'_> {
     pub(crate) fn unpack(&self, link: Link<'_>, frame: &mut Frame) -> Result<&[u8]> {
         let (payload, references) = wire::split(self.frame)?;
         if references.len() > 0 {
-            self.take_over(link, references, &mut frame.departures)?;
+            self.take_over(link, references, frame)?;
         }
         link.bounds().check_size(payload.len()).map(|()| payload)
     }
@@ -123,35 +126,47 @@ impl Request<'_> {
         &self,
         link: Link<'_>,
         references: impl Iterator<Item = Reference>,
-        departures: &mut Vec<Departure>,
+        frame: &mut Frame,
     ) -> Result<()> {
-        let taken = references.map(|it| self.departure(link, it).map(|it| departures.push(it)));
-        taken.reduce(Result::and).unwrap_or(Ok(()))
+        let mut outcome = Ok(());
+        for reference in references {
+            match self.crossing(link, reference) {
+                Ok(crossing) => _ = frame.add(crossing),
+                Err(error) => outcome = outcome.and(Err(error)),
+            }
+        }
+        outcome
     }
 
     #[inline]
-    fn departure(&self, link: Link<'_>, reference: Reference) -> Result<Departure> {
+    fn crossing(&self, link: Link<'_>, reference: Reference) -> Result<Crossing> {
         let catalog = Session::of(link.hub).catalog;
         let service = catalog.service(reference.service).unwrap_or(match reference.service {
             SELECTOR_HOT_FLOW => &HOT_FLOW,
             SELECTOR_STATE_FLOW => &STATE_FLOW,
             _ => &FLOW,
         });
-        let object = if reference.flags & REFERENCE_HOSTS != 0 {
-            Object::new(link, service, HostObject::new(Host(self.receive), reference))
+        let mut crossing = if reference.flags & REFERENCE_HOSTS != 0 {
+            HostObject::crossing(link, service, Host(self.receive), reference)
         } else {
             let other =
                 (reference.identity != 0).then(|| session::find(reference.identity, catalog));
             let home = Session::of(other.as_ref().unwrap_or(link.hub));
-            match home.hub.object(&home.ticket(reference.id, reference.origin), service.name) {
-                Err(closed) if link.is_sure => Object::gone(link, service, closed),
+            match home.hub.again(
+                home.id(reference.id),
+                home.origin_of(reference.origin),
+                service.name,
+            ) {
+                Err(closed) if link.is_sure => Crossing::gone(link, service, closed),
+                found if other.is_some() => found?.moved_to(link.hub),
                 found => found?,
             }
         };
-        let actual = object.entry().service;
+        let actual = crossing.service;
         if !actual.extends(service) {
             return Err(Error::invalid(format!("a {} is not a {}", actual.name, service.name)));
         }
-        Ok(Departure { object, param: reference.param.into() })
+        crossing.param = reference.param;
+        Ok(crossing)
     }
 }

@@ -1,16 +1,20 @@
 //! The open endpoints, and the numbers by which a host knows their handles.
 
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
+use std::mem::ManuallyDrop;
 use std::ptr;
 use std::sync::Arc;
 use std::task::Wake;
 
-use ropeway_core::{Arrival, Catalog, Error, Hub, Id, Lock, Options, Origin, Result, Ticket};
+use ropeway_core::{
+    Arrival, Buffer, Catalog, Error, Hub, Id, Lock, MethodInfo, Options, Origin, Result,
+};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use slotmap::{Key, KeyData};
 
+use crate::Library;
 use crate::abi::{REFERENCE_HOSTS, REFERENCE_TRACKED};
-use crate::host::HostObject;
+use crate::host::{FLOW_METHODS, HostObject};
 use crate::wire::{self, Reference};
 
 /// An endpoint that a host opened. The host knows it by its hub's number.
@@ -28,8 +32,50 @@ const REMEMBERED: usize = 8;
 thread_local! {
     /// The endpoints that this thread has used, so that a call takes no lock to find its own.
     /// Numbers are never reused and a closed hub refuses everything, so a stale one is harmless.
-    static RECENT: [RefCell<Option<Arc<Hub>>>; REMEMBERED] =
-        const { [const { RefCell::new(None) }; REMEMBERED] };
+    static RECENT: ManuallyDrop<[RefCell<Option<Found>>; REMEMBERED]> =
+        const { ManuallyDrop::new([const { RefCell::new(None) }; REMEMBERED]) };
+    /// It is apart, so that a call need not ask whether the thread is ending.
+    static EMPTIER: Emptier = const { Emptier };
+}
+
+/// An endpoint, with what a call compares and needs first.
+#[derive(Clone)]
+struct Found {
+    number: u64,
+    library: *const Library,
+    hub: Arc<Hub>,
+    catalog: &'static Catalog,
+}
+
+struct Emptier;
+
+impl Drop for Emptier {
+    fn drop(&mut self) {
+        forget_recent(|_| true);
+    }
+}
+
+/// A closed hub still has the memory of its table.
+fn forget_recent(is_stale: impl Fn(&Hub) -> bool) {
+    // A call further up the stack may be using one.
+    let take =
+        |it: &RefCell<Option<Found>>| it.try_borrow_mut().ok()?.take_if(|it| is_stale(&it.hub));
+    RECENT.with(|recent| recent.iter().for_each(|it| drop(take(it))));
+}
+
+/// As [`find`], and has this thread remember it.
+#[cold]
+fn remember(number: u64, library: &'static Library) -> Result<Box<Found>> {
+    forget_closed();
+    let catalog = library.catalog()?;
+    let found = Found { number, library, hub: find(number, catalog), catalog };
+    // What stands in for one that is gone has a number of its own.
+    if found.hub.number == number && EMPTIER.try_with(|_| ()).is_ok() {
+        let _replaced = RECENT.with(|recent| {
+            recent[number as usize % REMEMBERED].try_borrow_mut().ok()?.replace(found.clone())
+        });
+    }
+    Ok(Box::new(found))
 }
 
 /// Takes a hub off the list when it is woken.
@@ -51,19 +97,15 @@ fn salt(endpoint: u64) -> u64 {
     endpoint.wrapping_mul(0x9e37_79b9) << 33
 }
 
-#[inline]
-pub(crate) fn id_at(endpoint: u64, number: u64) -> Id {
-    if number & OCCUPIED == 0 {
-        Id::null()
-    } else {
-        KeyData::from_ffi(number ^ salt(endpoint)).into()
-    }
-}
-
 /// Libraries that are linked together may share this module's statics, but not a catalog.
 #[inline]
 fn is(hub: &Hub, number: u64, catalog: &Catalog) -> bool {
     hub.number == number && hub.catalog.is_some_and(|own| ptr::eq(own, catalog))
+}
+
+/// Has this thread let go of the endpoints that have closed.
+pub(crate) fn forget_closed() {
+    forget_recent(|hub| !hub.is_open(hub.root()));
 }
 
 /// For a `fork`.
@@ -89,50 +131,44 @@ pub(crate) fn find(number: u64, catalog: &'static Catalog) -> Arc<Hub> {
     })
 }
 
+/// An endpoint that this thread has found by its number.
+pub(crate) struct Known(Result<Ref<'static, Found>, Box<Found>>);
+
+impl Known {
+    #[inline(always)]
+    pub(crate) fn find(number: u64, library: &'static Library) -> Result<Self> {
+        // SAFETY: it has no destructor, and so lasts as long as this thread, which a `Ref` cannot leave.
+        let recent = unsafe { &*RECENT.with(ptr::from_ref) };
+        let is_it = |it: &&Found| it.number == number && ptr::eq(it.library, library);
+        let slot = recent[number as usize % REMEMBERED].try_borrow().ok();
+        Ok(Self(
+            match slot.and_then(|it| Ref::filter_map(it, |it| it.as_ref().filter(is_it)).ok()) {
+                Some(found) => Ok(found),
+                None => Err(remember(number, library)?),
+            },
+        ))
+    }
+
+    #[inline(always)]
+    pub(crate) fn session(&self) -> Session<'_> {
+        let Found { hub, catalog, .. } = self.0.as_deref().unwrap_or_else(|found| found);
+        Session { hub, catalog }
+    }
+}
+
 impl<'a> Session<'a> {
     #[inline]
     pub(crate) fn of(hub: &'a Arc<Hub>) -> Self {
         Self { hub, catalog: hub.catalog.expect("a host's endpoint has a library") }
     }
 
-    /// Runs `body` with the endpoint that has this number.
     #[inline(always)]
-    pub(crate) fn with(
-        number: u64,
-        catalog: &'static Catalog,
-        body: impl FnOnce(Session<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let (mut body, mut outcome) = (Some(body), Ok(()));
-        let _ = RECENT.try_with(
-            #[inline(always)]
-            |recent| {
-                if let Some(hub) = &*recent[number as usize % REMEMBERED].borrow()
-                    && is(hub, number, catalog)
-                    && let Some(body) = body.take()
-                {
-                    outcome = body(Session { hub, catalog });
-                }
-            },
-        );
-        body.map_or(outcome, |body| Self::with_found(number, catalog, body))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn with_found(
-        number: u64,
-        catalog: &'static Catalog,
-        body: impl FnOnce(Session<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let hub = find(number, catalog);
-        // A call further up the stack may be using the one that this would replace.
-        let _replaced = RECENT.try_with(|recent| {
-            recent[number as usize % REMEMBERED]
-                .try_borrow_mut()
-                .map(|mut it| it.replace(hub.clone()))
-                .ok()
-        });
-        body(Session { hub: &hub, catalog })
+    pub(crate) fn method(&self, selector: u32) -> Result<&'static MethodInfo> {
+        let of_flow = || FLOW_METHODS.iter().find(|it| it.0 == selector).map(|it| it.1);
+        self.catalog
+            .method(selector)
+            .or_else(of_flow)
+            .map_or_else(|| Self::unknown("method", selector), Ok)
     }
 
     #[inline]
@@ -159,17 +195,19 @@ impl<'a> Session<'a> {
 
     #[inline]
     pub(crate) fn id(&self, number: u64) -> Id {
-        id_at(self.hub.number, number)
+        if number & OCCUPIED == 0 {
+            Id::null()
+        } else {
+            KeyData::from_ffi(number ^ salt(self.hub.number)).into()
+        }
     }
 
-    #[inline]
-    pub(crate) fn ticket(&self, id: u64, origin: u64) -> Ticket {
+    pub(crate) fn origin_of(self, origin: u64) -> Origin {
         let lent = (origin & OCCUPIED == 0).then(|| self.catalog.method((origin >> 33) as u32));
-        let origin = match lent.flatten() {
+        match lent.flatten() {
             Some(method) => Origin::Lent(method, origin as u32 as usize),
             None => Origin::Scope(self.id(origin)),
-        };
-        Ticket { id: self.id(id), origin }
+        }
     }
 
     fn origin(&self, origin: Origin) -> u64 {
@@ -183,7 +221,7 @@ impl<'a> Session<'a> {
 
     /// Ends a payload for the host with its references.
     #[inline]
-    pub(crate) fn seal(&self, payload: &mut Vec<u8>, arrivals: &[Arrival]) {
+    pub(crate) fn seal(&self, payload: &mut Buffer, arrivals: &[Arrival]) {
         if arrivals.is_empty() {
             wire::seal(payload, [].into_iter())
         } else {
@@ -192,7 +230,7 @@ impl<'a> Session<'a> {
     }
 
     #[inline(never)]
-    fn seal_some(&self, payload: &mut Vec<u8>, arrivals: &[Arrival]) {
+    fn seal_some(&self, payload: &mut Buffer, arrivals: &[Arrival]) {
         wire::seal(payload, arrivals.iter().map(|arrival| self.reference(arrival)));
     }
 
@@ -203,8 +241,8 @@ impl<'a> Session<'a> {
         let tracked = if handle.tracked { REFERENCE_TRACKED } else { 0 };
         Reference {
             flags: if own.is_some() { REFERENCE_HOSTS } else { tracked },
-            id: self.number(handle.ticket.id),
-            origin: self.origin(handle.ticket.origin),
+            id: self.number(handle.id),
+            origin: self.origin(handle.origin),
             identity: own.map_or(handle.identity, |it| it.crossing),
             ..Reference::default()
         }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use ropeway_core::{Contents, Frame, Latest, Reading, Result, StateHandle, Value};
+use ropeway_core::{Frame, Latest, Reading, Result, Side, StateHandle, Value};
 
 use crate::abi::*;
 use crate::jobs::JOBS;
-use crate::reply::Reply;
 use crate::request::Request;
+use crate::response::Response;
 use crate::session::Session;
 use crate::wire;
 
@@ -20,29 +20,39 @@ pub(crate) struct Copies {
 
 impl Request<'_> {
     /// Serves `OP_READ`.
-    pub(crate) fn read_state(&self, session: Session<'_>, reply: &mut Reply<'_>) -> Result<()> {
+    pub(crate) fn read_state(&self, session: Session<'_>, response: &mut Response) -> Result<()> {
         let (Message { selector, a, b, .. }, mut reader) = (*self.message, self.reader()?);
         let polled = Some(u64::decode(&mut reader)?).filter(|job| *job != 0);
         let polled = polled.map(|job| JOBS.polled(job)).transpose()?;
         let job = polled.as_ref().map(|it| &it.consumer);
-        let state = StateHandle { hub: session.hub, ticket: session.ticket(a, b), job };
+        let state = StateHandle {
+            link: session.hub.link(Side::Host),
+            id: session.id(a),
+            origin: session.origin_of(b),
+            job,
+        };
         if selector != READ_COPY {
             let version = u64::decode(&mut reader)?;
             let holds = Vec::<u64>::decode(&mut reader)?.into_iter().map(|it| session.id(it));
-            state.read(version, &Vec::from_iter(holds), selector == READ_SHOWN, reply.frame)?;
-            reply.complete(session);
+            state.read(
+                version,
+                &Vec::from_iter(holds),
+                selector == READ_SHOWN,
+                &mut response.frame,
+            )?;
+            response.complete(session);
             return Ok(());
         }
         let had = polled.as_ref().and_then(|it| it.copies.lock().clone());
         let Copies { latest, previous } =
             had.unwrap_or_else(|| Copies { latest: state.copy(), previous: None });
         let seal = |frame: &mut Frame, offset: usize| {
-            let Contents { payload, arrivals, .. } = &mut **frame;
+            let (payload, arrivals) = frame.delivered();
             session.seal(payload, arrivals);
             Ok(payload[offset..].to_vec())
         };
         let news = latest.refresh(state, previous.as_deref(), |a, b| is_same(a, b), seal)?;
-        news.iter().for_each(|it| reply.frame.payload.extend_from_slice(&it.value));
+        news.iter().for_each(|it| response.frame.payload.push(&it.value));
         if let Some(polled) = &polled {
             *polled.copies.lock() = Some(Copies { latest, previous: news.or(previous) });
         }

@@ -1,6 +1,6 @@
 //! The parts of a frame that are not user values: its references, and errors of the bridge.
 
-use ropeway_core::{Error, ErrorKind, Reader, Result, Value, Writer};
+use ropeway_core::{Buffer, Error, ErrorKind, Reader, Result, Value, Writer};
 
 use crate::abi::REFERENCE_SIZE;
 
@@ -34,24 +34,22 @@ impl Reference {
     }
 
     #[inline]
-    fn write(&self, frame: &mut Vec<u8>) {
+    fn write(&self, frame: &mut Buffer) {
         let head =
             u64::from(self.flags) | u64::from(self.param) << 16 | u64::from(self.service) << 32;
-        frame.reserve(SIZE);
-        for word in [head, self.id, self.origin, self.identity] {
-            frame.extend_from_slice(&word.to_le_bytes());
-        }
+        frame
+            .push([head, self.id, self.origin, self.identity].map(u64::to_le_bytes).as_flattened());
     }
 }
 
 /// Ends a payload with its references and their count, which makes it a frame.
 #[inline]
-pub fn seal(payload: &mut Vec<u8>, references: impl ExactSizeIterator<Item = Reference>) {
+pub fn seal(payload: &mut Buffer, references: impl ExactSizeIterator<Item = Reference>) {
     let count = references.len() as u32;
     for reference in references {
         reference.write(payload);
     }
-    payload.extend_from_slice(&count.to_le_bytes());
+    payload.push(&count.to_le_bytes());
 }
 
 /// The payload and the references of a frame. An empty frame has neither.
@@ -64,6 +62,13 @@ pub fn split(frame: &[u8]) -> Result<(&[u8], impl ExactSizeIterator<Item = Refer
     };
     let (payload, references) = rest.split_at(length);
     Ok((payload, references.as_chunks().0.iter().map(Reference::read)))
+}
+
+/// The reference at `index` in a frame.
+#[inline]
+pub fn reference(frame: &[u8], index: usize) -> Option<Reference> {
+    let (payload, references) = split(frame).ok()?;
+    frame[payload.len()..].as_chunks().0[..references.len()].get(index).map(Reference::read)
 }
 
 /// Writes an error of the bridge: its kind, message, type name and causes.

@@ -5,9 +5,11 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Ident, Type, parse_quote_spanned};
 
-use super::parse::{Mark, Method, Param, Passing, bare};
+use super::parse::{Mark, Method, Param, Passing, argument, bare};
 use crate::options::{Options, Variant};
 use crate::syntax::{notes, refuse};
+
+const SCALARS: &str = "bool i8 i16 i32 i64 isize u8 u16 u32 u64 usize f32 f64";
 
 impl Param<'_> {
     /// The value type that it is encoded as.
@@ -150,7 +152,8 @@ impl Method<'_> {
     pub fn param_infos(&self) -> Vec<TokenStream> {
         let infos = self.params.iter().map(|param| {
             let (name, mark) = (param.options.name(param.ident), param.mark());
-            quote!(__rw::ParamInfo { name: #name, mark: #mark })
+            let is_borrowed = matches!(param.passing, Passing::Lent(_));
+            quote!(__rw::ParamInfo { name: #name, mark: #mark, is_borrowed: #is_borrowed })
         });
         infos.collect()
     }
@@ -223,12 +226,25 @@ impl Method<'_> {
         callee: TokenStream,
         receiver: Option<TokenStream>,
     ) -> TokenStream {
+        let write = self.reply(quote!(write));
+        self.call((this, callee, receiver), |reply| quote!(#write(#reply, __link, __frame)))
+    }
+
+    /// As `dispatch`, where `answer` says what becomes of a synchronous method's reply.
+    fn call(
+        &self,
+        (this, callee, receiver): (TokenStream, TokenStream, Option<TokenStream>),
+        answer: impl FnOnce(TokenStream) -> TokenStream,
+    ) -> TokenStream {
         let (is_async, bindings) = (self.is_async(), self.bindings());
         // A future outlives the frame, so only a synchronous method can borrow from it.
         let decode = self.params.iter().map(|param| {
             param.placed(match param.passing {
                 Passing::Str if !is_async => quote!(__reader.str()),
                 Passing::Bytes if !is_async => quote!(__reader.bytes()),
+                Passing::Lent(service) if !is_async => {
+                    quote_spanned!(param.ty.span()=> ::ropeway::__private::Loan::<#service>::decode(__reader))
+                }
                 Passing::Owned => {
                     let decode = param.options.codec(param.ty, quote!(decode));
                     quote!(#decode(__reader))
@@ -240,7 +256,8 @@ impl Method<'_> {
             })
         });
         let arguments = self.params.iter().zip(&bindings).map(|(param, it)| match param.passing {
-            Passing::Lent(_) => quote!(::ropeway::Lent::new(&#it)),
+            Passing::Lent(_) if is_async => quote!(::ropeway::Lent::new(&#it)),
+            Passing::Lent(_) => quote!(__rw::Loan::lend(&#it)),
             Passing::Str | Passing::Bytes if is_async => quote!(&#it),
             Passing::Borrowed(_) => {
                 let borrow = param.value(quote!(borrow));
@@ -266,14 +283,43 @@ impl Method<'_> {
                 None => quote!(::ropeway::Result::Ok(#answer(#future))),
             }
         } else {
-            let write = self.reply(quote!(write));
-            quote!({ let __reply = #call; #write(#wrap, __link, __frame) })
+            let answer = answer(wrap);
+            quote!({ let __reply = #call; #answer })
         };
         quote!({
             let (__this, #(#bindings,)*) =
                 __reader.whole(|__reader| ::ropeway::Result::Ok((#this, #(#decode,)*)))?;
             #answer
         })
+    }
+
+    /// An expression for the code that does as `dispatch` with no frame, if the method is of scalars.
+    /// That is only quicker, so it does no harm that an alias is missed.
+    pub fn scalars(
+        &self,
+        this: TokenStream,
+        callee: TokenStream,
+        receiver: Option<TokenStream>,
+    ) -> TokenStream {
+        if !self.is_of_scalars() {
+            return quote!(::core::option::Option::None);
+        }
+        let word = self.reply(quote!(word));
+        let call = self.call((this, callee, receiver), |reply| quote!(#word(#reply, __link)));
+        quote!(::core::option::Option::Some(|__target, __link, __payload| {
+            __rw::in_registers(__payload, #[inline(always)] |__reader| #call)
+        }))
+    }
+
+    /// Whether it is synchronous, and is written with no types but numbers, `bool`s and `()`.
+    fn is_of_scalars(&self) -> bool {
+        let is_scalar = |ty: &Type| match bare(ty) {
+            Type::Path(path) => SCALARS.split(' ').any(|it| path.path.is_ident(it)),
+            Type::Tuple(tuple) => tuple.elems.is_empty(),
+            _ => false,
+        };
+        let returns = argument(&self.returns, "Result").unwrap_or(&self.returns);
+        !self.is_async() && is_scalar(returns) && self.params.iter().all(|it| is_scalar(it.ty))
     }
 
     /// An expression for the `Code` that runs `dispatch`, where the call's target is `__target`.

@@ -87,6 +87,11 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                     ::core::option::Option::Some(::std::sync::Arc::new(__proxy))
                 }
 
+                #[inline]
+                fn of_proxy(__proxy: &__rw::Proxy) -> ::core::option::Option<&Self> {
+                    ::core::option::Option::Some(__proxy)
+                }
+
                 fn as_any(__this: &Self) -> &dyn ::core::any::Any {
                     __this
                 }
@@ -191,8 +196,11 @@ fn info(
             method.code(&method.dispatch(this, quote!(#service::#name), Some(quote!(&*__this))));
         body = quote!(__rw::Body::Default(#code));
     }
-    let params = method.param_infos();
-    method.info(quote!(service: &__SERVICE, index: #index, main: #main, body: #body, params: &[#(#params),*]))
+    let (params, name) = (method.param_infos(), &method.signature.ident);
+    let this = quote!(__rw::receiver::<::std::sync::Arc<dyn #service>>(__target)?);
+    let scalars =
+        method.scalars(this, quote!(<dyn #service as #service>::#name), Some(quote!(&**__this)));
+    method.info(quote!(service: &__SERVICE, index: #index, main: #main, body: #body, scalars: #scalars, params: &[#(#params),*]))
 }
 
 /// The proxy's implementation of a method.

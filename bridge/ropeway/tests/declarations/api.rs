@@ -4,10 +4,10 @@ use std::any::Any;
 
 use ropeway::__private::schema::{Api, Method};
 use ropeway::{Options, Result, Value};
-use ropeway_core::{Body, Catalog, Code, Frame, Hub, Reader, Registry, Side, Writer};
+use ropeway_core::{Body, Code, Frame, Hub, Reader, Registry, Side, Writer};
 
 pub fn api(root: impl FnOnce(&mut Registry)) -> Api {
-    Catalog::new("test", root).unwrap().api
+    Registry::catalog("test", root).unwrap().api
 }
 
 /// Each method and function, as `name(parameter, parameter)`.
@@ -22,7 +22,7 @@ pub fn call<R: Value>(
     (this, name): (&dyn Any, &str),
     arguments: impl Value,
 ) -> Result<R> {
-    let (catalog, hub) = (Catalog::new("test", root)?, Hub::new(None, Options::default()));
+    let (catalog, hub) = (Registry::catalog("test", root)?, Hub::new(None, Options::default()));
     let method = (0..).map_while(|it| catalog.method(it)).find(|it| it.name == name).unwrap();
     let (Body::Function(Code::Call(code)) | Body::Method(Code::Call(code))) = method.body else {
         panic!("`{name}` is no synchronous export");

@@ -279,6 +279,11 @@ void uniffi_ropeway_exports_fn_init_callback_vtable_doorhost(const UniffiVTableC
 int64_t uniffi_ropeway_exports_fn_method_doorhost_receive(uint64_t ptr, uint32_t op, uint32_t selector, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, RustCallStatus *_Nonnull out_status
 );
 #endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CALL
+#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CALL
+uint64_t uniffi_ropeway_exports_fn_func_door_call(uint64_t waist, uint64_t endpoint, uint64_t handle, uint64_t origin, uint64_t head, uint64_t a, uint64_t b, uint64_t c, uint64_t d, RustCallStatus *_Nonnull out_status
+);
+#endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CONNECT
 #define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CONNECT
 void uniffi_ropeway_exports_fn_func_door_connect(uint64_t host, RustCallStatus *_Nonnull out_status
@@ -552,6 +557,12 @@ void ffi_ropeway_exports_rust_future_free_void(uint64_t handle
 #ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_VOID
 #define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_VOID
 void ffi_ropeway_exports_rust_future_complete_void(uint64_t handle, RustCallStatus *_Nonnull out_status
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CALL
+#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CALL
+uint16_t uniffi_ropeway_exports_checksum_func_door_call(void
+    
 );
 #endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CONNECT

@@ -8,7 +8,18 @@
 /**
  * Changes whenever a library and a host runtime could no longer understand each other.
  */
-#define RW_WAIST_VERSION 5
+#define RW_WAIST_VERSION 6
+
+/**
+ * In the selector of a call of scalars: it is as `OP_CALL_SURE`.
+ */
+#define RW_CALL_SURE 2147483648
+
+/**
+ * The top 16 bits of an answer that only stands for the reply, which `OP_FETCH` gives. That is
+ * a failure, or a result that itself starts like this.
+ */
+#define RW_LATER 32763
 
 /**
  * Replies with the API, for the generator.
@@ -206,6 +217,11 @@
 #define RW_OP_HALT 35
 
 /**
+ * Gives, once, the reply that a call of scalars has answered `a` for.
+ */
+#define RW_OP_FETCH 36
+
+/**
  * The value is for the host's user.
  */
 #define RW_READ_SHOWN 0
@@ -222,7 +238,8 @@
 #define RW_READ_COPY 2
 
 /**
- * Calls the method `selector` of the crossing `a`. A reply that is not empty goes to the slot `b`.
+ * Calls the method `selector` of the crossing `a`. A result of up to eight bytes that is under
+ * 2^59 may be the answer, shifted left by four, plus its length. Any other reply goes to the slot `b`.
  */
 #define RW_HOST_CALL 0
 
@@ -424,6 +441,18 @@ typedef struct RW_Waist {
    * is its length shifted left by eight, plus a status.
    */
   int64_t (*send)(const struct RW_Waist *waist, RW_Receive receive, const struct RW_Message *message);
+  /**
+   * As `OP_CALL`, for a method whose arguments and result are scalars. It takes a payload with no
+   * frame around it, and answers the result's bytes, or else a number that starts with `LATER`.
+   * The selector may have the bit `CALL_SURE`.
+   */
+  uint64_t (*call)(const struct RW_Waist *waist,
+                   uint64_t endpoint,
+                   uint64_t handle,
+                   uint64_t origin,
+                   uint32_t selector,
+                   const uint8_t *payload,
+                   uint32_t length);
 } RW_Waist;
 
 #endif  /* ROPEWAY_WAIST_H */

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use bench_work::Family;
+use bench_work::{ADDERS, Family};
 use futures::stream;
 use ropeway::{Endpoint, Flow, Lent, Result};
 
@@ -14,6 +14,23 @@ pub struct Row {
     pub name: String,
     pub score: f64,
     pub rank: i32,
+}
+
+#[derive(ropeway::Object)]
+pub struct Adder {
+    base: i32,
+    _family: Family,
+}
+
+#[ropeway::export]
+impl Adder {
+    pub fn new(base: i32) -> Self {
+        Self { base, _family: ADDERS.clone() }
+    }
+
+    pub fn add(&self, value: i32) -> i32 {
+        self.base + value
+    }
 }
 
 #[ropeway::service]
@@ -39,6 +56,8 @@ pub trait Work {
     fn child(&self, number: i32) -> Result<Arc<dyn Child>>;
     fn children(&self) -> Result<i32>;
     fn count(&self, items: i32) -> Result<Flow<i32>>;
+    fn adders(&self) -> Result<i32>;
+    fn scalars(&self, a: bool, b: u8, c: i32, d: i64, e: f32, f: f64) -> Result<f64>;
 }
 
 struct Numbered {
@@ -100,9 +119,17 @@ impl Work for Worker {
     fn count(&self, items: i32) -> Result<Flow<i32>> {
         Ok(Flow::new(move || stream::iter(1..=items)))
     }
+
+    fn adders(&self) -> Result<i32> {
+        Ok(ADDERS.children())
+    }
+
+    fn scalars(&self, a: bool, b: u8, c: i32, d: i64, e: f32, f: f64) -> Result<f64> {
+        Ok(f64::from(a) + f64::from(b) + f64::from(c) + d as f64 + f64::from(e) + f)
+    }
 }
 
-#[ropeway::library(services(Work))]
+#[ropeway::library(services(Work), exports(Adder))]
 pub fn open(endpoint: &Endpoint) -> Result<()> {
     endpoint.bind::<dyn Work>("work", Arc::new(Worker::default()))
 }

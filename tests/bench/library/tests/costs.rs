@@ -85,8 +85,8 @@ fn a_small_call_allocates_nothing() {
     add(100);
     call_back(100);
     assert_eq!(cost(|| add(10_000)).0, 0);
-    // The listener and its lease take a few.
-    assert!(cost(|| call_back(10_000)).0 < 10);
+    // That of the listener's crossing.
+    assert_eq!(cost(|| call_back(10_000)).0, 1);
 }
 
 #[test]

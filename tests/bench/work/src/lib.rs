@@ -33,6 +33,9 @@ pub async fn add_elsewhere(a: i32, b: i32) -> i32 {
     .expect("the adder answers")
 }
 
+/// The family of the objects that a host makes with a constructor, which have no parent.
+pub static ADDERS: LazyLock<Family> = LazyLock::new(Family::default);
+
 /// Counts the children that are alive, to check that closing frees them.
 #[derive(Clone, Default)]
 pub struct Family(Arc<()>);

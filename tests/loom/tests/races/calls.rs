@@ -15,7 +15,6 @@ fn taken() -> (Endpoint, Arc<[Scope; 2]>, Arc<dyn Token>, Arc<Probe>) {
     (app, Arc::new([outer, inner]), proxy, probe)
 }
 
-/// The first call takes the table's lock, and in a debug build the second has a lease.
 fn call_twice(proxy: &Arc<dyn Token>) -> JoinHandle<&'static str> {
     let proxy = proxy.clone();
     spawn(move || match [proxy.ping(), proxy.ping()].each_ref().map(name) {

@@ -19,12 +19,8 @@ pub trait Worker {
 struct Desk(Arc<Mutex<Option<Producer>>>);
 
 impl Target for Desk {
-    fn identity(&self) -> u64 {
-        1
-    }
-
-    fn again(&self, link: Link<'_>, service: &'static ServiceInfo) -> Object {
-        Object::new(link, service, self.clone())
+    fn again(&self) -> Box<dyn Target> {
+        Box::new(self.clone())
     }
 
     fn call(&self, _: &Call<'_>, _: &mut Arguments<'_>, _: &mut Frame) -> Result<()> {
@@ -41,15 +37,13 @@ impl Target for Desk {
         *self.0.lock().unwrap() = Some(producer);
         Poll::Pending
     }
-
-    fn end(&mut self, _: &'static ServiceInfo, _: &Arc<Activity>) {}
 }
 
 /// A worker's handle in a scope.
 struct Office {
     hub: Arc<Hub>,
     scope: Id,
-    ticket: Ticket,
+    handle: Handle,
     desk: Desk,
     lent: Arc<Probe>,
 }
@@ -58,9 +52,15 @@ impl Office {
     fn new() -> Arc<Self> {
         let (hub, desk) = (Hub::new(None, Options::default()), Desk::default());
         let scope = hub.open_scope(hub.root(), Side::Peer);
-        let worker = Object::new(hub.link(Side::Library), <dyn Worker>::info(), desk.clone());
-        let ticket = hub.adopt(worker, scope, Side::Peer).unwrap().handle.unwrap().ticket;
-        Arc::new(Self { hub, scope, ticket, desk, lent: Arc::default() })
+        let worker = Crossing::new(
+            hub.link(Side::Library),
+            <dyn Worker>::info(),
+            1,
+            Abilities(0),
+            desk.clone(),
+        );
+        let handle = hub.adopt(worker, scope, Side::Peer).unwrap().handle.unwrap();
+        Arc::new(Self { hub, scope, handle, desk, lent: Arc::default() })
     }
 
     fn frame(&self, side: Side, probe: &Arc<Probe>) -> Frame {
@@ -73,10 +73,14 @@ impl Office {
     fn start(&self, window: Option<u32>) -> Result<(Consumer, Producer)> {
         let (method, mut job) = (&<dyn Worker>::info().methods[0], None);
         let mut arguments = self.frame(Side::Peer, &self.lent);
-        let entry = self.hub.look_up(&self.ticket, method)?;
-        let (lent, reply) = (Some(&mut arguments.departures), &mut Frame::default());
-        let call = Call::new(&self.hub, &entry, method)?;
-        call.start(Payload::Borrowed(&[]), lent, Start::Job(window), &mut job, reply)?;
+        let ((payload, lent), Handle { id, origin, .. }) = (arguments.arguments(), self.handle);
+        Call::through(
+            self.hub.link(Side::Peer),
+            id,
+            || origin,
+            method,
+            |call| call.start(payload, lent, Start::Job(window), &mut job, &mut Frame::default()),
+        )?;
         Ok((job.unwrap(), self.desk.0.lock().unwrap().take().unwrap()))
     }
 

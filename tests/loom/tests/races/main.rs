@@ -2,6 +2,7 @@
 //! `Arc` is the standard one, so a change of a count is not a point where loom switches threads.
 
 mod calls;
+mod gates;
 mod jobs;
 mod states;
 

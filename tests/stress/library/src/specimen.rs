@@ -45,7 +45,7 @@ pub enum Specimen {
 impl Specimen {
     /// Its bytes.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        Writer::plain(|writer| self.encode(writer)).map(|frame| frame.payload.clone())
+        Writer::plain(|writer| self.encode(writer)).map(|frame| frame.payload.to_vec())
     }
 
     /// The specimen that has just these bytes.

@@ -47,7 +47,9 @@ fn e5_a_list_of_records_is_refused_as_it_passes_the_limit() {
     options.max_frame_bytes = MIB as u32;
     let one = Numbers { a: 0, b: 0, c: 0, d: 0, e: 0, f: 0, g: 0, h: 0, x: 0.0, y: 0.0 };
     let records = vec![one; MIB / 2];
-    let outcome = capped(4 * MIB, || Writer::bounded(options.bounds(), |it| records.encode(it)));
+    let frame = &mut Default::default();
+    let outcome =
+        capped(4 * MIB, || Writer::bounded(options.bounds(), frame, |it| records.encode(it)));
     assert_eq!(kind(outcome), Some(ErrorKind::Limit));
 }
 

@@ -47,8 +47,8 @@ class Frame internal constructor(
     /** Where the answer goes, if this frame has the arguments of a call from Rust. */
     @JvmField internal var caller: Long = 0
 
-    /** The token of the job that this call started. */
-    @JvmField internal var token: Long = 0
+    /** What that call is answered: the token of the job that it started, or a small result. */
+    @JvmField internal var answer: Long = 0
 
     internal val hasMore: Boolean get() = position < end
 
@@ -89,6 +89,13 @@ class Frame internal constructor(
         val status = answer.toInt() and Waist.STATUS_SPILLED - 1
         if (status == Waist.STATUS_FAULT) throw readFault()
         return status
+    }
+
+    /** What was written, as the answer to `HOST_CALL`; or -1 if it does not fit in that. */
+    internal fun asAnswer(): Long {
+        if (position !in 1..8 || !departures.isEmpty) return -1
+        val word = buffer.getLong(0) and (-1L ushr 64 - 8 * position)
+        return if (word ushr 59 == 0L) word shl 4 or position.toLong() else -1
     }
 
     /** Readies a frame in Rust's memory for reading. That memory must outlast this frame's use. */

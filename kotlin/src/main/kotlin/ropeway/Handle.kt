@@ -30,6 +30,35 @@ class Handle internal constructor(
         frame.read()
     }
 
+    /** Calls a synchronous method of scalars. [widths] has a byte for each argument, with its size. */
+    fun callScalars(
+        selector: Int,
+        widths: Int,
+        a: Long = 0,
+        b: Long = 0,
+        c: Long = 0,
+        d: Long = 0,
+        errors: ErrorType? = null,
+    ): Long {
+        val answer = endpoint.port.call(
+            endpoint.id,
+            id,
+            origin,
+            widths.toLong() shl 32 or selector.toLong(),
+            a,
+            b,
+            c,
+            d,
+        )
+        return if ((answer ushr 48).toInt() == Waist.LATER) fetch(answer, errors) else answer
+    }
+
+    /** Only a result of eight bytes can look like an answer that is none. */
+    private fun fetch(answer: Long, errors: ErrorType?): Long = withFrame(endpoint) { frame ->
+        frame.throwIfDeclared(send(Waist.OP_FETCH, 0, frame, answer), errors)
+        frame.readLong()
+    }
+
     /** Calls an async method. Cancelling the coroutine cancels it. */
     suspend inline fun <R> callAsync(
         selector: Int,
@@ -67,8 +96,8 @@ class Handle internal constructor(
             read()
         }
 
-    internal fun send(op: Int, selector: Int, frame: Frame): Int {
-        val status = frame.send(op, selector, id, origin)
+    internal fun send(op: Int, selector: Int, frame: Frame, a: Long = id): Int {
+        val status = frame.send(op, selector, a, origin)
         // A use that the JIT cannot rule out keeps the collector from releasing this handle before
         // the native call. `reachabilityFence` is missing on older Android.
         if (status > Waist.STATUS_ITEMS) error("$this got the unknown status $status")

@@ -48,9 +48,9 @@ internal object Host {
             return withFrame(crossing.endpoint, pool) {
                 if (isWord) it.showWord(frame, length) else it.show(frame, length)
                 it.caller = b
-                it.token = 0
+                it.answer = 0
                 with(crossing.server) { it.serve(selector) }
-                it.token
+                it.answer
             }
         } catch (error: Throwable) {
             val answer = if (op == Waist.HOST_START) Waist.OP_FINISH else Waist.OP_REPLY
@@ -85,7 +85,8 @@ inline fun Frame.answer(errors: ErrorType? = null, body: () -> Unit) {
 
 @PublishedApi
 internal fun Frame.replyTo(arguments: Frame) {
-    send(Waist.OP_REPLY, Waist.STATUS_OK, arguments.caller, 0)
+    val answer = asAnswer()
+    if (answer >= 0) arguments.answer = answer else send(Waist.OP_REPLY, Waist.STATUS_OK, arguments.caller, 0)
 }
 
 @PublishedApi

@@ -177,7 +177,7 @@ internal fun <R> Frame.produce(
     val endpoint = endpoint
     val job = caller
     val waiter = Waiter()
-    token = waiter.token
+    answer = waiter.token
     var outcome: Result<R>? = null
     val context = Implementing(endpoint, job) + dispatcher
     val work = implementers.launch(context, start) { outcome = runCatching { body(waiter) } }

@@ -6,6 +6,7 @@ import com.sun.jna.Platform
 import com.sun.jna.Pointer
 import ropeway.uniffi.DoorException
 import ropeway.uniffi.DoorHost
+import ropeway.uniffi.doorCall
 import ropeway.uniffi.doorConnect
 import ropeway.uniffi.doorFind
 import ropeway.uniffi.doorSend
@@ -43,6 +44,9 @@ internal abstract class Port(val lane: Lane) {
         capacity: Int,
     ): Long
 
+    /** Calls a method of scalars. [head] has the selector, and above that the width of each. */
+    abstract fun call(endpoint: Long, handle: Long, origin: Long, head: Long, a: Long, b: Long, c: Long, d: Long): Long
+
     abstract fun address(buffer: ByteBuffer): Long
 
     /** A buffer over the library's memory. */
@@ -74,6 +78,17 @@ internal class JniPort(file: NativeFile, entry: String) : Port(Lane.DIRECT) {
         capacity: Int,
     ): Long = Jni.send(waist, op, selector, endpoint, a, b, frame, length, capacity)
 
+    override fun call(
+        endpoint: Long,
+        handle: Long,
+        origin: Long,
+        head: Long,
+        a: Long,
+        b: Long,
+        c: Long,
+        d: Long,
+    ): Long = Jni.call(waist, endpoint, handle, origin, head, a, b, c, d)
+
     override fun address(buffer: ByteBuffer): Long = Jni.address(buffer)
 
     override fun view(address: Long, length: Int): ByteBuffer = Jni.view(address, length)
@@ -94,6 +109,18 @@ internal object Jni {
         frame: Long,
         length: Int,
         capacity: Int,
+    ): Long
+
+    @JvmStatic external fun call(
+        waist: Long,
+        endpoint: Long,
+        handle: Long,
+        origin: Long,
+        head: Long,
+        a: Long,
+        b: Long,
+        c: Long,
+        d: Long,
     ): Long
 
     @JvmStatic external fun address(buffer: ByteBuffer): Long
@@ -137,6 +164,20 @@ internal class DoorPort(file: NativeFile, entry: String) : Port(Lane.UNIFFI) {
         waist, op.toUInt(), selector.toUInt(), endpoint.toULong(),
         a.toULong(), b.toULong(), frame.toULong(), length.toUInt(), capacity.toUInt(),
     )
+
+    override fun call(
+        endpoint: Long,
+        handle: Long,
+        origin: Long,
+        head: Long,
+        a: Long,
+        b: Long,
+        c: Long,
+        d: Long,
+    ): Long = doorCall(
+        waist, endpoint.toULong(), handle.toULong(), origin.toULong(), head.toULong(),
+        a.toULong(), b.toULong(), c.toULong(), d.toULong(),
+    ).toLong()
 
     override fun address(buffer: ByteBuffer): Long = Pointer.nativeValue(Native.getDirectBufferPointer(buffer))
 

@@ -28,6 +28,8 @@ internal class Departures {
     /** The size in bytes of the references and their count. */
     val size: Int get() = count * Waist.REFERENCE_SIZE + 4
 
+    val isEmpty: Boolean get() = count == 0
+
     fun add(service: Int, handle: Handle?, crossing: Crossing?, home: Long = 0): Int {
         all.add(Departure(param, service, handle, crossing, home))
         return count++

@@ -3,7 +3,9 @@ package ropeway
 
 /** The protocol's numbers. `bindings/ffi/waist/src/abi.rs` says what each means. */
 internal object Waist {
-    const val WAIST_VERSION: Int = 5
+    const val WAIST_VERSION: Int = 6
+    const val CALL_SURE: Long = 0x80000000
+    const val LATER: Int = 0x7ffb
     const val OP_DESCRIBE: Int = 0
     const val OP_OPEN: Int = 1
     const val OP_SCOPE: Int = 2
@@ -40,6 +42,7 @@ internal object Waist {
     const val OP_RESERVE: Int = 33
     const val OP_HEAP: Int = 34
     const val OP_HALT: Int = 35
+    const val OP_FETCH: Int = 36
     const val READ_SHOWN: Int = 0
     const val READ_AHEAD: Int = 1
     const val READ_COPY: Int = 2

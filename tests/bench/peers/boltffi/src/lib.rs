@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::thread;
 
-use bench_work::Family;
+use bench_work::{ADDERS, Family};
 use boltffi::{EventSubscription, data, export};
 
 boltffi::scaffolding!();
@@ -31,6 +31,23 @@ pub struct Child {
 impl Child {
     pub fn number(&self) -> i32 {
         self.number
+    }
+}
+
+#[export]
+pub struct Adder {
+    base: i32,
+    _family: Family,
+}
+
+#[export]
+impl Adder {
+    pub fn new(base: i32) -> Self {
+        Self { base, _family: ADDERS.clone() }
+    }
+
+    pub fn add(&self, value: i32) -> i32 {
+        self.base + value
     }
 }
 
@@ -98,6 +115,10 @@ impl Work {
 
     pub fn children(&self) -> i32 {
         self.0.children()
+    }
+
+    pub fn adders(&self) -> i32 {
+        ADDERS.children()
     }
 
     pub fn counter(&self, items: i32) -> Counter {

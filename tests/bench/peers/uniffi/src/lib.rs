@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use bench_work::Family;
+use bench_work::{ADDERS, Family};
 
 uniffi::setup_scaffolding!();
 
@@ -30,6 +30,24 @@ pub struct Child {
 impl Child {
     pub fn number(&self) -> i32 {
         self.number
+    }
+}
+
+#[derive(uniffi::Object)]
+pub struct Adder {
+    base: i32,
+    _family: Family,
+}
+
+#[uniffi::export]
+impl Adder {
+    #[uniffi::constructor]
+    pub fn new(base: i32) -> Self {
+        Self { base, _family: ADDERS.clone() }
+    }
+
+    pub fn add(&self, value: i32) -> i32 {
+        self.base + value
     }
 }
 
@@ -97,6 +115,10 @@ impl Work {
 
     pub fn children(&self) -> i32 {
         self.0.children()
+    }
+
+    pub fn adders(&self) -> i32 {
+        ADDERS.children()
     }
 
     pub fn count(&self, items: i32) -> Arc<Counter> {

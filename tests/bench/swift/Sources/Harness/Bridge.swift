@@ -5,6 +5,7 @@ import Foundation
 public protocol Bridge: Sendable {
   associatedtype Row: Equatable
   associatedtype Child
+  associatedtype Adder
 
   init() throws
   func close()
@@ -21,6 +22,10 @@ public protocol Bridge: Sendable {
   func number(_ child: Child) throws -> Int32
   func close(_ child: consuming Child)
   func children() throws -> Int32
+  /// Makes an exported object with its constructor.
+  func adder(_ base: Int32) -> Adder
+  func add(_ value: Int32, to adder: Adder) -> Int32
+  func adders() throws -> Int32
   /// Collects 1 to `items`, and gives their sum.
   func count(_ items: Int32) async throws -> Int
 }
@@ -30,14 +35,27 @@ extension Bridge {
   @inlinable public func close() {}
   @inlinable public func close(_ child: consuming Child) {}
 
-  /// Given a workload and its size, prints the nanoseconds for one run.
-  @inlinable public static func main() async throws {
+  /// Given a workload and its size, prints the nanoseconds for one run. Given a count of runs
+  /// too, only makes them.
+  @inlinable public static func main() throws {
     let (name, size) = (CommandLine.arguments[1], Int32(CommandLine.arguments[2]) ?? 0)
     let start = ContinuousClock.now
     let bridge = try Self()
     try check(bridge.add(1, 2) == 3)
     if name == "first_open" { return print(start.duration(to: .now) / .nanoseconds(1)) }
-    print(try await Task.detached { try await bridge.workload(name, size).time() }.value)
+    let runs = CommandLine.arguments.dropFirst(3).first.flatMap { Int($0) }
+    // An async `main` would wait in `sigsuspend`, in a way that crashes valgrind 3.19.
+    let done = DispatchSemaphore(value: 0)
+    Task.detached {
+      do {
+        let workload = try bridge.workload(name, size)
+        if let runs { try await workload.repeat(runs) } else { print(try await workload.time()) }
+      } catch {
+        fatalError("\(error)")
+      }
+      done.signal()
+    }
+    done.wait()
   }
 }
 

@@ -14,6 +14,14 @@ public struct Workload {
     self.init(prepare: {}, run: run)
   }
 
+  /// For counting instructions: what it does never depends on the clock.
+  public func `repeat`(_ runs: Int) async throws {
+    for _ in 0..<runs {
+      try prepare()
+      try await run()
+    }
+  }
+
   /// The nanoseconds for one run, in the best of eight spells.
   public func time() async throws -> Double {
     var best = Double.infinity
@@ -79,6 +87,15 @@ extension Bridge {
         try check(children() == 0)
       }
     case "flow": return Workload { try check(await count(size) == sum(to: size)) }
+    case "method":
+      let one = adder(1)
+      return Workload { checkSum(size) { add($0, to: one) } }
+    case "constructor":
+      try withExtendedLifetime(adder(7)) { try check(adders() == 1 && add(1, to: $0) == 8) }
+      return Workload {
+        for index in 0..<size { _ = adder(index) }
+        try check(adders() == 0)
+      }
     case "one_thread", "two_threads":
       let threads: Int32 = name == "one_thread" ? 1 : 2
       return Workload {

@@ -30,6 +30,9 @@ struct ThroughRopeway: Bridge {
   func child(_ number: Int32) throws -> any Child { try work.child(number: number) }
   func number(_ child: any Child) throws -> Int32 { try child.number() }
   func children() throws -> Int32 { try work.children() }
+  func adder(_ base: Int32) -> Adder { Adder(base: base) }
+  func add(_ value: Int32, to adder: Adder) -> Int32 { adder.add(value: value) }
+  func adders() throws -> Int32 { try work.adders() }
 
   func row(id: Int64, name: String, score: Double, rank: Int32) -> Row {
     Row(id: id, name: name, score: score, rank: rank)

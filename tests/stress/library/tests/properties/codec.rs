@@ -85,7 +85,8 @@ proptest! {
         let references = fields.iter().map(|&(flags, param, service, id, origin, identity)| {
             Reference { flags, param, service, id, origin, identity }
         });
-        let mut frame = payload.clone();
+        let mut frame = ropeway::__private::Frame::default().payload;
+        frame.push(&payload);
         wire::seal(&mut frame, references);
         let (bytes, back) = wire::split(&frame)?;
         let back = back.map(|it| (it.flags, it.param, it.service, it.id, it.origin, it.identity));

@@ -755,6 +755,8 @@ internal object IntegrityCheckingUniffiLib {
     }
 
     internal fun ensureInitialized() = Unit
+    external fun uniffi_ropeway_exports_checksum_func_door_call(
+    ): Int
     external fun uniffi_ropeway_exports_checksum_func_door_connect(
     ): Int
     external fun uniffi_ropeway_exports_checksum_func_door_find(
@@ -792,6 +794,8 @@ internal object UniffiLib {
     external fun uniffi_ropeway_exports_fn_init_callback_vtable_doorhost(`vtable`: UniffiVTableCallbackInterfaceDoorHost,
     ): Unit
     external fun uniffi_ropeway_exports_fn_method_doorhost_receive(`ptr`: Long,`op`: Int,`selector`: Int,`a`: Long,`b`: Long,`frame`: Long,`length`: Int,uniffi_out_err: Pointer, 
+    ): Long
+    external fun uniffi_ropeway_exports_fn_func_door_call(`waist`: Long,`endpoint`: Long,`handle`: Long,`origin`: Long,`head`: Long,`a`: Long,`b`: Long,`c`: Long,`d`: Long,uniffi_out_err: Pointer, 
     ): Long
     external fun uniffi_ropeway_exports_fn_func_door_connect(`host`: Long,uniffi_out_err: Pointer, 
     ): Unit
@@ -918,6 +922,9 @@ private fun uniffiCheckContractApiVersion(lib: IntegrityCheckingUniffiLib) {
 }
 @Suppress("UNUSED_PARAMETER")
 private fun uniffiCheckApiChecksums(lib: IntegrityCheckingUniffiLib) {
+    if ((lib.uniffi_ropeway_exports_checksum_func_door_call() and 0xFFFF) != 26985) {
+        throw RuntimeException("UniFFI API checksum mismatch: try cleaning and rebuilding your project")
+    }
     if ((lib.uniffi_ropeway_exports_checksum_func_door_connect() and 0xFFFF) != 32222) {
         throw RuntimeException("UniFFI API checksum mismatch: try cleaning and rebuilding your project")
     }
@@ -1639,6 +1646,29 @@ internal object FfiConverterTypeDoorError : FfiConverterRustBuffer<DoorException
     }
 
 }
+        /**
+         * Calls a method of up to four scalars. `head` has the selector, and above it the width of each.
+         */
+    @Throws(DoorException::class) internal fun `doorCall`(`waist`: kotlin.ULong, `endpoint`: kotlin.ULong, `handle`: kotlin.ULong, `origin`: kotlin.ULong, `head`: kotlin.ULong, `a`: kotlin.ULong, `b`: kotlin.ULong, `c`: kotlin.ULong, `d`: kotlin.ULong): kotlin.ULong {
+            return FfiConverterULong.lift(
+    uniffiRustCallWithError(DoorException) { _status ->
+    UniffiLib.uniffi_ropeway_exports_fn_func_door_call(
+    
+        
+        FfiConverterULong.lower(`waist`),
+        FfiConverterULong.lower(`endpoint`),
+        FfiConverterULong.lower(`handle`),
+        FfiConverterULong.lower(`origin`),
+        FfiConverterULong.lower(`head`),
+        FfiConverterULong.lower(`a`),
+        FfiConverterULong.lower(`b`),
+        FfiConverterULong.lower(`c`),
+        FfiConverterULong.lower(`d`),_status)
+}
+    )
+    }
+    
+
         /**
          * Introduces the host runtime, once.
          */

@@ -21,6 +21,9 @@ struct ThroughBoltFFI: Bridge, @unchecked Sendable {
   func child(_ number: Int32) -> Child { work.child(number: number) }
   func number(_ child: Child) -> Int32 { child.number() }
   func children() -> Int32 { work.children() }
+  func adder(_ base: Int32) -> Adder { Adder(base: base) }
+  func add(_ value: Int32, to adder: Adder) -> Int32 { adder.add(value: value) }
+  func adders() -> Int32 { work.adders() }
 
   func row(id: Int64, name: String, score: Double, rank: Int32) -> Row {
     Row(id: id, name: name, score: score, rank: rank)

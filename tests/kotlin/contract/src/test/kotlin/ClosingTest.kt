@@ -217,12 +217,15 @@ class ClosingTest : AppTest() {
     @Test fun `L13 with Kotlin as the implementer`() = withKotlinAsImplementer("L13")
 
     @Test fun `L14 the garbage collector releases and reports a root proxy, and leaves a scope's alone`() = ownApp {
-        endpoint.onEvent { if (it.kind == Event.Kind.LEAK) Journal.note("$tag leaked ${it.service}") }
         val before = endpoint.snapshot().handles
+        endpoint.onEvent {
+            val added = endpoint.snapshot().handles - before
+            if (it.kind == Event.Kind.LEAK) Journal.note("$tag leaked ${it.service}, of $added open")
+        }
         fun forget() = listOf(subject.child(tag), endpoint.take(Subject, "subject")).map(::WeakReference)
         val weak = forget()
         collectGarbageUntil { weak.all { it.get() == null } && endpoint.snapshot().handles == before + 1 }
-        assertEquals(listOf("leaked Subject") to 0, Journal.starting("$tag ") to theirs("closed"))
+        assertEquals(listOf("leaked Subject, of 2 open") to 0, Journal.starting("$tag ") to theirs("closed"))
     }
 
     @Test fun `L14 the garbage collector releases a forgotten argument, with no report`() = ownApp {

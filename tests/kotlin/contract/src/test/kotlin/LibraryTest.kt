@@ -49,9 +49,9 @@ class LibraryTest : AppTest() {
     @Test
     fun `E4 a library that is missing or does not match is refused at open`() {
         assertError<Mismatch>("Point") { DriftedLibrary.open() }
-        assertError<Load>("libabsent", "java.library.path") { object : Library("absent", 5) {}.open() }
+        assertError<Load>("libabsent", "java.library.path") { object : Library("absent", 6) {}.open() }
         assertError<Mismatch>("version 99") { object : Library("fixture", 99) {}.open() }
-        assertError<Mismatch>("Stranger", "Subject") { object : Library("fixture", 5, "Stranger:0") {}.open() }
+        assertError<Mismatch>("Stranger", "Subject") { object : Library("fixture", 6, "Stranger:0") {}.open() }
     }
 
     @Test fun `O1 a listener sees each event, whatever another does`() = app {

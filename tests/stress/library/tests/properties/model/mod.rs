@@ -363,16 +363,14 @@ impl Model {
         during: &[Op],
     ) {
         let scope = if mark == Mark::Scoped { self.handles[to].scope } else { ROOT };
-        // An object that has come home is crossing for as long as the call lasts.
-        let at_home = (argument % SIDES != side).then(|| self.cross(argument));
-        let handle = self.admit(1 - side, argument, scope, scope);
-        if let Some(handle) = handle.filter(|_| mark != Mark::Lent) {
-            self.handles[handle].is_tracked = true;
+        // A `Lent`, and an object that has come home, are crossing for as long as the call lasts.
+        let held = (mark == Mark::Lent || argument % SIDES != side).then_some(argument);
+        if held.is_none() {
+            let handle = self.open(Some(argument), scope, scope, true);
             self.their_proxies[1 - side].push(Some(handle));
         }
         during.iter().for_each(|op| self.run(1 - side, op));
-        handle.filter(|_| mark == Mark::Lent).into_iter().for_each(|it| self.close(it));
-        at_home.into_iter().chain([callee]).for_each(|it| self.release(it));
+        held.into_iter().chain([callee]).for_each(|it| self.release(it));
     }
 
     fn start(&mut self, side: usize, job: Job) -> usize {

@@ -1,5 +1,6 @@
 package harness
 
+import bench.Adder
 import bench.BenchLibrary
 import bench.Child
 import bench.Listener
@@ -43,6 +44,12 @@ class ThroughRopeway : Bridge<Row> {
     override fun number(child: AutoCloseable): Int = (child as Child).number()
 
     override fun children(): Int = work.children()
+
+    override fun adder(base: Int): AutoCloseable = Adder(base)
+
+    override fun addTo(adder: AutoCloseable, value: Int): Int = (adder as Adder).add(value)
+
+    override fun adders(): Int = work.adders()
 
     override suspend fun count(items: Int): Long {
         var sum = 0L

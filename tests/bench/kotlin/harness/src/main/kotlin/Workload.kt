@@ -31,6 +31,13 @@ interface Bridge<Row> : AutoCloseable {
 
     fun children(): Int
 
+    /** Makes an exported object with its constructor. */
+    fun adder(base: Int): AutoCloseable
+
+    fun addTo(adder: AutoCloseable, value: Int): Int
+
+    fun adders(): Int
+
     /** Collects 1 to [items], and gives their sum. */
     suspend fun count(items: Int): Long
 
@@ -96,6 +103,19 @@ private fun <Row> Bridge<Row>.workload(name: String, size: Int): Workload = when
     }
 
     "flow" -> Workload { check(runBlocking { count(size) } == sumTo(size)) }
+
+    "method" -> {
+        val one = adder(1)
+        Workload { checkSum(size) { addTo(one, it) } }
+    }
+
+    "constructor" -> {
+        adder(7).use { check(addTo(it, 1) == 8 && adders() == 1) }
+        Workload {
+            repeat(size) { adder(it).close() }
+            check(adders() == 0)
+        }
+    }
 
     "one_thread", "two_threads" -> {
         val callers = List(if (name == "one_thread") 1 else 2) { child(1) }

@@ -1,5 +1,6 @@
 package harness
 
+import bolt.Adder
 import bolt.Child
 import bolt.Listener
 import bolt.Row
@@ -41,6 +42,12 @@ class ThroughBoltFFI : Bridge<Row> {
     override fun number(child: AutoCloseable): Int = (child as Child).number()
 
     override fun children(): Int = work.children()
+
+    override fun adder(base: Int): AutoCloseable = Adder(base)
+
+    override fun addTo(adder: AutoCloseable, value: Int): Int = (adder as Adder).add(value)
+
+    override fun adders(): Int = work.adders()
 
     override suspend fun count(items: Int): Long {
         var sum = 0L

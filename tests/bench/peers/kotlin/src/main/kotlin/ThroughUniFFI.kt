@@ -1,5 +1,6 @@
 package harness
 
+import uniffi.plain.Adder
 import uniffi.plain.Child
 import uniffi.plain.Listener
 import uniffi.plain.Row
@@ -46,6 +47,12 @@ class ThroughUniFFI : Bridge<Row> {
     override fun number(child: AutoCloseable): Int = (child as Child).number()
 
     override fun children(): Int = work.children()
+
+    override fun adder(base: Int): AutoCloseable = Adder(base)
+
+    override fun addTo(adder: AutoCloseable, value: Int): Int = (adder as Adder).add(value)
+
+    override fun adders(): Int = work.adders()
 
     override suspend fun count(items: Int): Long {
         var sum = 0L
