@@ -1,4 +1,4 @@
-//! `cargo xtask fuzz`: cargo-fuzz on the targets in `tests/fuzz`.
+//! `cargo xtask fuzz`: cargo-fuzz on the targets in `tests/robustness/fuzz`.
 
 use std::fs;
 use std::path::Path;
@@ -46,7 +46,7 @@ pub fn run(workspace: &Workspace, only: Option<Target>, seconds: u32) -> Result<
         fuzz.args([
             "run",
             "--fuzz-dir",
-            "tests/fuzz",
+            "tests/robustness/fuzz",
             "--features",
             "linked",
             "--debug-assertions",

@@ -43,19 +43,20 @@ pub struct Library {
 }
 
 pub const FINDER: Library = Library::new("finder", "samples/finder").with_mocks();
-pub const FIXTURE: Library = Library::new("fixture", "tests/fixture").with_mocks();
+pub const FIXTURE: Library = Library::new("fixture", "tests/libraries/fixture").with_mocks();
 /// In another profile than the fixture, so that the two share no compiled crate, as libraries from
 /// two teams would not.
-pub const NEIGHBOUR: Library = Library::new("neighbour", "tests/neighbour").in_release(true);
+pub const NEIGHBOUR: Library =
+    Library::new("neighbour", "tests/libraries/neighbour").in_release(true);
 
 pub const BENCH: Library = Library::new("bench", "tests/bench/library").in_release(true);
-pub const STRESS: Library = Library::new("stress", "tests/stress/library");
-pub const PRICES: Library = Library::new("prices", "tests/prices").with_mocks();
-pub const NOTES: Library = Library::new("notes", "tests/notes").with_mocks();
-pub const SCRIPTED: Library = Library::new("scripted", "tests/scripted");
-pub const DRIFTED: Library = Library::new("drifted", "tests/drifted");
-pub const LARGE: Library = Library::new("large", "tests/large");
-pub const AWKWARD: Library = Library::new("awkward", "tests/awkward").with_mocks();
+pub const STRESS: Library = Library::new("stress", "tests/robustness/stress/library");
+pub const PRICES: Library = Library::new("prices", "tests/libraries/prices").with_mocks();
+pub const NOTES: Library = Library::new("notes", "tests/libraries/notes").with_mocks();
+pub const SCRIPTED: Library = Library::new("scripted", "tests/libraries/scripted");
+pub const DRIFTED: Library = Library::new("drifted", "tests/libraries/drifted");
+pub const LARGE: Library = Library::new("large", "tests/libraries/large");
+pub const AWKWARD: Library = Library::new("awkward", "tests/libraries/awkward").with_mocks();
 
 impl Library {
     const fn new(name: &'static str, folder: &'static str) -> Self {

@@ -1,4 +1,4 @@
-//! Kotlin for APIs near and over the JVM's limits. `tests/large` has some that are compiled and run.
+//! Kotlin for APIs near and over the JVM's limits. `tests/libraries/large` has some that are compiled and run.
 
 use ropeway_codegen::{Language, Options, Runtime, generate};
 use ropeway_schema::{Api, Enum, Field, Function, Mark, Method, Param, Record, Service, Type};

@@ -10,7 +10,7 @@
 //! Only an open word or another pass gives a pass, and only an open word a peek, so the last pass
 //! of a closed gate is the last for good. Each step down the table, and from its end to its start, is a release by one thread
 //! and an acquire by the next. So the write comes before every read, and every read before the
-//! taking, by the memory model and not only on x86. `tests/loom` checks that in every order.
+//! taking, by the memory model and not only on x86. `tests/robustness/loom` checks that in every order.
 
 #![allow(unsafe_code)]
 

@@ -1,4 +1,4 @@
-//! What one thread sees. `tests/loom` has the races.
+//! What one thread sees. `tests/robustness/loom` has the races.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Builds a language's program under `tests/stress`. Its first argument says what to do.
+//! Builds a language's program under `tests/robustness/stress`. Its first argument says what to do.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -23,7 +23,7 @@ pub enum Program {
 impl Program {
     pub fn build(workspace: &Workspace, host: Host, is_release: bool) -> Result<Self> {
         let (library, folder) =
-            (STRESS.in_release(is_release), format!("tests/stress/{}", host.name()));
+            (STRESS.in_release(is_release), format!("tests/robustness/stress/{}", host.name()));
         workspace.generate(library, host, &format!("{folder}/generated"), None)?;
         let (folder, native) = (workspace.root.join(folder), workspace.built(library));
         step(&format!("building the {} program for soaks and trials", host.title()));

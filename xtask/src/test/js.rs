@@ -23,8 +23,8 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         .current_dir(&workspace.root)
         .args([
             "bridge/js",
-            "tests/js",
-            "tests/notes/tests",
+            "tests/contract/js",
+            "tests/libraries/notes/tests",
             "samples/finder/rank.js",
             "xtask",
             "--config",
@@ -34,8 +34,8 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     node(workspace, TSC)?.arg("--project").arg(workspace.root.join("bridge/js/src/js")).run()?;
 
     let scripts = [
-        (FIXTURE, &["tests/js/subject.js", "tests/js/misuse.ts"][..]),
-        (NOTES, &["tests/js/notes.ts"]),
+        (FIXTURE, &["tests/contract/js/subject.js", "tests/contract/js/misuse.ts"][..]),
+        (NOTES, &["tests/contract/js/notes.ts"]),
         (FINDER, &["samples/finder/rank.js"]),
     ];
     for (library, scripts) in scripts {

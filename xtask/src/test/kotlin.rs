@@ -19,10 +19,15 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     lint(workspace)?;
     // The Kotlin plugin keeps the classes of sources that are gone.
     for stale in ["generated", "contract/target", "mocking/target"] {
-        let _ = fs::remove_dir_all(workspace.root.join("tests/kotlin").join(stale));
+        let _ = fs::remove_dir_all(workspace.root.join("tests/contract/kotlin").join(stale));
     }
     let project = generate(workspace, Host::Kotlin)?;
-    workspace.generate(LARGE, Host::Kotlin, "tests/kotlin/generated/large", Some("none"))?;
+    workspace.generate(
+        LARGE,
+        Host::Kotlin,
+        "tests/contract/kotlin/generated/large",
+        Some("none"),
+    )?;
     let platform = format!("{}-{}", OS.replace("macos", "darwin"), ARCH.replace('_', "-"));
     gather(
         &project.join("generated/native"),

@@ -116,7 +116,7 @@ fn test_language(workspace: &Workspace, language: Language, results: &mut Result
 
 /// Generates the bindings of the test libraries, over one runtime, and gives the tests' folder.
 fn generate(workspace: &Workspace, host: Host) -> Result<PathBuf> {
-    let folder = format!("tests/{}", host.name());
+    let folder = format!("tests/contract/{}", host.name());
     workspace.generate(FIXTURE, host, &format!("{folder}/generated/fixture"), None)?;
     let runtime = if host == Host::Swift {
         format!("{folder}/generated/fixture/Ropeway")

@@ -1,4 +1,4 @@
-//! What threads meet through. `tests/loom` builds this crate with loom's versions in their place.
+//! What threads meet through. `tests/robustness/loom` builds this crate with loom's versions in their place.
 
 use std::sync::PoisonError;
 #[cfg(not(modelled))]

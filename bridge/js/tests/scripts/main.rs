@@ -1,4 +1,4 @@
-//! The engine, its limits and the guest. `tests/js` has the contract's rules.
+//! The engine, its limits and the guest. `tests/contract/js` has the contract's rules.
 
 mod compiled;
 mod engine;

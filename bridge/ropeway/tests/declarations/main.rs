@@ -1,4 +1,4 @@
-//! Declarations that are written in an unusual way, or in an unusual place. `tests/facade` has those
+//! Declarations that are written in an unusual way, or in an unusual place. `tests/libraries/facade` has those
 //! of crates that know Ropeway by another name.
 
 mod api;

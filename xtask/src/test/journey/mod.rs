@@ -1,5 +1,5 @@
 //! A new user's way from an empty folder to running apps, taken outside the checkout. The apps are
-//! in `tests/journey`, and each uses two packed libraries.
+//! in `tests/installing`, and each uses two packed libraries.
 
 mod c;
 mod install;
@@ -58,7 +58,7 @@ fn take(journey: &Journey<'_>, source: Source) -> Result<()> {
         journey.ropeway("").args(["new", library]).run()?;
     }
     let (ledger, apps) =
-        (journey.home.join(LIBRARIES[1]), journey.workspace.root.join("tests/journey"));
+        (journey.home.join(LIBRARIES[1]), journey.workspace.root.join("tests/installing"));
     let manifest = fs::read_to_string(ledger.join("Cargo.toml"))?;
     ensure!(manifest.contains(source.dependency()), "it takes Ropeway from elsewhere:\n{manifest}");
     fs::write(ledger.join("Cargo.toml"), manifest + LEDGER)?;

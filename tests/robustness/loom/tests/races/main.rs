@@ -10,9 +10,9 @@ mod states;
 extern crate modelled as ropeway_core;
 extern crate self as ropeway;
 #[doc(hidden)]
-#[path = "../../../../bridge/ropeway/src/private.rs"]
+#[path = "../../../../../bridge/ropeway/src/private.rs"]
 pub mod __private;
-#[path = "../../../../bridge/ropeway/src/supertrait.rs"]
+#[path = "../../../../../bridge/ropeway/src/supertrait.rs"]
 mod supertrait;
 
 use std::collections::BTreeSet;

@@ -4,7 +4,7 @@ pub use rw as ropeway;
 
 #[cfg(test)]
 mod renamed {
-    include!("../../../bridge/ropeway/tests/declarations/every.rs");
+    include!("../../../../bridge/ropeway/tests/declarations/every.rs");
 
     /// The user's own path has the word `ropeway`, and must keep it.
     #[rw::library(exports(Guitar, Naming, octave), services(Player))]

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../bindings/cli/src/api"]
+#[path = "../../../bindings/cli/src/api"]
 #[expect(dead_code, reason = "the command uses the rest")]
 mod api {
     pub mod compare;
@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(api) = text::read(bytes) else { return };
     assert_eq!(text::read(text::write(&api).as_bytes()).unwrap(), api);
     assert!(compare::changes(&api, &api).is_empty());
-    let sample = text::read(include_bytes!("../../samples/finder/finder.api")).unwrap();
+    let sample = text::read(include_bytes!("../../../samples/finder/finder.api")).unwrap();
     assert_eq!(
         compare::changes(&sample, &api).is_empty(),
         compare::changes(&api, &sample).is_empty()
