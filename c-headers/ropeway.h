@@ -107,6 +107,36 @@ typedef enum ropeway_kind {
 typedef int32_t ropeway_status;
 
 /**
+ * Why a call failed.
+ */
+typedef struct ropeway_error {
+  /**
+   * The status that the call returned.
+   */
+  ropeway_status status;
+  /**
+   * What happened.
+   */
+  const char *message;
+  /**
+   * The name of the error's type where it was raised, or NULL.
+   */
+  const char *type_name;
+  /**
+   * The messages of its causes, outermost first.
+   */
+  const char *const *causes;
+  /**
+   * How many causes there are.
+   */
+  size_t cause_count;
+  /**
+   * With `ROPEWAY_DECLARED`, the error. The generated `_of` function gives it its type.
+   */
+  const void *declared;
+} ropeway_error;
+
+/**
  * For generated code: a type.
  */
 typedef struct ropeway_type {
@@ -248,34 +278,32 @@ typedef struct ropeway_library {
 } ropeway_library;
 
 /**
- * Why a call failed.
+ * UTF-8 text. One that Ropeway gives out also has a NUL after its `length` bytes.
  */
-typedef struct ropeway_error {
+typedef struct ropeway_string {
   /**
-   * The status that the call returned.
+   * The bytes. It may be NULL if there are none.
    */
-  ropeway_status status;
+  const char *data;
   /**
-   * What happened.
+   * How many there are.
    */
-  const char *message;
+  size_t length;
+} ropeway_string;
+
+/**
+ * Bytes.
+ */
+typedef struct ropeway_bytes {
   /**
-   * The name of the error's type where it was raised, or NULL.
+   * The bytes. It may be NULL if there are none.
    */
-  const char *type_name;
+  const uint8_t *data;
   /**
-   * The messages of its causes, outermost first.
+   * How many there are.
    */
-  const char *const *causes;
-  /**
-   * How many causes there are.
-   */
-  size_t cause_count;
-  /**
-   * With `ROPEWAY_DECLARED`, the error. The generated `_of` function gives it its type.
-   */
-  const void *declared;
-} ropeway_error;
+  size_t length;
+} ropeway_bytes;
 
 /**
  * Holds callbacks until `ropeway_queue_dispatch` runs them. Give it to `_open` in the options.
@@ -367,20 +395,6 @@ typedef struct ropeway_ref {
 } ropeway_ref;
 
 /**
- * UTF-8 text. One that Ropeway gives out also has a NUL after its `length` bytes.
- */
-typedef struct ropeway_string {
-  /**
-   * The bytes. It may be NULL if there are none.
-   */
-  const char *data;
-  /**
-   * How many there are.
-   */
-  size_t length;
-} ropeway_string;
-
-/**
  * What an endpoint holds at one moment.
  */
 typedef struct ropeway_snapshot {
@@ -397,6 +411,54 @@ typedef struct ropeway_snapshot {
    */
   struct ropeway_string tree;
 } ropeway_snapshot;
+
+/**
+ * A collection that is read by blocking. Each flow has a generated type around it.
+ */
+typedef struct ropeway_reader {
+  /**
+   * Private.
+   */
+  uint64_t id;
+} ropeway_reader;
+
+/**
+ * For generated code: a callback, cast from its real type.
+ */
+typedef void (*ropeway_function)(void);
+
+/**
+ * An async call or a subscription. It needs no freeing, and is harmless once it has ended.
+ */
+typedef struct ropeway_job {
+  /**
+   * Private.
+   */
+  uint64_t id;
+} ropeway_job;
+
+/**
+ * What a shared flow does when a collector's buffer is full: one of the `ROPEWAY_OVERFLOW_` numbers.
+ */
+typedef uint32_t ropeway_overflow;
+
+/**
+ * Handles, jobs and child scopes that close together.
+ */
+typedef struct ropeway_scope {
+  /**
+   * Private.
+   */
+  const struct ropeway_library *library;
+  /**
+   * Private.
+   */
+  uint64_t endpoint;
+  /**
+   * Private.
+   */
+  uint64_t id;
+} ropeway_scope;
 
 /**
  * What an event reports: one of the `ROPEWAY_EVENT_` numbers.
@@ -448,68 +510,6 @@ typedef struct ropeway_calls {
    */
   uint64_t id;
 } ropeway_calls;
-
-/**
- * A collection that is read by blocking. Each flow has a generated type around it.
- */
-typedef struct ropeway_reader {
-  /**
-   * Private.
-   */
-  uint64_t id;
-} ropeway_reader;
-
-/**
- * For generated code: a callback, cast from its real type.
- */
-typedef void (*ropeway_function)(void);
-
-/**
- * An async call or a subscription. It needs no freeing, and is harmless once it has ended.
- */
-typedef struct ropeway_job {
-  /**
-   * Private.
-   */
-  uint64_t id;
-} ropeway_job;
-
-/**
- * What a shared flow does when a collector's buffer is full: one of the `ROPEWAY_OVERFLOW_` numbers.
- */
-typedef uint32_t ropeway_overflow;
-
-/**
- * Handles, jobs and child scopes that close together.
- */
-typedef struct ropeway_scope {
-  /**
-   * Private.
-   */
-  const struct ropeway_library *library;
-  /**
-   * Private.
-   */
-  uint64_t endpoint;
-  /**
-   * Private.
-   */
-  uint64_t id;
-} ropeway_scope;
-
-/**
- * Bytes.
- */
-typedef struct ropeway_bytes {
-  /**
-   * The bytes. It may be NULL if there are none.
-   */
-  const uint8_t *data;
-  /**
-   * How many there are.
-   */
-  size_t length;
-} ropeway_bytes;
 
 /**
  * A length of time.
@@ -594,41 +594,6 @@ typedef struct ropeway_entry {
 } ropeway_entry;
 
 /**
- * A service was bound to a name.
- */
-#define ROPEWAY_EVENT_BIND 0
-
-/**
- * A service was taken by name.
- */
-#define ROPEWAY_EVENT_TAKE 1
-
-/**
- * A call or collection started.
- */
-#define ROPEWAY_EVENT_CALL_START 2
-
-/**
- * The implementer of a call or collection stopped.
- */
-#define ROPEWAY_EVENT_CALL_END 3
-
-/**
- * A job was cancelled.
- */
-#define ROPEWAY_EVENT_CANCEL 4
-
-/**
- * A handle was closed.
- */
-#define ROPEWAY_EVENT_CLOSE 5
-
-/**
- * A hook, a destructor, a cancelled job or a method with no `Result` failed.
- */
-#define ROPEWAY_EVENT_FAILURE 7
-
-/**
  * It worked.
  */
 #define ROPEWAY_OK 0
@@ -698,40 +663,64 @@ typedef struct ropeway_entry {
  */
 #define ROPEWAY_OVERFLOW_DROP_OLDEST 1
 
+/**
+ * A service was bound to a name.
+ */
+#define ROPEWAY_EVENT_BIND 0
+
+/**
+ * A service was taken by name.
+ */
+#define ROPEWAY_EVENT_TAKE 1
+
+/**
+ * A call or collection started.
+ */
+#define ROPEWAY_EVENT_CALL_START 2
+
+/**
+ * The implementer of a call or collection stopped.
+ */
+#define ROPEWAY_EVENT_CALL_END 3
+
+/**
+ * A job was cancelled.
+ */
+#define ROPEWAY_EVENT_CANCEL 4
+
+/**
+ * A handle was closed.
+ */
+#define ROPEWAY_EVENT_CLOSE 5
+
+/**
+ * A hook, a destructor, a cancelled job or a method with no `Result` failed.
+ */
+#define ROPEWAY_EVENT_FAILURE 7
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
 /**
- * For generated code: answers a call with its result.
+ * Frees an error that a function gave out. NULL is allowed.
  */
-ropeway_status ropeway_call_return(const struct ropeway_library *library,
-                                   struct ropeway_call call,
-                                   uint32_t type_index,
-                                   const void *value);
+void ropeway_error_free(struct ropeway_error *error);
 
 /**
- * For generated code: emits an item, then waits until the consumer has room for another.
+ * For generated code: frees what an output points to, and zeroes it. NULL is allowed.
  */
-ropeway_status ropeway_call_emit(const struct ropeway_library *library,
-                                 struct ropeway_call call,
-                                 uint32_t type_index,
-                                 const void *item);
+void ropeway_value_free(const struct ropeway_library *library, uint32_t type_index, void *value);
 
 /**
- * Answers a call, or ends a flow, with an error of status `ROPEWAY_FAILED`.
+ * Frees a string that a function gave out, and zeroes it. NULL is allowed.
  */
-ropeway_status ropeway_call_fail(struct ropeway_call call, const char *message);
+void ropeway_string_free(struct ropeway_string *string);
 
 /**
- * Answers a call, or ends a flow, with a copy of an error: one that another call gave, or your own.
+ * Frees bytes that a function gave out, and zeroes them. NULL is allowed.
  */
-ropeway_status ropeway_call_fail_with(struct ropeway_call call, const struct ropeway_error *error);
-
-/**
- * Gives `ROPEWAY_CANCELLED` once the caller has stopped waiting. The call must still be answered.
- */
-ropeway_status ropeway_call_check(struct ropeway_call call);
+void ropeway_bytes_free(struct ropeway_bytes *bytes);
 
 /**
  * For generated code: opens an endpoint. `options` may be NULL.
@@ -780,45 +769,6 @@ ropeway_status ropeway_endpoint_snapshot(struct ropeway_endpoint endpoint,
  * Frees a snapshot's text. NULL is allowed.
  */
 void ropeway_snapshot_free(struct ropeway_snapshot *snapshot);
-
-/**
- * Adds a listener, until the endpoint closes. Its table must live as long.
- */
-ropeway_status ropeway_endpoint_on_event(struct ropeway_endpoint endpoint,
-                                         const struct ropeway_event_listener *listener,
-                                         void *user_data,
-                                         struct ropeway_error **error);
-
-/**
- * Frees an error that a function gave out. NULL is allowed.
- */
-void ropeway_error_free(struct ropeway_error *error);
-
-/**
- * For generated code: adds a call of the method `selector`, or of a hook if that is
- * `ROPEWAY_NO_TYPE`. It is kept as a struct of `size` bytes, with the arguments at `offsets`.
- */
-ropeway_status ropeway_calls_add(const struct ropeway_library *library,
-                                 struct ropeway_calls *calls,
-                                 uint32_t selector,
-                                 const void *const *arguments,
-                                 const size_t *offsets,
-                                 size_t size);
-
-/**
- * How many calls there have been.
- */
-size_t ropeway_calls_count(const struct ropeway_calls *calls);
-
-/**
- * For generated code: waits for the call at `index`, and gives NULL if the time runs out.
- */
-const void *ropeway_calls_get(const struct ropeway_calls *calls, size_t index, int64_t timeout_ms);
-
-/**
- * Forgets the calls, and frees their arguments. NULL is allowed.
- */
-void ropeway_calls_clear(struct ropeway_calls *calls);
 
 /**
  * For generated code: starts a collection that is read by blocking.
@@ -905,24 +855,6 @@ ropeway_status ropeway_job_request(struct ropeway_job job, uint64_t count);
  * job's queue.
  */
 ropeway_status ropeway_job_wait(struct ropeway_job job, int64_t timeout_ms);
-
-/**
- * Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.
- */
-ropeway_status ropeway_queue_open(struct ropeway_queue *queue,
-                                  int *descriptor,
-                                  struct ropeway_error **error);
-
-/**
- * Runs the callbacks that are due, on this thread. It does not wait for any.
- */
-ropeway_status ropeway_queue_dispatch(struct ropeway_queue queue);
-
-/**
- * Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none,
- * but a later call of a `main` service fails.
- */
-ropeway_status ropeway_queue_close(struct ropeway_queue queue);
 
 /**
  * For generated code: ends a call of scalars whose `answer` is no result, or which could not be made.
@@ -1029,19 +961,87 @@ ropeway_status ropeway_endpoint_shared(const struct ropeway_library *library,
                                        struct ropeway_error **error);
 
 /**
- * For generated code: frees what an output points to, and zeroes it. NULL is allowed.
+ * For generated code: answers a call with its result.
  */
-void ropeway_value_free(const struct ropeway_library *library, uint32_t type_index, void *value);
+ropeway_status ropeway_call_return(const struct ropeway_library *library,
+                                   struct ropeway_call call,
+                                   uint32_t type_index,
+                                   const void *value);
 
 /**
- * Frees a string that a function gave out, and zeroes it. NULL is allowed.
+ * For generated code: emits an item, then waits until the consumer has room for another.
  */
-void ropeway_string_free(struct ropeway_string *string);
+ropeway_status ropeway_call_emit(const struct ropeway_library *library,
+                                 struct ropeway_call call,
+                                 uint32_t type_index,
+                                 const void *item);
 
 /**
- * Frees bytes that a function gave out, and zeroes them. NULL is allowed.
+ * Answers a call, or ends a flow, with an error of status `ROPEWAY_FAILED`.
  */
-void ropeway_bytes_free(struct ropeway_bytes *bytes);
+ropeway_status ropeway_call_fail(struct ropeway_call call, const char *message);
+
+/**
+ * Answers a call, or ends a flow, with a copy of an error: one that another call gave, or your own.
+ */
+ropeway_status ropeway_call_fail_with(struct ropeway_call call, const struct ropeway_error *error);
+
+/**
+ * Gives `ROPEWAY_CANCELLED` once the caller has stopped waiting. The call must still be answered.
+ */
+ropeway_status ropeway_call_check(struct ropeway_call call);
+
+/**
+ * Adds a listener, until the endpoint closes. Its table must live as long.
+ */
+ropeway_status ropeway_endpoint_on_event(struct ropeway_endpoint endpoint,
+                                         const struct ropeway_event_listener *listener,
+                                         void *user_data,
+                                         struct ropeway_error **error);
+
+/**
+ * For generated code: adds a call of the method `selector`, or of a hook if that is
+ * `ROPEWAY_NO_TYPE`. It is kept as a struct of `size` bytes, with the arguments at `offsets`.
+ */
+ropeway_status ropeway_calls_add(const struct ropeway_library *library,
+                                 struct ropeway_calls *calls,
+                                 uint32_t selector,
+                                 const void *const *arguments,
+                                 const size_t *offsets,
+                                 size_t size);
+
+/**
+ * How many calls there have been.
+ */
+size_t ropeway_calls_count(const struct ropeway_calls *calls);
+
+/**
+ * For generated code: waits for the call at `index`, and gives NULL if the time runs out.
+ */
+const void *ropeway_calls_get(const struct ropeway_calls *calls, size_t index, int64_t timeout_ms);
+
+/**
+ * Forgets the calls, and frees their arguments. NULL is allowed.
+ */
+void ropeway_calls_clear(struct ropeway_calls *calls);
+
+/**
+ * Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.
+ */
+ropeway_status ropeway_queue_open(struct ropeway_queue *queue,
+                                  int *descriptor,
+                                  struct ropeway_error **error);
+
+/**
+ * Runs the callbacks that are due, on this thread. It does not wait for any.
+ */
+ropeway_status ropeway_queue_dispatch(struct ropeway_queue queue);
+
+/**
+ * Runs the callbacks that are due, and closes the queue. Any later ones run as if there were none,
+ * but a later call of a `main` service fails.
+ */
+ropeway_status ropeway_queue_close(struct ropeway_queue queue);
 
 #ifdef __cplusplus
 }  // extern "C"

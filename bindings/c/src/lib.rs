@@ -4,6 +4,9 @@
 //! in Rust because portable C has no locks or threads. A generated header describes its structs in
 //! tables (`layout`), which `encode` and `decode` walk, so generated code holds no encoding at all.
 //!
+//! It has four floors, each of which uses only those before it: `base`, `messages`, `implementer`
+//! and `caller`. The one way back up is `receive`, whose address goes with each message.
+//!
 //! # Safety
 //!
 //! Every exported function trusts C for the same things, which `docs/c.md` states: a pointer is
@@ -14,46 +17,28 @@
 #![doc(hidden)]
 #![expect(non_camel_case_types, reason = "these types have one name, in Rust and in C")]
 
-mod call;
-mod decode;
-mod encode;
-mod endpoint;
-mod errors;
-mod fake;
-mod flow;
-mod fork;
-mod hot;
-mod implementation;
-mod job;
-mod join;
-mod layout;
-mod main_thread;
-mod numbered;
-mod port;
-mod queue;
-mod scalars;
-mod scope;
-mod serve;
-mod service;
-mod settings;
-mod shared;
-mod values;
-mod waiting;
+mod base;
+mod caller;
+mod implementer;
+mod messages;
 
-pub use call::*;
-pub use endpoint::*;
-pub use errors::*;
-pub use fake::*;
-pub use flow::*;
-pub use hot::*;
-pub use implementation::ropeway_producer;
-pub use job::*;
-pub use layout::*;
-pub use numbered::ROPEWAY_FOREVER;
-pub use queue::*;
-pub use scalars::*;
-pub use scope::*;
-pub use service::*;
-pub use settings::ropeway_options;
-pub use shared::*;
-pub use values::*;
+pub use base::errors::*;
+pub use base::handles::*;
+pub use base::layout::*;
+pub use base::numbered::ROPEWAY_FOREVER;
+pub use base::values::*;
+pub use caller::endpoint::*;
+pub use caller::flow::*;
+pub use caller::hot::*;
+pub use caller::job::*;
+use caller::receive::receive;
+pub use caller::scalars::*;
+pub use caller::scope::*;
+pub use caller::service::*;
+pub use caller::shared::*;
+pub use implementer::call::*;
+pub use implementer::events::*;
+pub use implementer::fake::*;
+pub use messages::implementation::ropeway_producer;
+pub use messages::queue::*;
+pub use messages::settings::ropeway_options;

@@ -37,7 +37,7 @@ pub use engine::job::{Consumer, Producer, Step};
 pub use engine::launch::{Launch, Start};
 pub use engine::proxy::Proxy;
 pub use engine::reading::{Latest, Reading, StateHandle};
-pub use engine::scalars::{Word, in_registers};
+pub use engine::scalars::{Word, in_registers, word_of};
 pub use engine::snapshot::Snapshot;
 pub use engine::stand_in::inherited;
 pub use engine::target::{Arguments, Target};

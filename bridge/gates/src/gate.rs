@@ -101,7 +101,7 @@ impl<T> Gate<T> {
 
     /// # Safety
     ///
-    /// The caller has a count, or the bit `PEEK`, for as long as it uses the reference.
+    /// The gate is open, or the caller has a count or the bit `PEEK`, while the reference is in use.
     #[inline(always)]
     unsafe fn read(&self) -> &T {
         // SAFETY: such a gate is full, and nobody writes to it.
@@ -207,6 +207,17 @@ impl<T, L> Gates<T, L> {
     pub fn get<'a>(&'a self, parked: &'a Parked) -> &'a T {
         // SAFETY: `parked` has a count of this gate, which it keeps for as long as it is borrowed.
         unsafe { self.gate_of(parked).read() }
+    }
+
+    /// The value of a gate that is open to `key`, with no pass.
+    ///
+    /// # Safety
+    ///
+    /// Nobody closes the gate while the reference is in use.
+    #[inline(always)]
+    pub unsafe fn borrow(&self, key: u64) -> Option<&T> {
+        // SAFETY: an open gate is full, and the caller vouches that it stays so.
+        self.gate(key).filter(|it| it.is_open(key)).map(|it| unsafe { it.read() })
     }
 
     fn gate_of(&self, parked: &Parked) -> &Gate<T> {

@@ -5,7 +5,7 @@
 //! enter, for one compare-and-swap, and gets a [`Pass`] to read the value with. A closed gate lets
 //! nobody in, and gives its value to the last who leaves.
 //!
-//! No use of this API is unsound. All of the `unsafe` is in `gate` and `chunk`, with its argument.
+//! No use of its safe functions is unsound. All of the `unsafe` is in `gate` and `chunk`, with its argument.
 
 mod chunk;
 mod gate;

@@ -1,6 +1,6 @@
 //! Short digests of an API's items, by which `open` tells that bindings match their library.
 
-use crate::{Api, Enum, Method, Record, Service};
+use crate::{Api, Enum, Method, Record, Service, sort};
 
 impl Api {
     /// One `Name:digest` for each item. Doc comments, deprecations and defaults do not count.
@@ -21,7 +21,7 @@ impl Api {
         let new = own.iter().filter(|it| !fingerprints.contains(it));
         let mut names: Vec<String> =
             gone.chain(new).filter_map(|it| it.split(':').next()).map(String::from).collect();
-        names.sort();
+        sort(&mut names, String::clone);
         names.dedup();
         names
     }

@@ -11,12 +11,14 @@ mod fingerprint;
 mod literal;
 mod lookup;
 mod model;
+mod order;
 mod refusal;
 
 pub use literal::Literal;
 pub use model::{
     Api, Enum, Field, FlowKind, Function, Mark, Method, Param, Record, Role, Service, Type,
 };
+pub use order::sort;
 pub use refusal::{Refusal, Way};
 
 /// `#[ropeway::export]` leaves a *mark* in the built library: these words, its module, a space, the

@@ -37,7 +37,7 @@ open class Proxy: StandIn, Service, @unchecked Sendable {
   }
 
   public final func close() {
-    _handle.endpoint.tell(RW_OP_CLOSE, _handle.id)
+    _handle.close()
   }
 
   static func of(_ object: AnyObject) -> Proxy? {
@@ -55,6 +55,10 @@ public struct Handle: Sendable {
   @usableFromInline let origin: UInt64
   @usableFromInline let identity: UInt64
   @usableFromInline let isTracked: Bool
+
+  func close() {
+    endpoint.tell(RW_OP_CLOSE, id)
+  }
 
   /// Calls a synchronous method.
   @inlinable @inline(__always)

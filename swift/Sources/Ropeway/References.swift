@@ -13,9 +13,9 @@ class Departure {
 
 /// It holds the proxy, so that its handle cannot be released before the frame is sent.
 private final class PassedProxy: Departure {
-  let proxy: Proxy
+  let proxy: AnyObject
 
-  init(_ proxy: Proxy) {
+  init(_ proxy: AnyObject) {
     self.proxy = proxy
   }
 }
@@ -98,7 +98,11 @@ extension Frame {
 
   @usableFromInline
   mutating func writeReference(_ proxy: Proxy, as service: Int32) throws {
-    let (departure, handle) = (PassedProxy(proxy), proxy._handle)
+    try writeReference(proxy._handle, of: proxy, as: service)
+  }
+
+  mutating func writeReference(_ handle: Handle, of proxy: AnyObject, as service: Int32) throws {
+    let departure = PassedProxy(proxy)
     (departure.older, departures.proxies) = (departures.proxies, .passRetained(departure))
     let home = handle.endpoint === endpoint ? 0 : handle.endpoint.id
     try add(departure, SIMD4(head(flags: 0, service), handle.id, handle.origin, home))

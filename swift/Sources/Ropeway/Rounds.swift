@@ -10,7 +10,9 @@ enum Rounds {
 
   private struct State {
     var started: UInt64 = 0
-    var open: [Address: Round] = [:]
+    /// The one that was used last. Most end before another is, and so never go into `others`.
+    var latest: (address: Address, round: Round)?
+    var others: [Address: Round] = [:]
     /// A stand-in for the object of each round that a weak crossing has joined.
     var weak: [Address: WeakService] = [:]
 
@@ -18,31 +20,45 @@ enum Rounds {
     mutating func join(_ address: Address, _ owesHook: Bool) -> UInt64 {
       if !weak.isEmpty { endIfGone(address) }
       started += 1
-      let join = { (round: inout Round) in
-        round.crossings += 1
-        round.owesHook = round.owesHook || owesHook
-        return round.identity
+      let round = take(address) ?? (started, 0, false)
+      put(address, (round.identity, round.crossings + 1, round.owesHook || owesHook))
+      return round.identity
+    }
+
+    /// With an `identity`, it leaves no other round than that.
+    @inline(__always)
+    mutating func leave(_ address: Address, identity: UInt64? = nil) -> Bool {
+      guard var round = take(address) else { return false }
+      if identity ?? round.identity == round.identity { round.crossings -= 1 }
+      if round.crossings > 0 {
+        put(address, round)
+        return false
       }
-      let fresh: Round = (started, 0, false)
-      return join(&open[address, default: fresh])
+      if !weak.isEmpty { weak[address] = nil }
+      return round.owesHook
     }
 
     @inline(__always)
-    mutating func leave(_ address: Address) -> Bool {
-      guard let round = open.removeValue(forKey: address) else { return false }
-      if round.crossings == 1 {
-        if !weak.isEmpty { weak[address] = nil }
-        return round.owesHook
+    private mutating func take(_ address: Address) -> Round? {
+      guard let (place, round) = latest, place == address else {
+        return others.isEmpty ? nil : others.removeValue(forKey: address)
       }
-      open[address] = (round.identity, round.crossings - 1, round.owesHook)
-      return false
+      latest = nil
+      return round
+    }
+
+    @inline(__always)
+    private mutating func put(_ address: Address, _ round: Round) {
+      if let latest { others[latest.address] = latest.round }
+      latest = (address, round)
     }
 
     /// A new object may be where a weak one was. The caller holds whichever is there now, so no
     /// `deinit` can run under the lock.
     private mutating func endIfGone(_ address: Address) {
       guard let service = weak[address], service.owner == nil else { return }
-      (weak[address], open[address]) = (nil, nil)
+      weak[address] = nil
+      _ = take(address)
     }
   }
 
@@ -93,6 +109,6 @@ enum Rounds {
 
   /// As the other `leave`, unless a new object has taken the address.
   static func leave(_ place: Place) -> Bool {
-    state.with { $0.open[place.address]?.identity == place.identity && $0.leave(place.address) }
+    state.with { $0.leave(place.address, identity: place.identity) }
   }
 }

@@ -5,31 +5,35 @@ internal import RopewayWaist
 /// A proxy of an object that Rust implements. It is released when it is deinitialised, and no
 /// sooner: it outlives its scope and its endpoint. Two proxies of one object are equal.
 open class RustObject: Hashable, @unchecked Sendable {
-  final let _type: ObjectType
+  @_spi(Generated) @usableFromInline final let _type: ObjectType
   /// A mock has none.
-  final let _proxy: Proxy?
+  @_spi(Generated) @usableFromInline final let _real: Handle?
 
-  @_spi(Generated)
+  @_spi(Generated) @inlinable
   public init(_ type: ObjectType, _ handle: Handle?) {
     _type = type
-    _proxy = handle.map { Proxy(number: type.number, handle: $0) }
+    _real = handle
   }
 
-  @_spi(Generated)
+  deinit {
+    if let _real, _real.isTracked { _real.close() }
+  }
+
+  @_spi(Generated) @inlinable
   public final var _handle: Handle {
-    get throws { try _realProxy._handle }
+    get throws {
+      guard let _real else { throw RustObject._mockError }
+      return _real
+    }
   }
 
-  final var _realProxy: Proxy {
-    get throws {
-      if let _proxy { return _proxy }
-      throw RopewayError(.invalid, "a mock of an object cannot be passed to Rust")
-    }
+  @usableFromInline static var _mockError: any Error {
+    RopewayError(.invalid, "a mock of an object cannot be passed to Rust")
   }
 
   /// For generated code: what `==` asks.
   open func _isEqual(to other: RustObject) -> Bool {
-    guard let ours = _proxy?._handle, let theirs = other._proxy?._handle else {
+    guard let ours = _real, let theirs = other._real else {
       return self === other
     }
     return _type === other._type && ours.identity == theirs.identity
@@ -41,7 +45,7 @@ open class RustObject: Hashable, @unchecked Sendable {
 
   /// Hashes the Rust object's identity, unless the type has Rust's own `Hash`.
   open func hash(into hasher: inout Hasher) {
-    hasher.combine(_proxy?._handle.identity ?? UInt64(UInt(bitPattern: ObjectIdentifier(self))))
+    hasher.combine(_real?.identity ?? UInt64(UInt(bitPattern: ObjectIdentifier(self))))
   }
 }
 
@@ -51,7 +55,7 @@ public struct RustObjectID: Hashable, Sendable {
   private let number: UInt64?
 
   fileprivate init(_ object: RustObject) {
-    number = object._proxy?._handle.identity
+    number = object._real?.identity
     owner = number == nil ? ObjectIdentifier(object) : ObjectIdentifier(object._type)
   }
 }
@@ -78,11 +82,11 @@ extension Frame {
   /// An object is Rust's own whichever endpoint it came through, so it can go to any of its
   /// library's.
   public mutating func writeObject(_ object: RustObject) throws {
-    let proxy = try object._realProxy
-    guard proxy._handle.endpoint.library === endpoint.library else {
+    let handle = try object._handle
+    guard handle.endpoint.library === endpoint.library else {
       throw RopewayError(.invalid, "`\(type(of: object))` is an object of another library")
     }
-    try writeReference(proxy, as: proxy.number)
+    try writeReference(handle, of: object, as: object._type.number)
   }
 
   public mutating func readObject<T: RustObject>(_ type: ObjectType) throws -> T {
@@ -90,6 +94,7 @@ extension Frame {
   }
 
   /// Reads an object, for its initialiser.
+  @inlinable
   public mutating func readHandle() throws -> Handle {
     try readReference { $0 }
   }
@@ -100,7 +105,7 @@ extension Scope {
   /// with this scope, and so do those of its results. The scope must be of the object's library.
   public func alias<T: RustObject>(_ object: T) -> T {
     // A mock has nothing to end.
-    guard object._proxy != nil else { return object }
+    guard object._real != nil else { return object }
     return Handle.sure("alias") {
       try endpoint.exchange(RW_OP_ALIAS, a: id) {
         try $0.writeObject(object)

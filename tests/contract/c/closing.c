@@ -105,6 +105,25 @@ static void join_when_done(void *state, const ropeway_error *error) {
   join_scope(state);
 }
 
+static void linger_when_done(void *state, const ropeway_error *error) {
+  CHECK(!error);
+  linger(state);
+  join_scope(state);
+}
+
+static void call_what_is_ready(app *state) {
+  OK(fixture_workshop_lock(state->workshop, TAG, false, linger_when_done, state, NULL, NULL));
+}
+
+static void l7_a_join_waits_for_the_callback_of_a_call_that_was_ready_at_once(app *it) {
+  OK(fixture_workshop_alias(it->workshop, it->scope, &it->workshop, NULL));
+  pthread_t thread = spawn(call_what_is_ready, it);
+  await_ours("c inside", 1);
+  OK(ropeway_scope_close_wait(it->scope, NULL));
+  CHECK(ours("c refused") == 1);
+  pthread_join(thread, NULL);
+}
+
 static void l7_a_join_from_a_callback_that_it_would_wait_for_is_an_error(app *it) {
   ropeway_job job;
   OK(fixture_subject_hang(it->subject, TAG, NO_LISTENERS, join_when_done, it, &job, NULL));
@@ -227,6 +246,7 @@ const test closing_tests[] = {
     TEST(l7_a_running_call_finishes_a_new_one_fails_and_the_hook_waits),
     TEST(l7_a_join_waits_for_a_running_callback_and_its_hook),
     TEST(l7_nothing_is_heard_after_a_join),
+    TEST(l7_a_join_waits_for_the_callback_of_a_call_that_was_ready_at_once),
     TEST(l7_a_join_from_a_callback_that_it_would_wait_for_is_an_error),
     TEST(l7_with_c_as_the_implementer),
     TEST(l10_a_receivers_own_scope_collects_its_escaping_arguments),

@@ -79,9 +79,17 @@ fn header(config: &str, source: impl AsRef<Path>) -> Result<String> {
 /// knows them. In the build it is `ropeway-exports` that exports them.
 fn exported(scratch: &Path) -> Result<PathBuf> {
     let forwarders = fs::read_to_string("bindings/ffi/exports/src/forward.rs")?;
-    for entry in fs::read_dir("bindings/c/src")? {
-        let (entry, mut copy) = (entry?, String::new());
-        for line in fs::read_to_string(entry.path())?.lines() {
+    let mut pending = vec![PathBuf::new()];
+    while let Some(path) = pending.pop() {
+        let (source, mut copy) = (Path::new("bindings/c/src").join(&path), String::new());
+        if source.is_dir() {
+            fs::create_dir_all(scratch.join(&path))?;
+            for entry in fs::read_dir(source)? {
+                pending.push(path.join(entry?.file_name()));
+            }
+            continue;
+        }
+        for line in fs::read_to_string(source)?.lines() {
             let function =
                 line.strip_prefix("pub ").and_then(|it| it.split_once("extern \"C\" fn "));
             if let Some((name, _)) = function.and_then(|(_, it)| it.split_once('(')) {
@@ -93,7 +101,7 @@ fn exported(scratch: &Path) -> Result<PathBuf> {
             }
             copy.extend([line, "\n"]);
         }
-        fs::write(scratch.join(entry.file_name()), copy)?;
+        fs::write(scratch.join(path), copy)?;
     }
     Ok(scratch.join("lib.rs"))
 }

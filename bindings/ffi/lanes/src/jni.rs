@@ -191,8 +191,7 @@ unsafe fn frame_operand(frame: *const u8, length: usize) -> jlong {
         return frame.addr() as jlong;
     }
     // SAFETY: the caller vouches for it.
-    let bytes = unsafe { std::slice::from_raw_parts(frame, payload) };
-    bytes.iter().rev().fold(0, |word, byte| word << 8 | jlong::from(*byte))
+    ropeway_core::word_of(unsafe { std::slice::from_raw_parts(frame, payload) }) as jlong
 }
 
 unsafe extern "C" fn receive(message: *const Message) -> i64 {

@@ -71,6 +71,7 @@ pub unsafe fn call(
     let (waist, mut payload, mut length) = (pointer::<Waist>(waist), [0; 64], 0);
     for (position, word) in [a, b, c, d].into_iter().enumerate() {
         payload[length..length + 8].copy_from_slice(&word.to_le_bytes());
+        // Whatever the widths, this mask keeps it in the payload, so that needs no check.
         length += (head >> (32 + 8 * position)) as usize & 15;
     }
     // SAFETY: the caller vouches for the waist, and the payload is longer than `length`.

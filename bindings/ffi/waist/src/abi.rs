@@ -103,8 +103,8 @@ pub const OP_ERROR_TEXT: u32 = 17;
 pub const OP_COPY: u32 = 18;
 /// Frees the spilled reply `a`, or the memory that `OP_RESERVE` gave.
 pub const OP_FREE: u32 = 19;
-/// As `OP_START`, for a caller with callbacks. The reply is always pending, and those who join the
-/// job's scope wait until `OP_CANCEL` forgets it.
+/// As `OP_START`, for a caller with callbacks. The reply is pending while the call's scope can be
+/// joined, and those who join it wait until `OP_CANCEL` forgets the job.
 pub const OP_START_HELD: u32 = 20;
 /// Closes the scope `a`, and says whether its calls and hooks have ended. If that is pending, the
 /// token `b` will be signalled. The frame has the job that is asking, or 0.

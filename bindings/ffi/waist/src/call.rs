@@ -1,10 +1,12 @@
 //! The calls of a handle, or of a function in a scope.
 
+use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::task::{Poll, Waker};
 
 use ropeway_core::{
-    Call, Error, Frame, Link, Lock, Payload, Result, Side, Start, Value, Word, Writer, catch,
+    Call, Crossing, Error, Frame, Link, Lock, MethodInfo, Payload, Result, Side, Start, Value,
+    Word, Writer, catch,
 };
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -13,7 +15,7 @@ use crate::abi::*;
 use crate::jobs::JOBS;
 use crate::request::Request;
 use crate::response::Response;
-use crate::session::{Known, Session};
+use crate::session::{self, Recent, Session};
 
 /// The replies that wait for `OP_FETCH`. A virtual thread may send that from another thread.
 pub(crate) static KEPT: Lock<FxHashMap<u64, Result<Frame>>> =
@@ -25,18 +27,12 @@ impl Session<'_> {
     fn call<T, E: From<Error>>(
         self,
         (handle, origin): (u64, u64),
-        selector: u32,
+        method: &'static MethodInfo,
         is_sure: bool,
         make: impl FnOnce(Call<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         let link = Link { hub: self.hub, side: Side::Host, is_sure };
-        Call::through(
-            link,
-            self.id(handle),
-            move || self.origin_of(origin),
-            self.method(selector)?,
-            make,
-        )
+        Call::through(link, self.id(handle), move || self.origin_of(origin), method, make)
     }
 }
 
@@ -53,14 +49,20 @@ pub(crate) fn scalars(
     let word = catch(
         #[inline(always)]
         move || {
-            let known = Known::find(endpoint, library)?;
-            Ok(known.session().call(
-                handle,
-                selector,
-                is_sure,
-                #[inline(always)]
-                move |call| call.run_scalars(Payload::Borrowed(payload)),
-            ))
+            if let Some(recent) = Recent::find(endpoint, library)
+                && let session = recent.session()
+                && let Some(method) = session.catalog.method(selector)
+                && session.hub.is_plain(method)
+            {
+                return Ok(session.call(
+                    handle,
+                    method,
+                    is_sure,
+                    #[inline(always)]
+                    move |call| call.run_scalars(Payload::Borrowed(payload)),
+                ));
+            }
+            Ok(framed(library, endpoint, handle, (selector, is_sure), payload))
         },
     );
     match word {
@@ -68,6 +70,23 @@ pub(crate) fn scalars(
         Ok(word) => keep(word),
         Err(error) => keep(Err(error.into())),
     }
+}
+
+/// Makes a call of scalars as any other.
+#[cold]
+fn framed(
+    library: &'static Library,
+    endpoint: u64,
+    handle: (u64, u64),
+    (selector, is_sure): (u32, bool),
+    payload: &[u8],
+) -> Word {
+    let mut reply = Frame::default();
+    let outcome = session::with(endpoint, library, |session| {
+        let run = |call: Call<'_>| call.run(Payload::Borrowed(payload), &mut [], &mut reply);
+        session.call(handle, session.method(selector)?, is_sure, run)
+    });
+    reply.word(outcome)
 }
 
 #[cold]
@@ -89,52 +108,74 @@ pub(crate) fn fetch(session: Session<'_>, answer: u64, response: &mut Response) 
 
 impl Request<'_> {
     /// Serves an operation that calls or starts a method.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn call(&self, session: Session<'_>, response: &mut Response) -> Result<()> {
         let (Message { op, selector, a, b, .. }, mut is_made) = (*self.message, false);
-        let outcome = session.call(
-            (a, b),
-            selector,
-            op == OP_CALL_SURE,
+        let outcome = session.method(selector).and_then(
             #[inline(always)]
-            |call| {
-                is_made = true;
-                self.unpack_and_call(session, &call, response)
+            |method| {
+                session.call(
+                    (a, b),
+                    method,
+                    op == OP_CALL_SURE,
+                    #[inline(always)]
+                    |call| {
+                        is_made = true;
+                        self.make(session, &call, response)
+                    },
+                )
             },
         );
         if !is_made {
             // Its arguments are closed all the same.
-            let _ = self.unpack(session.hub.link(Side::Host), &mut Frame::default());
+            let _ = self.owned(session, || None);
         }
         outcome
     }
 
     #[inline(always)]
-    fn unpack_and_call(
-        &self,
-        session: Session<'_>,
-        call: &Call<'_>,
-        response: &mut Response,
-    ) -> Result<()> {
-        let (op, mut arguments, mut job) = (self.message.op, Frame::default(), None);
+    fn make(&self, session: Session<'_>, call: &Call<'_>, response: &mut Response) -> Result<()> {
+        let mut arguments = Frame::default();
         let payload = Payload::Borrowed(self.unpack(call.caller(), &mut arguments)?);
-        let (crossings, reply) = (arguments.arguments().1, &mut response.frame);
-        match op {
-            OP_CALL | OP_CALL_SURE => call.run(payload, crossings, reply)?,
-            OP_START => call.start(payload, crossings, Start::Call, &mut job, reply)?,
-            _ => call.start(payload, crossings, Start::Job(None), &mut job, reply)?,
+        match self.message.op {
+            OP_CALL | OP_CALL_SURE => {
+                call.run(payload, arguments.arguments().1, &mut response.frame)?;
+                response.complete(session);
+                Ok(())
+            }
+            op => start(call, op == OP_START_HELD, payload, arguments.arguments().1, response),
         }
-        let Some(job) = job else {
-            response.complete(session);
-            return Ok(());
-        };
-        if op == OP_START
-            && !call.method.service.is_flow()
-            && let Poll::Ready(step) = job.poll(Waker::noop())
-        {
-            return response.step(session, step);
-        }
-        response.status = STATUS_PENDING;
-        response.write(|writer| JOBS.add_consumer(job, op == OP_START_HELD).encode(writer))
     }
+}
+
+#[inline(never)]
+fn start(
+    call: &Call<'_>,
+    is_held: bool,
+    payload: Payload<'_>,
+    crossings: &mut [Crossing],
+    response: &mut Response,
+) -> Result<()> {
+    let (session, mut job) = (Session::of(call.link.hub), None);
+    let hold = is_held.then(|| call.link.hub.hold(call.scope)).flatten();
+    let outcome = call.start(payload, crossings, Start::Call, &mut job, &mut response.frame);
+    let is_flow = call.method.service.is_flow();
+    let number = match (job, hold) {
+        // A collection that does not start has no callback to wait for.
+        (None, Some(hold)) if !is_flow => {
+            JOBS.add_hold(hold, outcome.map(|()| mem::take(&mut response.frame)))
+        }
+        (None, _) => return outcome.map(|()| response.complete(session)),
+        (Some(job), hold) => {
+            if !is_held
+                && !is_flow
+                && let Poll::Ready(step) = job.poll(Waker::noop())
+            {
+                return response.step(session, step);
+            }
+            JOBS.add_consumer(job, hold)
+        }
+    };
+    response.status = STATUS_PENDING;
+    response.write(|writer| number.encode(writer))
 }

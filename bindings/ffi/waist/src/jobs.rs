@@ -24,8 +24,11 @@ pub(crate) struct Jobs(Lock<SlotMap<DefaultKey, End>>);
 enum End {
     Consumer(Arc<Polled>),
     Producer(Arc<Producer>),
-    Hold(Arc<Hold>),
+    Hold(Arc<Kept>),
 }
+
+/// A hold on a scope, with the outcome of a call that needed no job, until that is polled.
+struct Kept(Hold, Lock<Option<Result<Frame>>>);
 
 pub(crate) struct Polled {
     pub(crate) consumer: Consumer,
@@ -54,8 +57,11 @@ impl Jobs {
         (job != 0).then(|| self.0.lock().remove(KeyData::from_ffi(job).into()))?
     }
 
-    pub(crate) fn add_consumer(&self, consumer: Consumer, is_held: bool) -> u64 {
-        let held = is_held.then(|| consumer.hold()).flatten();
+    pub(crate) fn add_hold(&self, hold: Hold, outcome: Result<Frame>) -> u64 {
+        self.add(End::Hold(Arc::new(Kept(hold, Lock::new(Some(outcome))))))
+    }
+
+    pub(crate) fn add_consumer(&self, consumer: Consumer, held: Option<Hold>) -> u64 {
         let (copies, waker) = Default::default();
         self.add(End::Consumer(Arc::new(Polled { consumer, copies, waker, held })))
     }
@@ -70,7 +76,13 @@ impl Jobs {
     }
 
     pub(crate) fn poll(&self, job: u64, lingers: bool, token: Token) -> Result<Poll<Step>> {
-        let polled = self.polled(job)?;
+        let polled = match self.get(job) {
+            Some(End::Consumer(polled)) => polled,
+            Some(End::Hold(kept)) => {
+                return kept.1.lock().take().map(|it| Step::End(it).into()).ok_or_else(ended);
+            }
+            _ => return Err(ended()),
+        };
         let is_first = polled.waker.get().is_none();
         let waker = polled.waker.get_or_init(|| Arc::new(token).into());
         if is_first {
@@ -97,7 +109,7 @@ impl Jobs {
     pub(crate) fn hold(&self, job: u64) -> Result<u64> {
         let Some(End::Producer(producer)) = self.get(job) else { return Err(ended()) };
         let hold = producer.link().hub.hold(producer.scope()).filter(|_| !producer.is_finished());
-        Ok(self.add(End::Hold(hold.ok_or_else(ended)?.into())))
+        Ok(self.add_hold(hold.ok_or_else(ended)?, Ok(Frame::default())))
     }
 
     pub(crate) fn add_producer(&self, producer: Arc<Producer>) -> u64 {
@@ -135,7 +147,7 @@ impl Jobs {
         let (own, scope) = match &end {
             End::Consumer(polled) => (polled.consumer.link().hub, polled.held.as_ref()?.scope),
             End::Producer(producer) => (producer.link().hub, producer.scope()),
-            End::Hold(hold) => (&hold.hub, hold.scope),
+            End::Hold(kept) => (&kept.0.hub, kept.0.scope),
         };
         Arc::ptr_eq(own, hub).then_some(scope)
     }

@@ -13,6 +13,7 @@ use crate::abi::*;
 use crate::host::Slot;
 use crate::request::Request;
 use crate::response::Response;
+use crate::serve::close;
 use crate::{call, wire};
 
 /// A library, as `#[ropeway::library]` declares it.
@@ -87,12 +88,27 @@ unsafe extern "C" fn send(waist: *const Waist, receive: Receive, message: *const
     // SAFETY: a `Waist` exists only as the first field of a static `Library`, and the caller
     // vouches for the message.
     let (library, message) = unsafe { (&*waist.cast::<Library>(), &*message) };
-    let address = ptr::with_exposed_provenance_mut::<u8>(message.a as usize);
-    if message.op == OP_COPY {
-        // SAFETY: `a` is a frame of this length that the library is showing to the host.
-        unsafe { ptr::copy_nonoverlapping(address, message.frame, message.length as usize) };
-        return 0;
+    match message.op {
+        OP_COPY => {
+            let source = ptr::with_exposed_provenance(message.a as usize);
+            // SAFETY: `a` is a frame of this length that the library is showing to the host.
+            unsafe { ptr::copy_nonoverlapping(source, message.frame, message.length as usize) };
+            0
+        }
+        OP_CLOSE => catch(|| close(library, message)).map_or(STATUS_FAULT, |()| STATUS_OK).into(),
+        // SAFETY: the caller vouches for it.
+        _ => unsafe { exchange(library, receive, message) },
     }
+}
+
+/// Serves a message that may have a reply.
+///
+/// # Safety
+///
+/// As for [`send`].
+#[inline(never)]
+unsafe fn exchange(library: &'static Library, receive: Receive, message: &Message) -> i64 {
+    let address = ptr::with_exposed_provenance_mut::<u8>(message.a as usize);
     let serve = |response: &mut Response| {
         let frame = match message.length {
             0 => &[],
@@ -192,6 +208,7 @@ fn spill(mut frame: Frame, length: usize) -> [u64; 2] {
     [bytes, Box::into_raw(Box::new(frame)).expose_provenance()].map(|it| (it as u64).to_le())
 }
 
+#[inline(never)]
 fn reserve(bytes: usize, response: &mut Response) -> Result<()> {
     let mut frame = Frame::default();
     frame.payload = Buffer::with_room(bytes)?;

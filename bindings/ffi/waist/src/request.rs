@@ -10,7 +10,7 @@ use ropeway_core::{
 use crate::Library;
 use crate::abi::*;
 use crate::host::{Host, HostObject, Slot};
-use crate::session::{self, Known, Session};
+use crate::session::{self, Session};
 use crate::wire::{self, Reference};
 
 /// A message, with its pointers resolved.
@@ -32,15 +32,15 @@ pub(crate) struct Served {
 
 impl Request<'_> {
     /// Fills the slot with the outcome that the host sends for a call that it served.
+    #[inline(never)]
     pub(crate) fn answer(&self, slot: &mut Slot<'_>) {
         let served = |call: &Call<'_>| Served {
             method: call.method,
             caller: call.caller().side,
             implementer: call.link.side,
         };
-        let known = Known::find(self.message.endpoint, self.library);
-        let outcome = known.and_then(|it| self.outcome(it.session(), || slot.call.map(served)));
-        *slot.reply = Some(outcome);
+        let read = |session: Session<'_>| self.outcome(session, || slot.call.map(served));
+        *slot.reply = Some(session::with(self.message.endpoint, self.library, read));
     }
 
     pub(crate) fn outcome(

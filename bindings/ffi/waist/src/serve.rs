@@ -8,50 +8,63 @@ use ropeway_core::{
     step_aside,
 };
 
+use crate::Library;
 use crate::abi::*;
 use crate::host::{Host, HostObject, Token};
 use crate::jobs::JOBS;
 use crate::request::Request;
 use crate::response::Response;
-use crate::session::{self, Known, Session};
+use crate::session::{self, Session};
 use crate::wire::{self, Reference};
 use crate::{call, fork, heap};
 
-impl Request<'_> {
-    #[inline]
-    pub(crate) fn serve(&self, response: &mut Response) -> Result<()> {
-        let Message { op, endpoint, a, b, .. } = *self.message;
-        if op == OP_OPEN {
-            return self.open(response);
-        }
-        if op == OP_BLOCK {
-            return step_aside(self.library.runtime(), || Token(Host(self.receive), a).block());
-        }
-        if op == OP_HEAP {
-            return response.write(|writer| heap::in_use().encode(writer));
-        }
-        let known = Known::find(endpoint, self.library)?;
-        let session = known.session();
-        let outcome = match op {
-            OP_CALL | OP_CALL_SURE | OP_START | OP_START_HELD => {
-                return self.call(session, response);
-            }
-            OP_CLOSE if b == 0 => {
-                session.close(session.id(a));
-                Ok(())
-            }
-            _ => self.manage(session, response),
+/// Serves `OP_CLOSE`.
+#[inline(never)]
+pub(crate) fn close(library: &'static Library, message: &Message) -> Result<()> {
+    let is_endpoint = session::with(message.endpoint, library, |session| {
+        let id = session.id(message.a);
+        if message.b == 0 {
+            session.close(id)
+        } else {
+            session.hub.close_collected(id)
         };
-        if matches!(op, OP_CLOSE | OP_JOIN) && session.id(a) == session.hub.root()
-            || op == OP_FORGET
-        {
-            drop(known);
+        Ok(id == session.hub.root())
+    })?;
+    if is_endpoint {
+        session::forget_closed();
+    }
+    Ok(())
+}
+
+impl Request<'_> {
+    #[inline(always)]
+    pub(crate) fn serve(&self, response: &mut Response) -> Result<()> {
+        match self.message.op {
+            OP_CALL | OP_CALL_SURE | OP_START | OP_START_HELD => session::with(
+                self.message.endpoint,
+                self.library,
+                #[inline(always)]
+                |session| self.call(session, response),
+            ),
+            _ => self.serve_other(response),
+        }
+    }
+
+    #[inline(never)]
+    fn serve_other(&self, response: &mut Response) -> Result<()> {
+        let Message { op, endpoint, a, .. } = *self.message;
+        let outcome = match op {
+            OP_OPEN => self.open(response),
+            OP_BLOCK => step_aside(self.library.runtime(), || Token(Host(self.receive), a).block()),
+            OP_HEAP => response.write(|writer| heap::in_use().encode(writer)),
+            _ => session::with(endpoint, self.library, |session| self.manage(session, response)),
+        };
+        if matches!(op, OP_JOIN | OP_FORGET) {
             session::forget_closed();
         }
         outcome
     }
 
-    #[inline(never)]
     fn manage(&self, session: Session<'_>, response: &mut Response) -> Result<()> {
         let Message { op, selector, a, b, .. } = *self.message;
         let (hub, catalog, jobs) = (session.hub, session.catalog, &*JOBS);
@@ -102,7 +115,6 @@ impl Request<'_> {
                 let value = catalog.declared(method).and_then(|it| it.fallback.as_ref());
                 value.inspect(|it| response.frame.payload.push(it));
             }
-            OP_CLOSE => hub.close_collected(session.id(a)),
             OP_FETCH => return call::fetch(session, a, response),
             OP_FORGET => session.forget(),
             OP_DRAIN if hub.drain_main() => response.pending(),
@@ -174,6 +186,7 @@ impl Request<'_> {
         Ok(())
     }
 
+    #[cold]
     fn open(&self, response: &mut Response) -> Result<()> {
         fork::watch();
         let catalog = self.library.catalog()?;

@@ -39,7 +39,6 @@ thread_local! {
 }
 
 /// An endpoint, with what a call compares and needs first.
-#[derive(Clone)]
 struct Found {
     number: u64,
     library: *const Library,
@@ -65,17 +64,18 @@ fn forget_recent(is_stale: impl Fn(&Hub) -> bool) {
 
 /// As [`find`], and has this thread remember it.
 #[cold]
-fn remember(number: u64, library: &'static Library) -> Result<Box<Found>> {
+fn remember(number: u64, library: &'static Library) -> Result<Arc<Hub>> {
     forget_closed();
     let catalog = library.catalog()?;
-    let found = Found { number, library, hub: find(number, catalog), catalog };
+    let hub = find(number, catalog);
     // What stands in for one that is gone has a number of its own.
-    if found.hub.number == number && EMPTIER.try_with(|_| ()).is_ok() {
+    if hub.number == number && EMPTIER.try_with(|_| ()).is_ok() {
+        let found = Found { number, library, hub: hub.clone(), catalog };
         let _replaced = RECENT.with(|recent| {
-            recent[number as usize % REMEMBERED].try_borrow_mut().ok()?.replace(found.clone())
+            recent[number as usize % REMEMBERED].try_borrow_mut().ok()?.replace(found)
         });
     }
-    Ok(Box::new(found))
+    Ok(hub)
 }
 
 /// Takes a hub off the list when it is woken.
@@ -131,29 +131,37 @@ pub(crate) fn find(number: u64, catalog: &'static Catalog) -> Arc<Hub> {
     })
 }
 
-/// An endpoint that this thread has found by its number.
-pub(crate) struct Known(Result<Ref<'static, Found>, Box<Found>>);
+/// An endpoint that this thread has used before.
+pub(crate) struct Recent(Ref<'static, Found>);
 
-impl Known {
+impl Recent {
     #[inline(always)]
-    pub(crate) fn find(number: u64, library: &'static Library) -> Result<Self> {
+    pub(crate) fn find(number: u64, library: &'static Library) -> Option<Self> {
         // SAFETY: it has no destructor, and so lasts as long as this thread, which a `Ref` cannot leave.
         let recent = unsafe { &*RECENT.with(ptr::from_ref) };
         let is_it = |it: &&Found| it.number == number && ptr::eq(it.library, library);
-        let slot = recent[number as usize % REMEMBERED].try_borrow().ok();
-        Ok(Self(
-            match slot.and_then(|it| Ref::filter_map(it, |it| it.as_ref().filter(is_it)).ok()) {
-                Some(found) => Ok(found),
-                None => Err(remember(number, library)?),
-            },
-        ))
+        let slot = recent[number as usize % REMEMBERED].try_borrow().ok()?;
+        Ref::filter_map(slot, |it| it.as_ref().filter(is_it)).ok().map(Self)
     }
 
     #[inline(always)]
     pub(crate) fn session(&self) -> Session<'_> {
-        let Found { hub, catalog, .. } = self.0.as_deref().unwrap_or_else(|found| found);
-        Session { hub, catalog }
+        Session { hub: &self.0.hub, catalog: self.0.catalog }
     }
+}
+
+/// Has `serve` use the endpoint with this number.
+#[inline(always)]
+pub(crate) fn with<T>(
+    number: u64,
+    library: &'static Library,
+    serve: impl FnOnce(Session<'_>) -> Result<T>,
+) -> Result<T> {
+    let (recent, found) = (Recent::find(number, library), &mut None);
+    serve(match &recent {
+        Some(recent) => recent.session(),
+        None => Session::of(found.insert(remember(number, library)?)),
+    })
 }
 
 impl<'a> Session<'a> {
@@ -164,11 +172,13 @@ impl<'a> Session<'a> {
 
     #[inline(always)]
     pub(crate) fn method(&self, selector: u32) -> Result<&'static MethodInfo> {
-        let of_flow = || FLOW_METHODS.iter().find(|it| it.0 == selector).map(|it| it.1);
-        self.catalog
-            .method(selector)
-            .or_else(of_flow)
-            .map_or_else(|| Self::unknown("method", selector), Ok)
+        #[cold]
+        fn of_flow(selector: u32) -> Result<&'static MethodInfo> {
+            let found = FLOW_METHODS.iter().find(|it| it.0 == selector);
+            found.map_or_else(|| Session::unknown("method", selector), |it| Ok(it.1))
+        }
+
+        self.catalog.method(selector).map_or_else(|| of_flow(selector), Ok)
     }
 
     #[inline]
@@ -202,6 +212,7 @@ impl<'a> Session<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn origin_of(self, origin: u64) -> Origin {
         let lent = (origin & OCCUPIED == 0).then(|| self.catalog.method((origin >> 33) as u32));
         match lent.flatten() {

@@ -53,7 +53,7 @@ pub fn seal(payload: &mut Buffer, references: impl ExactSizeIterator<Item = Refe
 }
 
 /// The payload and the references of a frame. An empty frame has neither.
-#[inline]
+#[inline(always)]
 pub fn split(frame: &[u8]) -> Result<(&[u8], impl ExactSizeIterator<Item = Reference>)> {
     let (rest, count) = frame.split_last_chunk().unwrap_or((&[], &[0; 4]));
     let trailer = (u32::from_le_bytes(*count) as usize).saturating_mul(SIZE);

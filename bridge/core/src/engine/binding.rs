@@ -1,6 +1,7 @@
 //! Services offered by name.
 
-use std::collections::BTreeMap;
+use ropeway_schema::sort;
+use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::id::Id;
@@ -12,21 +13,23 @@ use crate::engine::hooks;
 use crate::engine::hub::{Hub, Link};
 use crate::engine::info::ServiceInfo;
 
-type Names = BTreeMap<String, Entry>;
+type Names = FxHashMap<String, Entry>;
 
 /// The names that either side has bound; none once the endpoint is closed.
 pub struct Bindings(Lock<Option<Names>>);
 
 impl Default for Bindings {
     fn default() -> Self {
-        Self(Lock::new(Some(Names::new())))
+        Self(Lock::new(Some(Names::default())))
     }
 }
 
 impl Bindings {
     pub(crate) fn close(&self, hub: &Hub) {
         let names = self.0.lock().take();
-        names.into_iter().flatten().for_each(|(_, entry)| hooks::end(hub, None, entry));
+        let mut names = Vec::from_iter(names.into_iter().flatten());
+        sort(&mut names, |(name, _)| name.clone());
+        names.into_iter().for_each(|(_, entry)| hooks::end(hub, None, entry));
     }
 
     /// Runs `change`, which gives a reason when it fails. The error also lists what is bound.
@@ -41,15 +44,7 @@ impl Bindings {
             let message = format!("cannot {verb} \"{name}\": its endpoint is closed");
             return Err(Error::new(ErrorKind::Closed, message));
         };
-        change(names).map_err(|reason| {
-            let bound: Vec<_> = names
-                .iter()
-                .map(|(name, it)| format!("\"{name}\" ({})", it.service.name))
-                .collect();
-            let bound = if bound.is_empty() { "nothing".into() } else { bound.join(", ") };
-            let message = format!("cannot {verb} \"{name}\": {reason}; bound: {bound}");
-            Error::new(ErrorKind::Binding, message)
-        })
+        change(names).map_err(|reason| refusal(verb, name, &reason, names))
     }
 
     /// Offers `crossing` under `name`, and holds it open until then.
@@ -92,6 +87,15 @@ impl Bindings {
         link.hub.events.emit(EventKind::Take, service, None);
         Ok(arrival)
     }
+}
+
+#[cold]
+fn refusal(verb: &str, name: &str, reason: &str, names: &Names) -> Error {
+    let describe = |(name, it): (_, &Entry)| format!("\"{name}\" ({})", it.service.name);
+    let mut bound = Vec::from_iter(names.iter().map(describe));
+    sort(&mut bound, String::clone);
+    let bound = if bound.is_empty() { "nothing".into() } else { bound.join(", ") };
+    Error::new(ErrorKind::Binding, format!("cannot {verb} \"{name}\": {reason}; bound: {bound}"))
 }
 
 const UNKNOWN: &str = "no service has that name";

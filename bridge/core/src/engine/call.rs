@@ -59,45 +59,24 @@ impl<'a> Call<'a> {
         method: &'static MethodInfo,
         make: impl FnOnce(Call<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        let is_usual = |it: &Entry| match it.role {
-            _ if ptr::eq(it.service, method.service) => it.role != Role::Unscoped,
-            role => role == Role::Scope && matches!(method.body, Body::Function(_)),
-        };
-        match hub.enter(id) {
-            Some(visit) if is_usual(&visit) => {
-                let call = Call::unchecked(hub, &visit, method);
-                make(Call { link: Link { is_sure, ..call.link }, visit: Some(&visit), ..call })
-            }
-            visit => Call::unusual((hub, is_sure), visit, origin, method, make),
-        }
-    }
-
-    /// A call of a parent's method, of an object that is in no scope, or of what is closed.
-    #[inline(never)]
-    fn unusual<T, E: From<Error>>(
-        (hub, is_sure): (&Arc<Hub>, bool),
-        visit: Option<Visit<'_>>,
-        origin: impl FnOnce() -> Origin,
-        method: &'static MethodInfo,
-        make: impl FnOnce(Call<'_>) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let is_function = matches!(method.body, Body::Function(_));
+        let visit = hub.enter(id);
+        let is_function = || matches!(method.body, Body::Function(_));
         let _in_scope;
-        let mut call = match visit.as_ref().filter(|it| !is_function && it.role != Role::Scope) {
+        let (entry, scope, visit) = match &visit {
+            Some(it) if it.service.extends(method.service) && it.role != Role::Unscoped => {
+                (&**it, it.scope, Some(it))
+            }
             // Its jobs, arguments and results still go to the scope that it came through.
-            Some(it) if it.role == Role::Unscoped => {
+            Some(it) if ptr::eq(it.service, method.service) && !is_function() => {
                 let scope = if let Origin::Scope(id) = origin() { id } else { hub.root() };
                 _in_scope = hub.enter(scope);
-                Call { scope, ..Call::new(hub, it, method)? }
+                (&**it, scope, None)
             }
-            Some(it) => Call { visit: Some(it), ..Call::new(hub, it, method)? },
-            None if is_function && is_sure => Call::unchecked(hub, &hub.functions, method),
-            None => {
-                return Err(hub.closed(format_args!("cannot call `{method}`"), origin()).into());
-            }
+            Some(it) if it.role == Role::Scope && is_function() => (&**it, it.scope, Some(it)),
+            _ if is_sure && is_function() => (&hub.functions, hub.functions.scope, None),
+            _ => return Err(refusal(hub, visit.as_deref(), origin(), method).into()),
         };
-        call.link.is_sure = is_sure;
-        make(call)
+        make(Call { link: Link { hub, side: entry.owner, is_sure }, method, scope, entry, visit })
     }
 
     /// A call of a crossing that the caller keeps from ending.
@@ -107,20 +86,10 @@ impl<'a> Call<'a> {
         entry: &'a Entry,
         method: &'static MethodInfo,
     ) -> Result<Self> {
-        #[cold]
-        fn wrong_type(entry: &Entry, method: &MethodInfo) -> Error {
-            Error::invalid(format!("cannot call `{method}` on a {}", entry.service.name))
-        }
-
         if !entry.service.extends(method.service) {
-            return Err(wrong_type(entry, method));
+            return Err(refusal(hub, Some(entry), Origin::Scope(entry.scope), method));
         }
-        Ok(Self::unchecked(hub, entry, method))
-    }
-
-    #[inline(always)]
-    fn unchecked(hub: &'a Arc<Hub>, entry: &'a Entry, method: &'static MethodInfo) -> Self {
-        Self { link: hub.link(entry.owner), method, scope: entry.scope, entry, visit: None }
+        Ok(Self { link: hub.link(entry.owner), method, scope: entry.scope, entry, visit: None })
     }
 
     /// The caller's view of the endpoint, for the crossings that it makes for this call.
@@ -136,9 +105,7 @@ impl<'a> Call<'a> {
 
     #[cold]
     pub(crate) fn scope_closed(&self) -> Error {
-        self.link
-            .hub
-            .closed(format_args!("cannot call `{}`", self.method), Origin::Scope(self.scope))
+        refusal(self.link.hub, None, Origin::Scope(self.scope), self.method)
     }
 
     /// Keeps the target, for what goes on after the caller has left.
@@ -159,22 +126,8 @@ impl<'a> Call<'a> {
     }
 
     /// Calls a synchronous method. It takes the `crossings`, unless it fails first.
-    #[inline(always)]
+    #[inline]
     pub fn run(
-        &self,
-        payload: Payload<'_>,
-        crossings: &mut [Crossing],
-        reply: &mut Frame,
-    ) -> Result<()> {
-        if self.method.may_run_elsewhere() {
-            return self.run_elsewhere(payload, crossings, reply);
-        }
-        self.run_here(payload, crossings, reply)
-    }
-
-    /// Runs a default body, or queues the call for the main thread, if it is one for those.
-    #[inline(never)]
-    fn run_elsewhere(
         &self,
         payload: Payload<'_>,
         crossings: &mut [Crossing],
@@ -190,7 +143,7 @@ impl<'a> Call<'a> {
     }
 
     /// Calls the target itself, on this thread.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn run_here(
         &self,
         payload: Payload<'_>,
@@ -250,13 +203,9 @@ impl<'a> Call<'a> {
         }
         let arguments = &mut Arguments { payload, arrivals: &[], tokens };
         let outcome = self.invoke(arguments, reply);
-        // Those that it never read.
-        arguments
-            .tokens
-            .iter_mut()
-            .rev()
-            .filter(|it| !it.is_taken())
-            .for_each(|it| drop(mem::take(it)));
+        for unread in arguments.tokens.iter_mut().rev().filter(|it| !it.is_taken()) {
+            drop(mem::take(unread));
+        }
         outcome
     }
 
@@ -306,7 +255,7 @@ impl<'a> Call<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn route(&self) -> Route {
         let entry = self.entry;
         let scope = if entry.role == Role::Lent { self.link.hub.root() } else { self.scope };
@@ -316,5 +265,19 @@ impl<'a> Call<'a> {
             && entry.target_as::<Inherited>().is_some();
         let role = if is_passed_on { Role::Kept } else { Role::Result };
         Route { method: self.method, caller: entry.holder, scope, role, is_sure: self.link.is_sure }
+    }
+}
+
+/// Why `method` cannot be called on what is in a gate, or on one that is closed.
+#[cold]
+pub(crate) fn refusal(
+    hub: &Hub,
+    entry: Option<&Entry>,
+    origin: Origin,
+    method: &MethodInfo,
+) -> Error {
+    match entry.filter(|it| it.role != Role::Scope && !matches!(method.body, Body::Function(_))) {
+        Some(it) => Error::invalid(format!("cannot call `{method}` on a {}", it.service.name)),
+        None => hub.closed(format_args!("cannot call `{method}`"), origin),
     }
 }

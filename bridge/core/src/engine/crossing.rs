@@ -180,19 +180,19 @@ impl Entry {
     }
 }
 
-/// Hundredths of a second on the system's coarse clock. Reading the exact one would be a sixth of
-/// what it costs to open and close a handle.
+/// 128ths of a second on the system's coarse clock. Reading the exact one would be a sixth of what it
+/// costs to open and close a handle.
 #[derive(Clone, Copy)]
 pub(crate) struct Moment(u32);
 
 impl Moment {
     #[inline]
     pub(crate) fn now() -> Self {
-        let ticks = coarsetime::Instant::now_without_cache_update().as_ticks();
-        Self((coarsetime::Duration::from_ticks(ticks).as_millis() / 10) as u32)
+        const STEP: u64 = coarsetime::Duration::from_secs(1).as_ticks() / 128;
+        Self((coarsetime::Instant::now_without_cache_update().as_ticks() / STEP) as u32)
     }
 
     pub(crate) fn elapsed(self) -> Duration {
-        Duration::from_millis(u64::from(Self::now().0.wrapping_sub(self.0)) * 10)
+        Duration::from_secs(Self::now().0.wrapping_sub(self.0).into()) / 128
     }
 }

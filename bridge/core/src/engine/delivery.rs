@@ -11,6 +11,7 @@ use crate::engine::call::{Call, Route};
 use crate::engine::crossing::{Abilities, Crossing, Entry, Moment, Role};
 use crate::engine::frame::{Frame, References};
 use crate::engine::handle::{Arrival, Handle, Origin, handles};
+use crate::engine::holds::Held;
 use crate::engine::hub::{Hub, Link};
 use crate::engine::info::{Kind, MethodInfo, Side};
 use crate::engine::table::Table;
@@ -58,7 +59,8 @@ pub(crate) fn adopt_as(
     // Swift's `alias` of an object cannot fail.
     if !is_unscoped(hub, &crossing, holder) {
         let action = || format!("cannot take `{}`", crossing.service.name);
-        check_room(hub, &mut table, &[scope], 1, action)?;
+        let closed = Some(scope).filter(|it| !table.is_open_scope(*it));
+        check_room(hub, &table, closed, 1, action)?;
     }
     Ok(open(hub, &mut table, &mut crossing, Place::new(holder, scope, None, role)))
 }
@@ -126,21 +128,17 @@ fn open_all(
     arrivals: &mut Vec<Arrival>,
     place: impl Fn(&Crossing) -> Place,
 ) -> Result<()> {
-    let needs_scopes = crossings.iter().any(|it| !is_unscoped(hub, it, side));
     let mut table = hub.table();
-    let room = check_room(
-        hub,
-        &mut table,
-        if needs_scopes { scopes } else { &[] },
-        crossings.len(),
-        action,
-    );
-    let has_strays = if is_sure { room.is_err() } else { room.map(|()| false)? };
+    let closed = scopes.iter().copied().find(|it| !table.is_open_scope(*it));
+    let closed = closed.filter(|_| crossings.iter().any(|it| !is_unscoped(hub, it, side)));
+    if !is_sure {
+        check_room(hub, &table, closed, crossings.len(), action)?;
+    }
     for crossing in crossings {
         let place = place(crossing);
         arrivals.push(open(hub, &mut table, crossing, place));
     }
-    if has_strays {
+    if closed.is_some() {
         close_strays(hub, table, arrivals);
     }
     Ok(())
@@ -164,12 +162,12 @@ fn is_unscoped(hub: &Hub, entry: &Entry, holder: Side) -> bool {
         && (holder.is_rust() || holder.is_host() && hub.options.keeps_objects)
 }
 
-/// Checks that `scopes` are open, and that `count` more handles can be.
+/// Refuses a scope that is `closed`, or `count` more handles than can be open.
 #[inline(always)]
 fn check_room(
     hub: &Hub,
-    table: &mut Table<'_>,
-    scopes: &[Id],
+    table: &Table<'_>,
+    closed: Option<Id>,
     count: usize,
     action: impl Fn() -> String,
 ) -> Result<()> {
@@ -185,7 +183,6 @@ fn check_room(
         hub.closed(format_args!("{action}"), Origin::Scope(scope))
     }
 
-    let closed = scopes.iter().copied().find(|it| !table.is_open_scope(*it));
     if closed.is_some() || table.handles + count > hub.options.max_handles as usize {
         return Err(refusal(hub, closed, &action()));
     }
@@ -204,16 +201,22 @@ fn open(hub: &Arc<Hub>, table: &mut Table<'_>, crossing: &mut Crossing, place: P
     if is_unscoped {
         (scope, role) = (Id::default(), Role::Unscoped);
     }
-    let entry =
-        Entry { holder, scope, source, role, opened: Moment::now(), ..crossing.take_entry() };
-    let mut is_holders = || table.scope(scope).is_some_and(|it| it.maker == Some(holder));
+    let entry = crossing.entry_mut();
+    (entry.holder, entry.scope, entry.source, entry.role) = (holder, scope, source, role);
+    entry.opened = Moment::now();
+    let ((id, maker), identity) = (table.add_handle(entry), entry.identity);
     let tracked = match role {
-        Role::Result => !(entry.service.waits_for_close() && is_holders()),
+        Role::Result => !(maker == Some(holder) && entry.service.waits_for_close()),
         role => role != Role::Lent,
     };
-    let (id, identity) = (table.add_handle(&entry), entry.identity);
-    table.open(id.key(), entry);
+    table.open(id.key(), crossing.take_entry());
     // The visit is not the last, since what it makes outlasts it.
-    let own = if goes_home { hub.enter(id).map(|it| Arc::new(it.hold(hub))) } else { None };
+    let own = if goes_home { keep(hub, id) } else { None };
     Arrival { handle: Some(Handle { id, origin, identity, tracked }), own }
+}
+
+/// Keeps the crossing in a gate from ending, if that is open.
+#[inline(never)]
+pub(crate) fn keep(hub: &Arc<Hub>, id: Id) -> Option<Arc<Held>> {
+    Some(Arc::new(hub.enter(id)?.hold(hub)))
 }

@@ -69,7 +69,7 @@ impl Frame {
     }
 
     /// Adds a crossing, and gives its position.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, crossing: Crossing) -> usize {
         let crossings = &mut self.references().crossings;
         crossings.push(crossing);

@@ -17,6 +17,7 @@ pub struct Arrival {
 }
 
 impl Arrival {
+    #[inline(never)]
     pub(crate) fn home(crossing: Crossing) -> Self {
         Self { handle: None, own: Some(Arc::new(Held::alone(crossing, None))) }
     }

@@ -172,12 +172,6 @@ impl MethodInfo {
         arguments.whole(|_| Err(Error::invalid(format!("`{self}` cannot be called this way"))))
     }
 
-    /// Whether a call may be one for a default body, or for the main thread.
-    #[inline(always)]
-    pub(crate) fn may_run_elsewhere(&self) -> bool {
-        self.main || matches!(self.body, Body::Default(_))
-    }
-
     /// The parameter that `crossing` was encoded for.
     #[inline]
     pub(crate) fn param(&self, crossing: &Crossing) -> Option<&ParamInfo> {
@@ -221,6 +215,7 @@ impl ServiceInfo {
         ptr::eq(self, other) || self.descends_from(other)
     }
 
+    #[cold]
     fn descends_from(&self, other: &Self) -> bool {
         self.parents.iter().any(|parent| parent().extends(other))
     }

@@ -164,9 +164,7 @@ impl Call<'_> {
         };
         let (hub, lent) = (self.link.hub, Vec::from_iter(crossings.iter().map(is_lent)));
         delivery::admit(self, crossings, &mut admitted.references().arrivals)?;
-        let hold = |it: &Arrival| {
-            it.own.clone().or_else(|| Some(Arc::new(hub.enter(it.handle?.id)?.hold(hub))))
-        };
+        let hold = |it: &Arrival| it.own.clone().or_else(|| delivery::keep(hub, it.handle?.id));
         Ok(admitted
             .arrivals()
             .iter()

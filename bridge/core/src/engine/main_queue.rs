@@ -74,6 +74,7 @@ pub(crate) fn is_in_turn(call: &Call<'_>) -> bool {
 
 impl MainQueue {
     /// Queues a call that has no result.
+    #[inline(never)]
     pub(crate) fn post(
         &self,
         call: &Call<'_>,

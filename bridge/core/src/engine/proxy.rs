@@ -9,8 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::base::error::{Error, Result};
 use crate::base::id::Id;
-use crate::engine::buffer::Buffer;
-use crate::engine::call::Call;
+use crate::engine::call::{Call, refusal};
 use crate::engine::crossing::Crossing;
 use crate::engine::delivery;
 use crate::engine::frame::{Frame, Payload};
@@ -121,13 +120,10 @@ impl Proxy {
         make: impl FnOnce(Call<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         match &self.0 {
-            Way::Token(token, _) if !token.hub().is_closed.load(Ordering::Acquire) => {
-                make(Call::new(token.hub(), token, method)?)
+            Way::Token(token, _) if token.hub().is_closed.load(Ordering::Acquire) => {
+                Err(refusal(token.hub(), None, Origin::Scope(token.scope), method).into())
             }
-            Way::Token(token, _) => Err(token
-                .hub()
-                .closed(format_args!("cannot call `{method}`"), Origin::Scope(token.scope))
-                .into()),
+            Way::Token(token, _) => make(Call::new(token.hub(), token, method)?),
             Way::Handle(hub, side, handle) => {
                 Call::through(hub.link(*side), handle.id, || handle.origin, method, make)
             }
@@ -136,11 +132,21 @@ impl Proxy {
 
     /// As [`Proxy::run`], for arguments with no reference and a result that is a scalar or nothing.
     #[inline(never)]
-    pub(crate) fn run_scalars(&self, method: &'static MethodInfo, payload: &mut Buffer) -> Word {
+    pub(crate) fn run_scalars(&self, method: &'static MethodInfo, arguments: &mut Frame) -> Word {
+        #[inline(never)]
+        fn framed(proxy: &Proxy, method: &'static MethodInfo, arguments: &mut Frame) -> Word {
+            let mut reply = Frame::default();
+            let outcome = proxy.run(method, arguments, &mut reply);
+            reply.word(outcome)
+        }
+
+        if !self.link().hub.is_plain(method) {
+            return framed(self, method, arguments);
+        }
         self.with_call(
             method,
             #[inline(always)]
-            move |call| call.run_scalars(Payload::Own(payload)),
+            move |call| call.run_scalars(Payload::Own(&mut arguments.payload)),
         )
     }
 

@@ -8,7 +8,8 @@ use crate::base::error::{Error, Result};
 use crate::engine::call::Call;
 use crate::engine::cursor::Reader;
 use crate::engine::frame::{Frame, Payload};
-use crate::engine::hub::Link;
+use crate::engine::hub::{Hub, Link};
+use crate::engine::info::{Body, MethodInfo};
 use crate::engine::target::Arguments;
 use crate::runtime::executor::catch;
 
@@ -36,45 +37,54 @@ pub fn in_registers(payload: &[u8], dispatch: impl FnOnce(&mut Reader<'_>) -> Wo
 }
 
 impl Frame {
+    /// Its bytes, if they fit in a word and are all that it has.
+    #[inline]
+    pub fn as_word(&self) -> Option<u64> {
+        let fits = !self.is_error && !self.has_references() && self.payload.len() <= 8;
+        fits.then(|| word_of(&self.payload))
+    }
+
     /// It as the reply of a call that had this outcome.
     pub fn word(&mut self, outcome: Result<()>) -> Word {
-        let length = self.payload.len();
-        if outcome.is_err() || self.is_error || self.has_references() || length > 8 {
-            return Err(Box::new(outcome.map(|()| std::mem::take(self))));
-        }
-        Ok(self.payload.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte)))
+        let word = self.as_word().filter(|_| outcome.is_ok());
+        word.ok_or_else(|| Box::new(outcome.map(|()| std::mem::take(self))))
+    }
+}
+
+/// The word whose low end has these bytes.
+#[inline]
+pub fn word_of(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte))
+}
+
+impl Hub {
+    /// Whether [`Call::run_scalars`] will do for `method`, or it needs all that [`Call::run`] does.
+    #[inline(always)]
+    pub fn is_plain(&self, method: &MethodInfo) -> bool {
+        let may_run_elsewhere = method.main || matches!(method.body, Body::Default(_));
+        !cfg!(feature = "tracing") && !may_run_elsewhere && !self.events.is_active()
     }
 }
 
 impl Call<'_> {
-    /// As [`Call::run`]. Each way out gets a copy of the call, so that the usual one needs none in memory.
+    /// As [`Call::run`]. Each way out makes the call anew, so that the usual one needs none in memory.
     #[inline(always)]
     pub fn run_scalars(self, payload: Payload<'_>) -> Word {
-        let Self { link, method, entry, scope, .. } = self;
-        if cfg!(feature = "tracing") || method.may_run_elsewhere() || link.hub.events.is_active() {
-            return Self { ..self }.run_framed(payload);
-        }
-        let inside = link.hub.inside(scope);
-        let word = if link.side.is_rust()
+        let Self { link: Link { hub, side, is_sure }, method, entry, scope, .. } = self;
+        let inside = hub.inside(scope);
+        let word = if side.is_rust()
             && let Some(code) = method.scalars
-            && link.hub.executor.is_at_hand(&inside)
+            && hub.executor.is_at_hand(&inside)
             && let Some(receiver) = entry.target.receiver(method.service)
         {
-            code(receiver, link, &payload)
+            code(receiver, Link { hub, side, is_sure }, &payload)
         } else {
-            entry.target.call_scalars(&Self { ..self }, payload)
+            let link = Link { hub, side, is_sure };
+            entry.target.call_scalars(&Self { link, method, entry, scope, visit: None }, payload)
         };
-        match word {
-            Ok(word) => Ok(word),
-            Err(reply) => Err(Self { ..self }.conclude(reply)),
-        }
-    }
-
-    #[inline(never)]
-    fn run_framed(self, payload: Payload<'_>) -> Word {
-        let mut reply = Frame::default();
-        let outcome = self.run(payload, &mut [], &mut reply);
-        reply.word(outcome)
+        let Err(reply) = word else { return word };
+        let link = Link { hub, side, is_sure };
+        Err(Self { link, method, entry, scope, visit: None }.conclude(reply))
     }
 
     /// For a target that has no way of its own.

@@ -80,6 +80,8 @@ fn describe(table: &mut Table<'_>, handle: Id) -> Option<String> {
         Side::Script => "the script",
     };
     let source = source.map_or("taken".into(), |method| format!("from {method}"));
-    let age = opened.elapsed().as_secs_f64();
-    Some(format!("{} of {owner}, {source}, open for {age:.2} s", service.name))
+    let age = opened.elapsed();
+    // To format a float would add 20 KiB to a library.
+    let (seconds, rest) = (age.as_secs(), age.subsec_millis() / 10);
+    Some(format!("{} of {owner}, {source}, open for {seconds}.{rest:02} s", service.name))
 }

@@ -64,15 +64,18 @@ pub fn inherited(hub: &Arc<Hub>, crossing: Crossing, scope: Id) -> Result<Crossi
 }
 
 /// What runs the default body of a call's method, if it has one that the implementer has left it to.
-#[inline]
-pub(crate) fn inheritance(call: &Call<'_>) -> Result<Option<Crossing>> {
-    let Call { link: Link { hub, .. }, entry, method, scope, .. } = *call;
-    let may_lack =
-        matches!(method.body, Body::Default(_)) && entry.abilities.has(Abilities::PARTIAL);
-    if !may_lack || entry.target.overrides(call)? {
+#[inline(always)]
+pub(crate) fn inheritance(call: &Call<'_>) -> Result<Option<Box<Crossing>>> {
+    if matches!(call.method.body, Body::Default(_)) { default_body(call) } else { Ok(None) }
+}
+
+#[inline(never)]
+fn default_body(call: &Call<'_>) -> Result<Option<Box<Crossing>>> {
+    let Call { link: Link { hub, .. }, entry, scope, .. } = *call;
+    if !entry.abilities.has(Abilities::PARTIAL) || entry.target.overrides(call)? {
         return Ok(None);
     }
-    Ok(Some(call.in_its_place(inherited(hub, entry.again(hub), scope)?)))
+    Ok(Some(call.in_its_place(inherited(hub, entry.again(hub), scope)?).into()))
 }
 
 /// Stands for a closed service or flow in a call that must go ahead. All use of it fails.

@@ -102,34 +102,35 @@ impl Members {
     pub(crate) fn add_scope(&mut self, parent: Id, maker: Option<Side>) -> Id {
         let (joiners, newest) = (Vec::new(), Id::null());
         let scope = ScopeState { parent, maker, is_open: true, joiners, holds: 1, newest };
-        self.add(parent, Some(Box::new(Other::Scope(scope))))
+        self.add(parent, Some(Box::new(Other::Scope(scope)))).0
     }
 
-    /// Adds a handle, whose gate is to be opened.
-    #[inline]
-    pub(crate) fn add_handle(&mut self, entry: &Entry) -> Id {
-        let id = self.add(entry.scope, None);
+    /// Adds a handle, whose gate is to be opened. It gives the maker of its scope too.
+    #[inline(always)]
+    pub(crate) fn add_handle(&mut self, entry: &Entry) -> (Id, Option<Side>) {
+        let (id, maker) = self.add(entry.scope, None);
         self.handles += 1;
         if entry.abilities.has(Abilities::WEAK) {
             self.weak.insert((entry.identity, id));
         }
-        id
+        (id, maker)
     }
 
     pub(crate) fn add_job(&mut self, job: Arc<Job>, scope: Id) -> Id {
-        self.add(scope, Some(Box::new(Other::Job(job, scope))))
+        self.add(scope, Some(Box::new(Other::Job(job, scope)))).0
     }
 
     /// It is in no list if there is no such scope.
-    #[inline]
-    fn add(&mut self, scope: Id, other: Option<Box<Other>>) -> Id {
+    #[inline(always)]
+    fn add(&mut self, scope: Id, other: Option<Box<Other>>) -> (Id, Option<Side>) {
         let id = self.nodes.insert(Node { older: Id::null(), newer: Id::null(), other });
-        let older = self.scope(scope).map_or(Id::null(), |it| mem::replace(&mut it.newest, id));
+        let Some(scope) = self.scope(scope) else { return (id, None) };
+        let (older, maker) = (mem::replace(&mut scope.newest, id), scope.maker);
         if let Some(node) = self.nodes.get_mut(older) {
             node.newer = id;
             self.nodes[id].older = older;
         }
-        id
+        (id, maker)
     }
 
     #[inline]

@@ -56,17 +56,14 @@ pub struct Inside {
 impl Inside {
     #[inline(always)]
     pub(crate) fn new(endpoint: u64, scope: Id) -> Self {
-        let has_context = Thread::with(
-            #[inline(always)]
-            move |thread| {
-                match thread.near.get(thread.depth.replace(thread.depth.get() + 1)) {
-                    Some(near) => near.set((endpoint, Some(scope))),
-                    None => change_far(endpoint, Some(scope)),
-                }
-                thread.has_context.get()
-            },
-        );
-        Self { has_context }
+        // Each closure is small enough to be inlined, and then they share one lookup.
+        let depth = Thread::with(|it| it.depth.replace(it.depth.get() + 1));
+        if depth < NEAR {
+            Thread::with(|it| it.near[depth % NEAR].set((endpoint, Some(scope))));
+        } else {
+            change_far(endpoint, Some(scope));
+        }
+        Self { has_context: Thread::with(|it| it.has_context.get()) }
     }
 }
 

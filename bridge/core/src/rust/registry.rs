@@ -1,10 +1,10 @@
 //! Gathers a library's API by walking its types.
 
 use std::any::{TypeId, type_name};
-use std::collections::{BTreeMap, BTreeSet};
 use std::{mem, ptr};
 
-use ropeway_schema::{Api, Enum, Function, Method, Record, Refusal, Type, Way};
+use ropeway_schema::{Api, Enum, Function, Method, Record, Refusal, Type, Way, sort};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::{Error, Result};
 use crate::engine::catalog::{Catalog, ErrorText};
@@ -20,17 +20,17 @@ use crate::rust::service::Service;
 #[derive(Default)]
 pub struct Registry {
     api: Api,
-    seen: BTreeMap<&'static str, (TypeId, &'static str)>,
-    blocks: BTreeSet<usize>,
+    seen: FxHashMap<&'static str, (TypeId, &'static str)>,
+    blocks: FxHashSet<usize>,
     /// The services and the objects.
     services: Vec<&'static ServiceInfo>,
     /// The functions of all blocks, each with its owner's name.
     functions: Vec<(Option<&'static str>, &'static MethodInfo, Method)>,
-    error_texts: BTreeMap<&'static str, ErrorText>,
+    error_texts: FxHashMap<&'static str, ErrorText>,
     /// The enums that derive both `Value` and `Error`, and whether a call fails with each.
-    twofold: BTreeMap<&'static str, bool>,
+    twofold: FxHashMap<&'static str, bool>,
     /// The errors that stand in a value.
-    sent: BTreeSet<&'static str>,
+    sent: Vec<&'static str>,
     /// Those of the type or method that is being described.
     refusals: Vec<Refusal>,
     problems: Vec<String>,
@@ -45,20 +45,20 @@ impl Registry {
         let Self { mut api, mut services, mut functions, error_texts, mut problems, .. } = registry;
         api.name = name.into();
         api.aborts_on_panic = cfg!(panic = "abort");
-        api.uniffi_values.sort();
-        api.services.sort_by(|a, b| a.name.cmp(&b.name));
-        api.objects.sort_by(|a, b| a.name.cmp(&b.name));
-        api.records.sort_by(|a, b| a.name.cmp(&b.name));
-        api.enums.sort_by(|a, b| a.name.cmp(&b.name));
-        api.errors.sort_by(|a, b| a.name.cmp(&b.name));
-        services.sort_by_key(|it| (it.kind == Kind::Object, it.name));
+        sort(&mut api.uniffi_values, String::clone);
+        sort(&mut api.services, |it| it.name.clone());
+        sort(&mut api.objects, |it| it.name.clone());
+        sort(&mut api.records, |it| it.name.clone());
+        sort(&mut api.enums, |it| it.name.clone());
+        sort(&mut api.errors, |it| it.name.clone());
+        sort(&mut services, |it| format!("{} {}", it.kind == Kind::Object, it.name));
 
         // An object's methods keep the order of its blocks. A function's fingerprint is its own,
         // and so its place must follow from its name.
         let mut methods = Vec::from_iter(services.iter().flat_map(|it| it.methods));
-        functions.sort_by_cached_key(|(owner, info, _)| {
-            let is_function = matches!(info.body, Body::Function(_));
-            (is_function, *owner, is_function.then_some(info.name))
+        sort(&mut functions, |(owner, info, _)| match info.body {
+            Body::Function(_) => format!("1{}\0{}", owner.unwrap_or_default(), info.name),
+            _ => format!("0{}", owner.unwrap_or_default()),
         });
         for (owner, info, method) in functions {
             methods.push(info);
@@ -72,7 +72,8 @@ impl Registry {
         if !problems.is_empty() {
             return Err(Error::invalid(problems.join("\n")));
         }
-        Ok(Catalog::new(api, services, methods, error_texts.into_values().collect()))
+        let error_texts = api.errors.iter().map(|it| error_texts[&*it.name]).collect();
+        Ok(Catalog::new(api, services, methods, error_texts))
     }
 
     /// Adds a service or an object, and all that it reaches.
@@ -142,7 +143,7 @@ impl Registry {
         if E::DERIVES_VALUE {
             *self.twofold.entry(E::NAME).or_default() |= is_thrown;
         }
-        self.sent.extend((!is_thrown).then_some(E::NAME));
+        self.sent.extend((!is_thrown && !self.sent.contains(&E::NAME)).then_some(E::NAME));
         let described = self.named::<E, _>(E::NAME, |registry| {
             // An error that holds itself is met again before its variants are known.
             registry.error_texts.insert(E::NAME, |reader| {

@@ -181,7 +181,7 @@ pub trait Reply<Origins: 'static>: Sized {
         }
         if let Some(from_word) = Self::FROM_WORD.filter(|_| !arguments.has_references()) {
             return proxy
-                .run_scalars(method, &mut arguments.payload)
+                .run_scalars(method, &mut arguments)
                 .map_or_else(|it| unboxed(proxy, it), from_word);
         }
         let mut reply = Frame::default();

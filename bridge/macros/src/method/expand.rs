@@ -9,6 +9,7 @@ use super::parse::{Mark, Method, Param, Passing, argument, bare};
 use crate::options::{Options, Variant};
 use crate::syntax::{notes, refuse};
 
+/// As they are written. The schema decides what a host sends with no frame, but only at run time.
 const SCALARS: &str = "bool i8 i16 i32 i64 isize u8 u16 u32 u64 usize f32 f64";
 
 impl Param<'_> {

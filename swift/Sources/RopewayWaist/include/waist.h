@@ -127,8 +127,8 @@
 #define RW_OP_FREE 19
 
 /**
- * As `OP_START`, for a caller with callbacks. The reply is always pending, and those who join the
- * job's scope wait until `OP_CANCEL` forgets it.
+ * As `OP_START`, for a caller with callbacks. The reply is pending while the call's scope can be
+ * joined, and those who join it wait until `OP_CANCEL` forgets the job.
  */
 #define RW_OP_START_HELD 20
 

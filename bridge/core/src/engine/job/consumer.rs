@@ -8,9 +8,8 @@ use crate::base::error::Result;
 use crate::base::id::Id;
 use crate::engine::delivery;
 use crate::engine::frame::Frame;
-use crate::engine::holds::{Held, Hold};
+use crate::engine::holds::Held;
 use crate::engine::hub::{Hub, Link};
-use crate::engine::table::Other;
 use crate::runtime::spin::Spinner;
 
 /// What a consumer gets.
@@ -104,14 +103,6 @@ impl Consumer {
     /// Keeps the job in its scope after its flow completes, for a host whose hot flows never do.
     pub fn linger(&self) {
         self.job.state.lock().lingers = true;
-    }
-
-    /// A hold on the job's scope, unless the job has ended. A caller whose callbacks a join must
-    /// wait for keeps it until the last of them.
-    pub fn hold(&self) -> Option<Hold> {
-        let mut table = self.hub.table();
-        let &Other::Job(_, scope) = table.other(self.id)? else { return None };
-        table.hold(scope).then(|| Hold { hub: self.hub.clone(), scope })
     }
 
     /// Ends the job. It does nothing to one that has ended.

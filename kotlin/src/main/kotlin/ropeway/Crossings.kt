@@ -15,10 +15,9 @@ internal class Crossing(
     /** What follows the owner, if this crossing is a weak one. */
     val anchor: Anchor? get() = anchorOf(target)
 
+    /** Finding out that an object is not [Scoped] is slow, so that waits until it gets an escaping argument. */
     val flags: Int
-        get() = Waist.REFERENCE_HOSTS or
-            (if (ownerOf(target) is Scoped) Waist.REFERENCE_SCOPED else 0) or
-            (if (anchor != null) Waist.REFERENCE_WEAK else 0)
+        get() = Waist.REFERENCE_HOSTS or Waist.REFERENCE_SCOPED or if (anchor != null) Waist.REFERENCE_WEAK else 0
 }
 
 /** An object from its first crossing to the end of its last. */

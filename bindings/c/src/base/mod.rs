@@ -1,0 +1,7 @@
+//! What a header and this runtime both know: tables, handles, values and errors.
+
+pub mod errors;
+pub mod handles;
+pub mod layout;
+pub mod numbered;
+pub mod values;

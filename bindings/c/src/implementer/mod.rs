@@ -1,0 +1,7 @@
+//! C as the implementer of services, flows and listeners.
+
+pub mod call;
+pub mod events;
+pub mod fake;
+pub mod serve;
+pub mod waiting;
