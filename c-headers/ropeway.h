@@ -1027,6 +1027,7 @@ void ropeway_calls_clear(struct ropeway_calls *calls);
 
 /**
  * Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.
+ * On Windows it is an event to wait for: `(HANDLE)(intptr_t)descriptor`.
  */
 ropeway_status ropeway_queue_open(struct ropeway_queue *queue,
                                   int *descriptor,

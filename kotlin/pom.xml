@@ -25,7 +25,7 @@
     <dependency>
       <groupId>net.java.dev.jna</groupId>
       <artifactId>jna</artifactId>
-      <version>5.17.0</version>
+      <version>5.18.1</version>
     </dependency>
   </dependencies>
 

@@ -13,7 +13,7 @@ let package = Package(
   ],
   targets: [
     .target(name: "Ropeway", dependencies: ["RopewayWaist"]),
-    .target(name: "RopewayLink", dependencies: ["Ropeway", "RopewayDoor"]),
+    .target(name: "RopewayLink", dependencies: ["Ropeway", "RopewayDoor", "RopewayDoorFFI"]),
     .target(name: "RopewayMocks", dependencies: ["Ropeway"]),
     // Apart from the mocks, since an app with previews cannot link the test frameworks.
     .target(name: "RopewayTesting", dependencies: ["RopewayMocks"]),

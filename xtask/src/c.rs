@@ -15,9 +15,13 @@ pub const SYSTEM_LIBRARIES: [&str; 3] = ["-pthread", "-ldl", "-lm"];
 
 pub fn c11() -> Result<Command> {
     require("cc", "build-essential", "a C compiler")?;
-    let mut cc = command("cc");
+    Ok(c11_with("cc"))
+}
+
+pub fn c11_with(compiler: &str) -> Command {
+    let mut cc = command(compiler);
     cc.args(["-std=c11", "-D_POSIX_C_SOURCE=200809L", "-g"]).args(STRICT);
-    Ok(cc)
+    cc
 }
 
 pub fn cpp17() -> Result<Command> {

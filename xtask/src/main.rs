@@ -45,8 +45,10 @@ enum Task {
     },
     /// Runs the formatters, the linters and the tests, and prints the conformance matrix
     Test {
-        /// Runs only this part [default: all but `package`]
+        /// Runs only this part [default: all but `package` and `targets`]
         part: Option<test::Part>,
+        /// Runs only these steps of `targets`
+        steps: Vec<String>,
     },
     /// Times the same workloads through Ropeway, UniFFI and BoltFFI
     Bench {
@@ -117,7 +119,7 @@ fn run(workspace: &Workspace, task: Task) -> Result<()> {
                 (script.as_deref(), folder.as_deref().unwrap_or(&workspace.root));
             demo::run(workspace, lang, &demo::Search { watch, script, text: &text, folder })
         }
-        Task::Test { part } => test::run(workspace, part),
+        Task::Test { part, steps } => test::run(workspace, part, &steps),
         Task::Bench { instructions: true, lang, workloads, .. } => {
             bench::instructions::run(workspace, lang.unwrap_or(Host::C), &workloads)
         }

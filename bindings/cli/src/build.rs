@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
 use anyhow::{Context, Result, ensure};
-use cargo_metadata::Message;
+use cargo_metadata::{Artifact, Message};
 
 use crate::project::Project;
 use crate::shell;
@@ -29,6 +29,15 @@ pub struct Build {
 pub struct Built(Vec<PathBuf>);
 
 impl Built {
+    /// Those that Cargo's `messages` name for the crate that `is_wanted`.
+    pub fn of(messages: &[u8], is_wanted: impl Fn(&Artifact) -> bool) -> Self {
+        let files = Message::parse_stream(messages).flat_map(|message| match message {
+            Ok(Message::CompilerArtifact(it)) if is_wanted(&it) => it.filenames,
+            _ => Vec::new(),
+        });
+        Self(files.map(PathBuf::from).collect())
+    }
+
     pub fn shared(&self) -> Result<&Path> {
         self.with(&["so", "dylib", "dll"]).context("Cargo built no shared library")
     }
@@ -69,12 +78,7 @@ impl Build {
         let output = output.with_context(|| shell::cannot_run(cargo.get_program()))?;
         let target: String = self.target.iter().map(|it| format!(" for {it}")).collect();
         ensure!(output.status.success(), "`{}` does not build{target}", project.library);
-
-        let files = Message::parse_stream(&output.stdout[..]).flat_map(|message| match message {
-            Ok(Message::CompilerArtifact(it)) if it.package_id == project.id => it.filenames,
-            _ => Vec::new(),
-        });
-        Ok(Built(files.map(PathBuf::from).collect()))
+        Ok(Built::of(&output.stdout, |it| it.package_id == project.id))
     }
 }
 

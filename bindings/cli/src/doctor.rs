@@ -1,10 +1,10 @@
 //! `ropeway doctor`: what each kind of package needs on this machine.
 
-use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
-use anyhow::{Result, ensure};
+use anyhow::{Error, Result, ensure};
 use clap::{Args, ValueEnum};
 
 use crate::pack::{Kind, android, apple};
@@ -67,6 +67,14 @@ pub fn require(needs: Vec<Need>) -> Result<()> {
 }
 
 impl Need {
+    /// One that a trial has shown to be missing, with the first of what went wrong.
+    pub fn failed(what: String, remedy: String, error: &Error) -> Self {
+        let said = format!("{error:#}");
+        let said = said.lines().filter(|it| !it.starts_with('{') && !it.trim().is_empty());
+        let said: String = said.take(8).map(|it| format!("\n           | {it:.200}")).collect();
+        Self { what, is_met: false, remedy: remedy + &said }
+    }
+
     fn lines(&self) -> String {
         let Self { what, is_met, remedy } = self;
         if *is_met {
@@ -93,6 +101,22 @@ fn install([apt, dnf, brew]: [&str; 3]) -> String {
     }
 }
 
+/// The same for `gcc` or `binutils`, for the target whose tools have this prefix.
+pub fn install_cross(tool: &str, prefix: &str) -> String {
+    let (processor, is_windows) =
+        (prefix.split('-').next().unwrap_or_default(), prefix.ends_with("mingw32"));
+    if is_windows {
+        let apt = format!("{tool}-mingw-w64-{}", processor.replace('_', "-"));
+        let bits = if processor == "i686" { 32 } else { 64 };
+        install([&apt, &format!("mingw{bits}-{tool}"), "mingw-w64"])
+    } else if cfg!(target_os = "macos") {
+        format!("install {prefix}-{tool}")
+    } else {
+        let dnf = format!("{tool}-{prefix}");
+        install([&dnf.replace('_', "-"), &dnf, ""])
+    }
+}
+
 pub fn for_kotlin() -> Vec<Need> {
     let javac =
         env::var_os("JAVA_HOME").map_or("javac".into(), |it| PathBuf::from(it).join("bin/javac"));
@@ -108,24 +132,41 @@ pub fn for_kotlin() -> Vec<Need> {
     ]
 }
 
-/// None, where Rust was not installed by rustup: Cargo then says what is missing.
+/// It asks the compiler, since that need not be rustup's, even where rustup is installed.
 pub fn for_targets(targets: &[impl AsRef<str>]) -> Vec<Need> {
-    let listed = shell::read(Command::new("rustup").args(["target", "list", "--installed"]));
-    let need = |target: &str, listed: &str| Need {
-        what: format!("Rust for {target}"),
-        is_met: listed.lines().any(|it| it == target),
-        remedy: format!("rustup target add {}", shell::quote(target)),
-    };
-    listed
-        .map_or(Vec::new(), |listed| targets.iter().map(|it| need(it.as_ref(), &listed)).collect())
+    targets.iter().map(|it| for_target(it.as_ref())).collect()
 }
 
-pub fn for_ndk(targets: &[&str]) -> Vec<Need> {
-    // The places where cargo-ndk looks.
+fn for_target(target: &str) -> Need {
+    let what = format!("Rust for {target}");
+    let mut rustc = shell::tool("RUSTC", "rustc");
+    let Ok(folder) = shell::read(rustc.args(["--print", "target-libdir", "--target", target]))
+    else {
+        let remedy = "there is no such target: `rustc --print target-list` has them all".into();
+        return Need { what, is_met: false, remedy };
+    };
+    let folder = Path::new(folder.trim_end_matches(['\r', '\n']));
+    let mut files = fs::read_dir(folder).into_iter().flatten().flatten();
+    let has_library = files.any(|it| it.file_name().to_string_lossy().starts_with("libstd-"));
+    let all = folder.ancestors().nth(2).unwrap_or(folder);
+    let is_rustups = all.join("multirust-channel-manifest.toml").exists();
+    // Cargo may be set to build the standard library.
+    let may_build = all.join("src/rust").exists()
+        && (!is_rustups || env::var_os("CARGO_UNSTABLE_BUILD_STD").is_some());
+    let remedy = if is_rustups {
+        format!("rustup target add {}", shell::quote(target))
+    } else {
+        format!("install its standard library into {}, as you installed this Rust", all.display())
+    };
+    Need { what, is_met: has_library || may_build, remedy }
+}
+
+/// The places where cargo-ndk looks. Each is an NDK, or has one for each version.
+pub fn ndk_places() -> Vec<PathBuf> {
     let from = |names: &[&str], below: &str| {
         Vec::from_iter(names.iter().filter_map(env::var_os).map(|it| PathBuf::from(it).join(below)))
     };
-    let places = [
+    [
         from(&["ANDROID_NDK_HOME", "ANDROID_NDK_ROOT", "ANDROID_NDK_PATH", "NDK_HOME"], ""),
         from(&["ANDROID_HOME", "ANDROID_SDK_ROOT", "ANDROID_SDK_HOME"], "ndk"),
         from(
@@ -133,10 +174,14 @@ pub fn for_ndk(targets: &[&str]) -> Vec<Need> {
             if cfg!(target_os = "macos") { "Library/Android/sdk/ndk" } else { "Android/Sdk/ndk" },
         ),
         from(&["LOCALAPPDATA"], "Android/sdk/ndk"),
-    ];
+    ]
+    .concat()
+}
+
+pub fn for_ndk(targets: &[&str]) -> Vec<Need> {
     let ndk = Need {
         what: "the Android NDK".into(),
-        is_met: places.iter().flatten().any(|it| it.is_dir()),
+        is_met: ndk_places().iter().any(|it| it.is_dir()),
         remedy:
             "sdkmanager --install 'ndk;28.2.13676358'    # and set ANDROID_HOME or ANDROID_NDK_HOME"
                 .into(),

@@ -132,7 +132,8 @@ pub fn runtime(argument: Option<&str>, language: Language, out: &Path) -> Result
         folder.display()
     );
     // Relative, so that the two can be moved together.
-    let relative = pathdiff::diff_paths(folder.canonicalize()?, resolved(&path::absolute(out)?));
+    let relative =
+        pathdiff::diff_paths(dunce::canonicalize(folder)?, resolved(&path::absolute(out)?));
     let relative =
         relative.context("the runtime and the output folder have no path between them")?;
     let text = relative.to_str().context("the runtime's path is not valid Unicode")?;
@@ -141,7 +142,7 @@ pub fn runtime(argument: Option<&str>, language: Language, out: &Path) -> Result
 
 /// `path` without symbolic links, as far as it exists.
 pub fn resolved(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.file_name()) {
+    dunce::canonicalize(path).unwrap_or_else(|_| match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) => resolved(parent).join(name),
         _ => path.into(),
     })

@@ -3,6 +3,7 @@
 
 mod api;
 mod build;
+mod cross;
 mod describe;
 mod doctor;
 mod generate;

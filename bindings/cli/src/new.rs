@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut locate = shell::cargo();
     locate.args(["locate-project", "--workspace", "--message-format=plain", "--manifest-path"]);
     let root = PathBuf::from(shell::read(locate.arg(&path))?.trim_end_matches(['\r', '\n']));
-    if root.canonicalize()? == path.canonicalize()? {
+    if dunce::canonicalize(&root)? == dunce::canonicalize(&path)? {
         add_profile(&mut manifest, "release")?;
     } else {
         // Cargo reads only the root's profiles, and its `release` is the other members' too.
@@ -126,7 +126,7 @@ fn in_checkout(checkout: &Path) -> Result<InlineTable> {
     let found = [checkout.join("bridge/ropeway"), checkout.into()].into_iter().find(is_ropeway);
     let found =
         found.with_context(|| format!("{} is not a checkout of Ropeway", checkout.display()))?;
-    let path = found.canonicalize()?;
+    let path = dunce::canonicalize(found)?;
     Ok(InlineTable::from_iter([("path", path.to_str().context("its path is not valid Unicode")?)]))
 }
 
@@ -139,8 +139,10 @@ fn origin() -> InlineTable {
 
 /// `cargo install` keeps a record of what it installed, beside the `bin` folder.
 fn installed_from_git() -> Option<InlineTable> {
-    let record =
-        env::current_exe().ok()?.canonicalize().ok()?.parent()?.with_file_name(".crates.toml");
+    let record = dunce::canonicalize(env::current_exe().ok()?)
+        .ok()?
+        .parent()?
+        .with_file_name(".crates.toml");
     let record: DocumentMut = fs::read_to_string(record).ok()?.parse().ok()?;
     let prefix = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"), " (git+");
     let source =

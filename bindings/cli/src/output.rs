@@ -159,7 +159,8 @@ impl Output {
             let place = self.folder.join(path);
             let is_same = |other: &String| {
                 other.eq_ignore_ascii_case(path)
-                    && self.folder.join(other).canonicalize().ok() == place.canonicalize().ok()
+                    && dunce::canonicalize(self.folder.join(other)).ok()
+                        == dunce::canonicalize(&place).ok()
             };
             if !is_needed
                 && !files.0.keys().any(is_same)

@@ -164,10 +164,10 @@ impl Project {
 }
 
 fn choose<'a>(metadata: &'a Metadata, start: &Path, name: Option<&str>) -> Result<&'a Package> {
-    let start = start.canonicalize()?;
+    let start = dunce::canonicalize(start)?;
     let is_it = |package: &&Package| match name {
         Some(name) => package.name == name,
-        None => package.manifest_path.canonicalize().is_ok_and(|it| it == start),
+        None => dunce::canonicalize(&package.manifest_path).is_ok_and(|it| it == start),
     };
     metadata.packages.iter().find(is_it).with_context(|| {
         let libraries =

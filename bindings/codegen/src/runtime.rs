@@ -1,15 +1,23 @@
-//! The host runtimes, as they stand in this release. `runtimes` links to them, since `cargo package`
-//! takes nothing from outside a crate.
+//! The host runtimes, as they stand in this release. The build script gathers them.
 
 use include_dir::{Dir, include_dir};
 
 use crate::{File, Language};
 
-static KOTLIN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/runtimes/kotlin");
-static KOTLIN_KIT: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/runtimes/kotlin-testing");
-static SWIFT: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/runtimes/swift");
+macro_rules! embedded {
+    ($path:literal) => {
+        include_str!(concat!(env!("OUT_DIR"), "/runtimes/", $path))
+    };
+}
 
-pub const KOTLIN_POM: &str = include_str!("../runtimes/pom.xml");
+static KOTLIN: Dir<'_> = include_dir!("$OUT_DIR/runtimes/kotlin");
+static KOTLIN_KIT: Dir<'_> = include_dir!("$OUT_DIR/runtimes/kotlin-testing");
+static SWIFT: Dir<'_> = include_dir!("$OUT_DIR/runtimes/swift");
+
+/// That of the Kotlin runtime.
+pub const KOTLIN_POM: &str = embedded!("pom.xml");
+/// It defines a function for each symbol of UniFFI's door, which calls that through a table.
+pub const SWIFT_DOOR: &str = embedded!("swift/RopewayDoorFFI/include/RopewayDoorFFI.h");
 pub const KOTLIN_FOLDER: &str = "ropeway-runtime";
 pub const KOTLIN_KIT_FOLDER: &str = "ropeway-testing";
 pub const SWIFT_FOLDER: &str = "Ropeway";
@@ -22,32 +30,47 @@ pub fn files(language: Language, with_kit: bool) -> Vec<File> {
             let mut files = vec![file(format!("{KOTLIN_FOLDER}/pom.xml"), KOTLIN_POM)];
             gather(&KOTLIN, &format!("{KOTLIN_FOLDER}/src/main"), &mut files);
             if with_kit {
-                let pom = include_str!("../runtimes/testing-pom.xml");
+                let pom = embedded!("testing-pom.xml");
                 files.push(file(format!("{KOTLIN_KIT_FOLDER}/pom.xml"), pom));
                 gather(&KOTLIN_KIT, &format!("{KOTLIN_KIT_FOLDER}/src/main"), &mut files);
             }
             files
         }
         Language::Swift => {
-            let manifest = include_str!("../runtimes/Package.swift");
+            let manifest = embedded!("Package.swift");
             let mut files = vec![file(format!("{SWIFT_FOLDER}/Package.swift"), manifest)];
             gather(&SWIFT, &format!("{SWIFT_FOLDER}/Sources"), &mut files);
             files
         }
         Language::TypeScript => {
-            vec![file("ropeway.d.ts".into(), include_str!("../runtimes/ropeway.d.ts"))]
+            vec![file("ropeway.d.ts".into(), embedded!("ropeway.d.ts"))]
         }
-        Language::C => vec![file("ropeway.h".into(), include_str!("../runtimes/ropeway.h"))],
+        Language::C => vec![file("ropeway.h".into(), embedded!("ropeway.h"))],
     }
 }
 
 fn gather(folder: &Dir<'_>, prefix: &str, files: &mut Vec<File>) {
     for file in folder.files() {
         let path = format!("{prefix}/{}", file.path().display()).replace('\\', "/");
-        // A stray file in a checkout, such as an editor's, is no part of a runtime.
-        if [".kt", ".pro", ".swift", ".h", ".c"].iter().any(|ending| path.ends_with(ending)) {
-            files.push(File { path, content: String::from_utf8_lossy(file.contents()).into() });
-        }
+        files.push(File { path, content: String::from_utf8_lossy(file.contents()).into() });
     }
     folder.dirs().for_each(|folder| gather(folder, prefix, files));
+}
+
+/// `cargo xtask test targets` runs this in a checkout that has no links, and has CRLF.
+#[test]
+fn each_runtime_is_whole_and_has_plain_line_endings() {
+    for (language, path, part) in [
+        (Language::Kotlin, "ropeway-runtime/pom.xml", "  <dependencies>\n"),
+        (Language::Kotlin, "ropeway-runtime/src/main/kotlin/ropeway/Scope.kt", "class Scope"),
+        (Language::Kotlin, "ropeway-testing/pom.xml", "  <dependencies>\n"),
+        (Language::Swift, "Ropeway/Package.swift", "import PackageDescription\n"),
+        (Language::Swift, "Ropeway/Sources/Ropeway/Scope.swift", "Scope"),
+        (Language::C, "ropeway.h", "#define ROPEWAY_H\n"),
+        (Language::TypeScript, "ropeway.d.ts", "declare "),
+    ] {
+        let files = files(language, true);
+        assert!(files.iter().any(|it| it.path == path && it.content.contains(part)), "{path}");
+        assert!(files.iter().all(|it| !it.content.contains('\r')));
+    }
 }

@@ -18,7 +18,7 @@ public enum Lane: Sendable {
   }
 }
 
-/// UniFFI's glue. It is in a module of its own, so that this one links with no native library.
+/// UniFFI's glue. It is in a module of its own, which mocks and previews do without.
 package protocol Door {
   static func connect() throws
 

@@ -1,2 +1,3 @@
-// SwiftPM wants a source file in each C target.
 #include "RopewayDoorFFI.h"
+
+void (*const *ropeway_door)(void);

@@ -1,21 +1,28 @@
-// All of the runtime that needs a native library at link time.
+// The UniFFI lane. It names no symbol of a native library, so that it can be linked with none.
 
 @_spi(Generated) import Ropeway
 internal import RopewayDoor
+internal import RopewayDoorFFI
 
 @_spi(Generated)
 extension Library {
-  /// Opens an endpoint through the `waist` that the library's entry returned.
-  public func open(_ waist: UnsafeRawPointer, lane: Lane?, options: Endpoint.Options) throws
-    -> Endpoint
-  {
-    try open(waist, door: UniffiDoor.self, lane: lane, options: options)
+  /// Opens an endpoint through the `waist` that the library's entry returned. `door` has the
+  /// addresses of UniFFI's functions in that library.
+  public func open(
+    _ waist: UnsafeRawPointer, door: UnsafeRawPointer, lane: Lane?, options: Endpoint.Options
+  ) throws -> Endpoint {
+    let address = UInt(bitPattern: door)
+    UniffiDoor.table.with { $0 = $0 ?? address }
+    return try open(waist, door: UniffiDoor.self, lane: lane, options: options)
   }
 }
 
-/// Whichever library's copy of the door the linker picked serves all.
+/// The door of the first library that is opened serves all.
 private final class UniffiDoor: Door, DoorHost {
+  static let table: Locked<UInt?> = Locked(nil)
+
   private static let connection: Result<Void, any Error> = Result {
+    table.with { $0 }.flatMap(UnsafeRawPointer.init(bitPattern:)).map(ropeway_door_use)
     try doorConnect(host: UniffiDoor())
   }
 

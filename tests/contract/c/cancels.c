@@ -1,6 +1,4 @@
 /* A cancel or a close that meets a call at a known point, since the implementer is held there. */
-#include <poll.h>
-
 #include "harness.h"
 
 static void got_child(void *call, const fixture_listener *child, const ropeway_error *error) {

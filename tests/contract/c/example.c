@@ -1,6 +1,4 @@
 /* The docs' examples. */
-#include <poll.h>
-
 #include "harness.h"
 #include "prices.h"
 
@@ -21,8 +19,8 @@ static void a_program_uses_the_prices(app *it) {
   ropeway_queue queue;
   struct pollfd ready = {.events = POLLIN};
   ropeway_endpoint endpoint;
-  ropeway_queue_open(&queue, &ready.fd, NULL);
-  prices_open(&(ropeway_options){.queue = queue}, &endpoint, NULL);
+  if (ropeway_queue_open(&queue, &ready.fd, NULL) != ROPEWAY_OK) abort();
+  if (prices_open(&(ropeway_options){.queue = queue}, &endpoint, NULL) != ROPEWAY_OK) abort();
 
   ropeway_scope scope;
   prices_price_service prices;

@@ -1,12 +1,10 @@
 /* Runs each test in a process of its own, and prints one line for each. */
 #include "harness.h"
 
-#include <sys/wait.h>
-#include <unistd.h>
-
 void fail_at(const char *file, int line, const char *what) {
   fprintf(stderr, "%s:%d: %s\n", file, line, what);
-  _exit(1);
+  fflush(stderr);
+  _Exit(1);
 }
 
 char *copy_of(const char *text) {
@@ -120,21 +118,12 @@ void check_c_subject(app *it, const char *rule) {
   }
 }
 
-static bool passes(const test *one) {
-  fflush(stdout);
-  pid_t child = fork();
-  CHECK(child >= 0);
-  if (child == 0) {
-    alarm(120);
-    app it = open_app(NULL);
-    one->run(&it);
-    OK(ropeway_scope_close(it.outer));
-    CHECK(open_handles(it.endpoint) == 0 && running_jobs(it.endpoint) == 0);
-    OK(ropeway_endpoint_close(it.endpoint));
-    exit(0);
-  }
-  int status;
-  return waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) == 0;
+static void run(const void *one) {
+  app it = open_app(NULL);
+  ((const test *)one)->run(&it);
+  OK(ropeway_scope_close(it.outer));
+  CHECK(open_handles(it.endpoint) == 0 && running_jobs(it.endpoint) == 0);
+  OK(ropeway_endpoint_close(it.endpoint));
 }
 
 /* With an argument, runs only the tests whose names start with it. */
@@ -148,11 +137,12 @@ int main(int argc, char **argv) {
   int failures = 0;
   for (size_t i = 0; i < COUNT(lists); i++) {
     for (const test *one = lists[i]; one->name; one++) {
-      if (strncmp(one->name, prefix, strlen(prefix)) != 0) continue;
-      bool passed = passes(one);
+      if (strncmp(one->name, prefix, strlen(prefix) + is_apart()) != 0) continue;
+      fflush(stdout);
+      bool passed = passes_apart(one->name, run, one);
       printf("test %s ... %s\n", one->name, passed ? "ok" : "FAILED");
       failures += !passed;
     }
   }
-  return failures > 0;
+  return failures > 0 || is_apart();
 }

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "fixture.h"
+#include "system.h"
 
 #define PATIENCE_MS 30000
 #define COUNT(array) (sizeof(array) / sizeof(*(array)))

@@ -1,5 +1,3 @@
-#include <poll.h>
-
 #include "harness.h"
 
 static pthread_t loop_thread;

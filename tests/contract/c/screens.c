@@ -1,6 +1,4 @@
 /* `main` services, which are called from their endpoint's queue. */
-#include <poll.h>
-
 #include "sdk.h"
 
 #define QUEUE_BOUND 65536

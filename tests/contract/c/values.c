@@ -66,8 +66,17 @@ static void v1_times_and_floats_keep_every_bit(app *it) {
   OK(fixture_workshop_echo_duration(it->workshop, (ropeway_duration){UINT64_MAX, 999999999},
                                     &duration, NULL));
   CHECK(duration.seconds == UINT64_MAX && duration.nanos == 999999999);
-  OK(fixture_workshop_echo_time(it->workshop, (ropeway_time){INT64_MIN, 1}, &time, NULL));
-  CHECK(time.seconds == INT64_MIN && time.nanos == 1);
+#ifdef _WIN32
+  FAILS(fixture_workshop_echo_time(it->workshop, (ropeway_time){-1, 1}, &time, &error),
+        ROPEWAY_INVALID, "steps of 100");
+  FAILS(fixture_workshop_echo_time(it->workshop, (ropeway_time){INT64_MIN, 0}, &time, &error),
+        ROPEWAY_INVALID, "out of range");
+  const ropeway_time sent = {-1, 100};
+#else
+  const ropeway_time sent = {INT64_MIN, 1};
+#endif
+  OK(fixture_workshop_echo_time(it->workshop, sent, &time, NULL));
+  CHECK(time.seconds == sent.seconds && time.nanos == sent.nanos);
   const double floats[] = {-0.0, DBL_TRUE_MIN, NAN};
   fixture_list_of_f64 echoed;
   OK(fixture_workshop_echo_floats(it->workshop, (fixture_list_of_f64){floats, 3}, &echoed, NULL));

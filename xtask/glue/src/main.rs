@@ -5,6 +5,7 @@
 //! benchmark, `glue bindings LIBRARY FOLDER` writes those of a plain UniFFI library.
 
 mod hide;
+mod table;
 mod waist;
 
 use std::path::{Path, PathBuf};
@@ -37,7 +38,10 @@ fn main() -> Result<()> {
         ),
         ("kotlin/src/main/kotlin/ropeway/Waist.kt", waist::kotlin(&fs::read_to_string(ABI)?)?),
         ("swift/Sources/RopewayDoor/Door.swift", hide::swift(&door("RopewayDoor.swift")?)),
-        ("swift/Sources/RopewayDoorFFI/include/RopewayDoorFFI.h", door("RopewayDoorFFI.h")?),
+        (
+            "swift/Sources/RopewayDoorFFI/include/RopewayDoorFFI.h",
+            table::header(&door("RopewayDoorFFI.h")?, &door("RopewayDoor.swift")?)?,
+        ),
         ("c-headers/ropeway.h", header("c-headers/cbindgen.toml", exported(scratch.path())?)?),
         (
             "swift/Sources/RopewayWaist/include/waist.h",

@@ -8,7 +8,7 @@ use crate::c;
 use crate::shell::{Run, command, files, step};
 use crate::workspace::{Host, Workspace};
 
-const LIBRARIES: [&str; 6] = ["fixture", "neighbour", "notes", "prices", "scripted", "drifted"];
+pub const LIBRARIES: [&str; 6] = ["fixture", "neighbour", "notes", "prices", "scripted", "drifted"];
 
 pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
     let folder = generate(workspace, Host::C)?;

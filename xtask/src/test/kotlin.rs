@@ -1,5 +1,6 @@
 use std::env::consts::{ARCH, OS};
 use std::fs;
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
@@ -15,8 +16,8 @@ const ANDROID_CHECK: [&str; 2] = [
     "-Danimal.sniffer.signature=net.sf.androidscents.signature:android-api-level-26:8.0.0_r2",
 ];
 
-pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
-    lint(workspace)?;
+/// Generates all that the tests' Maven project is built from, and gives its folder.
+pub fn prepare(workspace: &Workspace) -> Result<PathBuf> {
     // The Kotlin plugin keeps the classes of sources that are gone.
     for stale in ["generated", "contract/target", "mocking/target"] {
         let _ = fs::remove_dir_all(workspace.root.join("tests/contract/kotlin").join(stale));
@@ -28,6 +29,12 @@ pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
         "tests/contract/kotlin/generated/large",
         Some("none"),
     )?;
+    Ok(project)
+}
+
+pub fn test(workspace: &Workspace, results: &mut Results) -> Result<()> {
+    lint(workspace)?;
+    let project = prepare(workspace)?;
     let platform = format!("{}-{}", OS.replace("macos", "darwin"), ARCH.replace('_', "-"));
     gather(
         &project.join("generated/native"),

@@ -87,6 +87,10 @@ impl Matrix {
         Self { rules: rules.collect(), results: Default::default() }
     }
 
+    pub fn leave_out(&mut self, rules: &[&str]) {
+        self.rules.retain(|it| !rules.contains(&&*it.id));
+    }
+
     pub fn results(&mut self, language: Language) -> &mut Results {
         &mut self.results[language as usize]
     }

@@ -10,6 +10,7 @@ mod names;
 mod rust;
 mod sample;
 mod swift;
+mod targets;
 
 use std::panic::resume_unwind;
 use std::path::PathBuf;
@@ -40,6 +41,8 @@ pub enum Part {
     Journey,
     /// The same from the crates that `cargo package` makes
     Package,
+    /// Other systems and processors
+    Targets,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,11 +66,13 @@ impl Language {
     }
 }
 
-pub fn run(workspace: &Workspace, only: Option<Part>) -> Result<()> {
+pub fn run(workspace: &Workspace, only: Option<Part>, steps: &[String]) -> Result<()> {
+    ensure!(steps.is_empty() || matches!(only, Some(Part::Targets)), "only `targets` has steps");
     let languages = match only {
         None => Language::ALL.into(),
         Some(Part::Journey) => return journey::test(workspace, Source::Git),
         Some(Part::Package) => return journey::test(workspace, Source::Crates),
+        Some(Part::Targets) => return targets::test(workspace, steps),
         Some(language) => vec![Language::ALL[language as usize]],
     };
     let mut matrix = Matrix::read(&workspace.root.join("docs/contract.md"))?;

@@ -1,5 +1,6 @@
 //! What a header and this runtime both know: tables, handles, values and errors.
 
+pub mod beacon;
 pub mod errors;
 pub mod handles;
 pub mod layout;

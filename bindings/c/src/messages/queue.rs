@@ -1,13 +1,13 @@
 //! A queue that holds callbacks until the program's own thread runs them.
 
 use std::ffi::c_int;
-use std::io::{self, PipeReader, PipeWriter, Read, Write};
 use std::mem;
 use std::sync::Arc;
 use std::thread::{self, ThreadId};
 
 use ropeway_core::{Error, Lock, Result};
 
+use crate::base::beacon::Beacon;
 use crate::base::errors::{guard, required, ropeway_error, ropeway_status, status};
 use crate::base::numbered::{Numbered, fresh_number};
 
@@ -23,13 +23,12 @@ pub struct ropeway_queue {
 type Due = Box<dyn FnOnce(&Queue) + Send>;
 
 pub struct Queue {
-    /// None once it is closed. The pipe has one byte in it while there are any, and else none.
+    /// None once it is closed. The beacon is lit while there are any.
     due: Lock<Option<Vec<Due>>>,
     /// The thread that opened it, and the one that last dispatched it.
     opener: ThreadId,
     dispatcher: Lock<Option<ThreadId>>,
-    reader: PipeReader,
-    writer: PipeWriter,
+    beacon: Beacon,
 }
 
 pub(crate) static QUEUES: Numbered<Arc<Queue>> = Numbered::new();
@@ -58,7 +57,7 @@ impl Queue {
     pub fn push(&self, work: impl FnOnce(&Self) + Send + 'static) -> bool {
         let mut due = self.due.lock();
         let Some(due) = due.as_mut() else { return false };
-        if due.is_empty() && (&self.writer).write_all(&[0]).is_err() {
+        if due.is_empty() && !self.beacon.light() {
             return false;
         }
         due.push(Box::new(work));
@@ -71,21 +70,15 @@ impl Queue {
         let all =
             if and_close { due.take() } else { due.as_mut().map(mem::take) }.unwrap_or_default();
         if !all.is_empty() {
-            let _ = (&self.reader).read_exact(&mut [0]);
+            self.beacon.darken();
         }
         drop(due);
         all.into_iter().for_each(|work| work(self));
     }
-
-    fn descriptor(&self) -> Result<c_int> {
-        #[cfg(unix)]
-        return Ok(std::os::fd::AsRawFd::as_raw_fd(&self.reader));
-        #[cfg(not(unix))]
-        Err(Error::invalid("this system has no file descriptors"))
-    }
 }
 
 /// Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.
+/// On Windows it is an event to wait for: `(HANDLE)(intptr_t)descriptor`.
 pub unsafe extern "C" fn ropeway_queue_open(
     queue: *mut ropeway_queue,
     descriptor: *mut c_int,
@@ -95,12 +88,12 @@ pub unsafe extern "C" fn ropeway_queue_open(
     unsafe {
         guard(error, || {
             required(queue, "the output").and(required(descriptor, "the output"))?;
-            let (reader, writer) = io::pipe()
-                .map_err(|error| Error::failed(format!("cannot make a pipe: {error}")))?;
+            let beacon = Beacon::new()
+                .map_err(|error| Error::failed(format!("cannot make a queue: {error}")))?;
             let (id, due) = (fresh_number(), Lock::new(Some(Vec::new())));
             let (opener, dispatcher) = (thread::current().id(), Lock::new(None));
-            let made = Queue { due, opener, dispatcher, reader, writer };
-            descriptor.write(made.descriptor()?);
+            let made = Queue { due, opener, dispatcher, beacon };
+            descriptor.write(made.beacon.descriptor());
             QUEUES.insert(id, Arc::new(made));
             queue.write(ropeway_queue { id });
             Ok(())

@@ -1,15 +1,18 @@
 //! An AAR.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io, mem};
 
 use anyhow::{Context, Result, ensure};
 use object::{Architecture, BinaryFormat, Object, ObjectSegment};
+use ropeway_codegen::KOTLIN_POM;
 
 use super::maven::{Kotlin, dependency, jar, on_runtime, zip};
-use super::{Order, Package, seal};
+use super::{Order, Package, needed, seal};
 use crate::build::Build;
 use crate::output::Files;
+use crate::project::Project;
 use crate::{doctor, shell, slim};
 
 pub struct Abi {
@@ -28,8 +31,6 @@ pub const ABIS: [Abi; 4] = [
 /// The oldest Android that has `java.time`.
 const OLDEST_API: &str = "26";
 const PAGE: u64 = 16 << 10;
-/// The first whose own libraries have such pages.
-const JNA_VERSION: &str = "5.17.0";
 
 pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     let (project, asked) = (order.project, &order.arguments.target);
@@ -55,11 +56,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     let folder = order.arguments.prebuilt.clone().map_or_else(|| build(order, &abis), Ok)?;
     let mut aar = Files::default();
     for abi in abis {
-        let name = format!("{}/lib{}.so", abi.name, project.library);
-        let path = folder.join(&name);
-        let library = read(&path, abi, &project.library)
-            .with_context(|| format!("cannot use {}", path.display()))?;
-        aar.add(format!("jni/{name}"), library);
+        add_libraries(&mut aar, project, abi, &folder)?;
     }
     aar.add("AndroidManifest.xml", manifest(&format!("{}.{}", kotlin.package, project.library)));
     aar.add("classes.jar", jar(mem::take(&mut kotlin.classes))?);
@@ -69,7 +66,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     // JNA's jar has no natives that Android can load, and its AAR has the same classes.
     let without_jna = "      <exclusions>\n        <exclusion>\n          <groupId>net.java.dev.jna</groupId>\n          \
                        <artifactId>jna</artifactId>\n        </exclusion>\n      </exclusions>\n";
-    let jna = dependency("net.java.dev.jna", "jna", JNA_VERSION, "      <type>aar</type>\n");
+    let jna = dependency("net.java.dev.jna", "jna", jna_version()?, "      <type>aar</type>\n");
     let name = format!("{}-android", project.library);
     kotlin.publish(&name, ("aar", zip(aar.0)?), &(on_runtime(without_jna) + &jna))
 }
@@ -109,8 +106,42 @@ fn build(order: &Order<'_>, abis: &[&Abi]) -> Result<PathBuf> {
     Ok(folder)
 }
 
-/// Reads a library, and checks that a device would load it.
-fn read(path: &Path, abi: &Abi, library: &str) -> Result<Vec<u8>> {
+/// That of the runtime.
+fn jna_version() -> Result<&'static str> {
+    let after =
+        KOTLIN_POM.split_once("<artifactId>jna<").and_then(|it| it.1.split_once("<version>"));
+    after.and_then(|it| it.1.split('<').next()).context("the runtime's POM is not as expected")
+}
+
+/// Adds the library from its ABI's part of `folder`, and each that it needs in turn.
+fn add_libraries(aar: &mut Files, project: &Project, abi: &Abi, folder: &Path) -> Result<()> {
+    let folders = [folder.join(abi.name), project.folder().join("jniLibs").join(abi.name)];
+    let name = format!("lib{}.so", project.library);
+    let mut entry = Some(format!("{}_ropeway_entry", project.library));
+    let (mut pending, mut seen) = (vec![folders[0].join(&name)], BTreeSet::from([name]));
+    while let Some(path) = pending.pop() {
+        let cannot_use = || format!("cannot use {}", path.display());
+        let library = read(&path, abi, entry.take()).with_context(cannot_use)?;
+        let own_name = path.file_name().unwrap_or_default().display();
+        for name in needed::names(&library).with_context(cannot_use)? {
+            match needed::find(&name, &folders, abi.target) {
+                _ if !seen.insert(name.clone()) => {}
+                Some(path) => pending.push(path),
+                // The app may get it from another AAR.
+                None => shell::warning(format_args!(
+                    "{own_name} needs {name}, which Android does not have: put it in {}, unless \
+                     the app has it already",
+                    folders[1].display()
+                )),
+            }
+        }
+        aar.add(format!("jni/{}/{own_name}", abi.name), library);
+    }
+    Ok(())
+}
+
+/// Reads a library, and checks that a device would load it, and that it has this `entry`.
+fn read(path: &Path, abi: &Abi, entry: Option<String>) -> Result<Vec<u8>> {
     let bytes = fs::read(path)?;
     let file = object::File::parse(&*bytes).ok().filter(|it| it.format() == BinaryFormat::Elf);
     let file = file.context("it is not an ELF library")?;
@@ -120,8 +151,12 @@ fn read(path: &Path, abi: &Abi, library: &str) -> Result<Vec<u8>> {
         file.architecture(),
         abi.name
     );
-    let entry = format!("{library}_ropeway_entry");
-    ensure!(seal::exports(&file)?.contains(&entry), "it is not this library: it lacks `{entry}`");
+    if let Some(entry) = entry {
+        ensure!(
+            seal::exports(&file)?.contains(&entry),
+            "it is not this library: it lacks `{entry}`"
+        );
+    }
     let alignment = file.segments().map(|it| it.align()).min().unwrap_or(0);
     ensure!(
         !file.is_64() || alignment >= PAGE,

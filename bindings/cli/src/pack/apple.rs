@@ -1,13 +1,15 @@
 //! An XCFramework of static libraries. It has no headers: two that each had a module map would
 //! collide in Xcode, so that is in an ordinary C target.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
+use ropeway_codegen::Native;
 
-use super::Order;
 use super::native::Recipe;
+use super::{Order, privacy};
 use crate::output::Files;
 use crate::shell;
 
@@ -30,14 +32,15 @@ pub(super) fn check(asked: &[&str]) -> Result<()> {
     Ok(())
 }
 
-/// Adds the XCFramework to `files` as `name`, and gives each platform's system libraries.
+/// Adds the XCFramework to `files` as `name`.
 pub(super) fn add(
     files: &mut Files,
     name: &str,
     order: &Order<'_>,
     asked: &[&str],
-) -> Result<Vec<(Option<&'static str>, Vec<String>)>> {
-    let project = order.project;
+) -> Result<Native> {
+    let (project, mut imports) = (order.project, BTreeSet::new());
+    let own_privacy = privacy::own(project)?;
     let (mut xcodebuild, mut system) = (Command::new("xcodebuild"), Vec::new());
     xcodebuild.arg("-create-xcframework");
     for (slice, platform, targets) in SLICES {
@@ -45,6 +48,9 @@ pub(super) fn add(
         let natives =
             targets.map(|it| Recipe::new(order, Some(it))?.run()).collect::<Result<Vec<_>>>()?;
         let Some(first) = natives.first() else { continue };
+        for it in &natives {
+            imports.extend(privacy::imports(&it.archive)?);
+        }
         let library = project
             .work_folder(&format!("apple/{slice}"))?
             .join(format!("lib{}.a", project.library));
@@ -67,7 +73,8 @@ pub(super) fn add(
     if let Some(list) = files.0.get_mut(&format!("{name}/Info.plist")) {
         *list = sort_slices(str::from_utf8(list)?).into();
     }
-    Ok(system)
+    let privacy = Some(own_privacy.unwrap_or_else(|| privacy::manifest(&imports)));
+    Ok(Native { path: name.into(), system, privacy })
 }
 
 /// Xcode lists the slices in another order each time. Each is a dictionary at the second indent.

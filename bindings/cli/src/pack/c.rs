@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use ropeway_codegen::{Language, MARK};
 
 use super::native::Recipe;
-use super::{Order, Package};
+use super::{Order, Package, probe};
 use crate::generate::Bindings;
 use crate::output::Files;
 use crate::{doctor, shell};
@@ -15,6 +15,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     let mut needs = doctor::for_targets(&order.arguments.target);
     needs.extend(doctor::for_sealing().into_iter().filter(|_| !recipe.is_apple));
     doctor::require(needs)?;
+    probe::require(project, &order.arguments.target, true)?;
 
     let mut files = Files::default();
     for header in Bindings::prepare(project, Language::C, &Recipe::new(order, None)?.build)?

@@ -5,7 +5,7 @@ use std::mem;
 use anyhow::{Result, bail, ensure};
 
 use super::maven::{Kotlin, jar, on_runtime};
-use super::{Order, Package};
+use super::{Order, Package, probe};
 use crate::build::{self, Build};
 use crate::doctor;
 
@@ -20,6 +20,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
         );
     }
     doctor::require(doctor::for_kotlin().into_iter().chain(doctor::for_targets(asked)).collect())?;
+    probe::require(order.project, asked, false)?;
 
     let build = Build { crate_types: Some("cdylib"), slim: order.slim(), ..Build::default() };
     let mut kotlin = Kotlin::compile(order, &build)?;

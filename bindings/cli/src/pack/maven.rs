@@ -120,8 +120,9 @@ impl<'a> Kotlin<'a> {
         self.modules.publish_own(&mut files, RUNTIME)?;
         Artifact { group, name, version }.publish(&mut files, file, sources, dependencies)?;
         let mut usage = format!(
-            "Gradle:\n  repositories {{ maven {{ url = File({}).toURI() }} }}\n  \
-             dependencies {{ implementation(\"{group}:{name}:{version}\") }}",
+            "Gradle, beside mavenCentral() in settings.gradle.kts or build.gradle.kts:\n  \
+             maven {{ url = File({}).toURI() }}\n\
+             and in build.gradle.kts:\n  dependencies {{ implementation(\"{group}:{name}:{version}\") }}",
             kotlin_string(out)
         );
         if is_jar {

@@ -6,6 +6,9 @@ mod c;
 mod jvm;
 mod maven;
 mod native;
+mod needed;
+mod privacy;
+mod probe;
 mod seal;
 mod swift;
 

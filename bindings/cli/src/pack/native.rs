@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail};
 use super::{Order, seal};
 use crate::build::{self, Build};
 use crate::project::Project;
+use crate::shell;
 
 /// How to build them for one target.
 pub struct Recipe<'a> {
@@ -41,11 +42,12 @@ impl<'a> Recipe<'a> {
         if is_apple {
             // Sealing rests on it, whatever the profile says.
             build.profile.push("lto=true");
-            build.variables =
-                vec![("IPHONEOS_DEPLOYMENT_TARGET", "13.0"), ("MACOSX_DEPLOYMENT_TARGET", "10.15")];
+            // Clang takes the system that a file is for from these too, so only the right one is set.
             if triple.ends_with("-darwin") {
+                build.variables = vec![("MACOSX_DEPLOYMENT_TARGET", "10.15")];
                 build.rustc.push(format!("-Clink-arg=-Wl,-install_name,@rpath/lib{library}.dylib"));
             } else {
+                build.variables = vec![("IPHONEOS_DEPLOYMENT_TARGET", "13.0")];
                 build.crate_types = Some("staticlib");
             }
         } else if triple.contains("-linux-") || triple.ends_with("bsd") {
@@ -63,10 +65,17 @@ impl<'a> Recipe<'a> {
         let system = fs::read_to_string(&list)
             .with_context(|| format!("cannot read {}: run `cargo clean`", list.display()))?;
         let (library, folder) = (&self.project.library, &self.folder);
+        shell::status("Sealing", format_args!("lib{library}.a"));
         let archive = if self.is_apple {
             seal::mach_o(built.archive()?, library, folder)?
         } else {
-            seal::elf(built.archive()?, built.shared()?, library, folder)?
+            seal::elf(
+                built.archive()?,
+                built.shared()?,
+                library,
+                folder,
+                self.build.target.as_deref(),
+            )?
         };
         let system = system.split_whitespace().map(String::from).collect();
         Ok(Natives { shared: built.shared().ok().map(PathBuf::from), archive, system })

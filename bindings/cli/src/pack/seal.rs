@@ -12,18 +12,23 @@ use object::read::archive::ArchiveFile;
 use object::read::macho::MachOFile64;
 use object::{LittleEndian, Object, ObjectSymbol, macho};
 
-use crate::shell;
+use crate::{cross, shell};
 
 /// Seals an ELF `archive` into `folder`, with the exports of `shared`.
-pub fn elf(archive: &Path, shared: &Path, library: &str, folder: &Path) -> Result<PathBuf> {
+pub fn elf(
+    archive: &Path,
+    shared: &Path,
+    library: &str,
+    folder: &Path,
+    target: Option<&str>,
+) -> Result<PathBuf> {
     let name = format!("lib{library}.a");
-    shell::status("Sealing", &name);
     let bytes = fs::read(shared)?;
     let shared = object::File::parse(&*bytes)?;
     let (symbols, object) = (exports(&shared)?, format!("{library}.o"));
     fs::write(folder.join("symbols"), symbols.join("\n") + "\n")?;
     let tool = |variable, name| {
-        let mut tool = shell::tool(variable, name);
+        let mut tool = cross::tool(variable, name, target);
         tool.current_dir(folder);
         tool
     };
@@ -50,7 +55,6 @@ pub fn elf(archive: &Path, shared: &Path, library: &str, folder: &Path) -> Resul
 /// one object and hides what that does not export. Xcode has no `objcopy` for the rest.
 pub fn mach_o(archive: &Path, library: &str, folder: &Path) -> Result<PathBuf> {
     let (name, entry) = (format!("lib{library}.a"), format!("_{library}_ropeway_entry"));
-    shell::status("Sealing", &name);
     let mut bytes = fs::read(archive)?;
     let members = ArchiveFile::parse(&*bytes)?.members();
     let object = members

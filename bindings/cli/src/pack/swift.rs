@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use ropeway_codegen::{Language, Native, swift_string};
 
 use super::native::Recipe;
-use super::{Order, Package, apple};
+use super::{Order, Package, apple, probe};
 use crate::doctor;
 use crate::generate::{self, Bindings};
 use crate::output::Files;
@@ -30,6 +30,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
         doctor::require(
             doctor::for_sealing().into_iter().chain(doctor::for_targets(&targets)).collect(),
         )?;
+        probe::require(project, &targets, true)?;
     }
 
     let bindings = Bindings::prepare(project, Language::Swift, &Recipe::new(order, None)?.build)?;
@@ -37,13 +38,12 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     bindings.files(|options| options.mocks = arguments.mocks)?;
     let (module, mut files) = (bindings.namespace(), Files::default());
     let native = if is_apple {
-        let path = format!("{module}Native.xcframework");
-        Native { system: apple::add(&mut files, &path, order, &targets)?, path }
+        apple::add(&mut files, &format!("{module}Native.xcframework"), order, &targets)?
     } else {
         let natives = Recipe::new(order, order.only_target()?.as_deref())?.run()?;
         let path = format!("Libraries/lib{}.a", project.library);
         files.copy(&path, &natives.archive)?;
-        Native { path, system: vec![(None, natives.system)] }
+        Native { path, system: vec![(None, natives.system)], privacy: None }
     };
     let sources = bindings.files(|options| {
         (options.runtime, options.native, options.mocks) = (runtime, Some(native), arguments.mocks);

@@ -30,15 +30,39 @@ pub fn fake(it: &Crate, name: &str, script: &str) {
     fs::set_permissions(it.path(&path), Permissions::from_mode(0o755)).unwrap();
 }
 
+/// Has the compiler say that it is rustup's, and has the standard library for these targets alone.
+pub fn fake_targets(it: &Crate, targets: &[&str]) {
+    let script = r#"[ "$2" = target-libdir ] || PATH=${PATH#*:} exec rustc "$@"
+        echo "$home/rustlib/$4/lib""#;
+    fake(it, "rustc", script);
+    it.put("rustlib/multirust-channel-manifest.toml", "");
+    targets.iter().for_each(|target| it.put(&format!("rustlib/{target}/lib/libstd-0.rlib"), ""));
+}
+
 /// Makes `libs/<abi>/libdroid.so`, which exports `symbol`.
-fn elf(it: &Crate, (abi, size, machine): (&str, &str, u8), symbol: &str, page: u32) {
+fn elf(it: &Crate, abi: (&str, &str, u8), symbol: &str, page: u32) {
+    it.put(&format!("libs/{}/libdroid.so", abi.0), needing(it, abi, symbol, page, &[]));
+}
+
+/// A library that asks for those with these names.
+fn needing(
+    it: &Crate,
+    (_, size, machine): (&str, &str, u8),
+    symbol: &str,
+    page: u32,
+    names: &[&str],
+) -> Vec<u8> {
     it.put("stub.c", format!("void {symbol}(void) {{}}"));
-    let mut cc = Command::new("cc");
-    cc.current_dir(it.path("")).args([size, "-shared", "-nostdlib", "-fPIC", "stub.c"]);
-    outcome(cc.arg(format!("-Wl,-z,max-page-size={page}"))).unwrap();
+    let link = |more: &[&str]| {
+        let mut cc = Command::new("cc");
+        cc.current_dir(it.path("")).args([size, "-shared", "-nostdlib", "-fPIC", "stub.c"]);
+        outcome(cc.arg(format!("-Wl,-z,max-page-size={page},--no-as-needed")).args(more)).unwrap();
+    };
+    names.iter().for_each(|name| link(&["-o", name]));
+    link(names);
     let mut bytes = fs::read(it.path("a.out")).unwrap();
     bytes[18] = machine;
-    it.put(&format!("libs/{abi}/libdroid.so"), bytes);
+    bytes
 }
 
 pub fn unzip(archive: &[u8]) -> std::collections::BTreeMap<String, Vec<u8>> {
@@ -56,7 +80,7 @@ pub fn unzip(archive: &[u8]) -> std::collections::BTreeMap<String, Vec<u8>> {
 fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     let it = Crate::new("droid", LIB, &format!("{CLOCK}{LIBRARY}"));
     ABIS.into_iter().for_each(|abi| elf(&it, abi, "droid_ropeway_entry", 16384));
-    fake(&it, "rustup", "echo aarch64-linux-android");
+    fake_targets(&it, &["aarch64-linux-android"]);
     fake(
         &it,
         "cargo-ndk",
@@ -68,12 +92,11 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
         outcome(command.env("ANDROID_NDK_HOME", it.path("libs")))
     };
     assert_has(&pack("").unwrap_err(), "rustup target add i686-linux-android");
-    fake(
-        &it,
-        "rustup",
-        r"printf '%s\n' {aarch64,x86_64,i686}-linux-android armv7-linux-androideabi",
-    );
-    assert_has(&pack("").unwrap(), "implementation(\"droid:droid-android:0.0.0\")");
+    fake_targets(&it, &["x86_64-linux-android", "i686-linux-android", "armv7-linux-androideabi"]);
+    let printed = pack("").unwrap();
+    assert_has(&printed, "implementation(\"droid:droid-android:0.0.0\")");
+    // A new Android project refuses a `repositories` block in its build script.
+    assert!(printed.contains("in settings.gradle.kts") && !printed.contains("repositories {"));
     let abis = "--target arm64-v8a --target armeabi-v7a --target x86_64 --target x86";
     assert_has(&it.read("log"), &format!("cargo-ndk ndk {abis} --platform 26"));
     assert_has(&it.read("log"), "-- -Clink-arg=-Wl,-z,max-page-size=16384");
@@ -95,7 +118,7 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     for part in [
         "<packaging>aar</packaging>",
         "<artifactId>ropeway-runtime</artifactId>",
-        "<type>aar</type>",
+        "<version>5.18.1</version>\n      <type>aar</type>",
     ] {
         assert_has(&pom, part);
     }
@@ -117,6 +140,30 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
         assert_has(&pack(" --prebuilt libs").unwrap_err(), cause);
     }
     assert!(contents(&it.path("out")) == before);
+    check_needed_libraries(&it, pack);
+}
+
+/// An AAR has what its library needs, and what that needs in turn, unless Android does.
+fn check_needed_libraries(it: &Crate, pack: impl Fn(&str) -> Result<String, String>) {
+    let (abi, options) = (ABIS[0], " --prebuilt libs --target aarch64-linux-android");
+    let make = |path: &str, page, names: &[&str]| {
+        it.put(path, needing(it, abi, "droid_ropeway_entry", page, names));
+    };
+    make("libs/arm64-v8a/libdroid.so", 16384, &["liblog.so", "libcodec.so", "libtheirs.so"]);
+    make("jniLibs/arm64-v8a/libcodec.so", 16384, &["libc++_shared.so", "libdroid.so"]);
+    let in_ndk =
+        "libs/toolchains/llvm/prebuilt/any/sysroot/usr/lib/aarch64-linux-android/libc++_shared.so";
+    make(in_ndk, 4096, &[]);
+    assert_has(&pack(options).unwrap_err(), "libc++_shared.so: its segments are aligned to 4096");
+
+    make(in_ndk, 16384, &[]);
+    let printed = pack(options).unwrap();
+    assert_has(&printed, "libdroid.so needs libtheirs.so, which Android does not have: put it in ");
+    assert_eq!(printed.matches("which Android does not have").count(), 1);
+    let aar =
+        unzip(&fs::read(it.path("out/droid/droid-android/0.0.0/droid-android-0.0.0.aar")).unwrap());
+    let natives = Vec::from_iter(aar.keys().filter_map(|it| it.strip_prefix("jni/arm64-v8a/")));
+    assert_eq!(natives, ["libc++_shared.so", "libcodec.so", "libdroid.so"]);
 }
 
 /// A static library as LTO leaves it, with a private symbol that is named after `target`.
@@ -127,7 +174,7 @@ fn mach_o(target: &str) -> Vec<u8> {
         (target, private),
         ("fruit_ropeway_entry", external),
         ("rust_eh_personality", external),
-        ("malloc", undefined),
+        ("fstat$INODE64", undefined),
     ] {
         table.extend([names.len() as u32, kind, 0, 0]);
         names += &format!("_{name}\0");
@@ -159,7 +206,7 @@ const CARGO: &str = r#"
 [[ "$*" =~ --target\ ([^ ]*-apple-[^ ]*) ]] || exec "$REAL_CARGO" "$@"
 library=$home/${BASH_REMATCH[1]}.a
 [[ "$*" != *profile.dev.lto=true* ]] || lto=LTO
-echo "${BASH_REMATCH[1]} $IPHONEOS_DEPLOYMENT_TARGET $ROPEWAY_PACKED_FOR $lto" >> "$home/log"
+echo "${BASH_REMATCH[1]} $IPHONEOS_DEPLOYMENT_TARGET/$MACOSX_DEPLOYMENT_TARGET $ROPEWAY_PACKED_FOR $lto" >> "$home/log"
 for word; do
   [[ $word != --print=native-static-libs=* ]] || echo -lSystem -liconv -framework Security > "${word#*libs=}"
   [[ $word != path+* ]] || id=$word
@@ -197,7 +244,7 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
     };
     targets.iter().for_each(|target| it.put(&format!("{target}.a"), mach_o(target)));
     fake(&it, "cargo", CARGO);
-    fake(&it, "rustup", &format!(r"printf '%s\n' {}", targets.join(" ")));
+    fake_targets(&it, &targets);
     assert_has(&pack().unwrap_err(), "missing  Xcode");
 
     fake(&it, "lipo", r#"cat "${@:2:$#-3}" > "${!#}""#);
@@ -207,8 +254,9 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
     for (slice, targets) in slices {
         let mut expected = Vec::new();
         for target in targets {
-            assert_has(&it.read("log"), &format!("\n{target} 13.0 swift LTO\n"));
-            let shared = "weak _fruit_ropeway_entry, weak _rust_eh_personality, _malloc";
+            let oldest = if slice == "macos" { "/10.15" } else { "13.0/" };
+            assert_has(&it.read("log"), &format!("\n{target} {oldest} swift LTO\n"));
+            let shared = "weak _fruit_ropeway_entry, weak _rust_eh_personality, _fstat$INODE64";
             expected.push(format!("_{target}, {shared}"));
         }
         let library = it.path(&format!("out/FruitKitNative.xcframework/{slice}/libfruit.a"));
@@ -221,4 +269,43 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
     );
     assert_has(&manifest, ".linkedFramework(\"Security\", .when(platforms: [.iOS]))");
     assert!(!manifest.contains("unsafeFlags"));
+
+    assert_has(&manifest, "resources: [.copy(\"PrivacyInfo.xcprivacy\")])");
+    let privacy = || it.read("out/Sources/FruitKit/PrivacyInfo.xcprivacy");
+    assert!(privacy().starts_with("<?xml") && privacy().matches("APICategory").count() == 1);
+    assert_has(&privacy(), "NSPrivacyAccessedAPICategoryFileTimestamp");
+    it.put("PrivacyInfo.xcprivacy", "bplist00");
+    assert_has(&pack().unwrap_err(), "PrivacyInfo.xcprivacy is not an XML property list");
+    it.put("PrivacyInfo.xcprivacy", "<?xml version=\"1.0\"?>\n<plist><dict/></plist>\n");
+    pack().unwrap();
+    assert!(privacy().ends_with("-->\n<plist><dict/></plist>\n"));
+}
+
+#[test]
+fn what_another_target_lacks_is_reported_before_the_library_is_built() {
+    let it = Crate::new("abroad", LIB, "compile_error!(\"the long build has begun\");");
+    let pack = |kind: &str| {
+        let mut command =
+            it.command(&format!("pack {kind} --out out --target riscv64gc-unknown-linux-gnu"));
+        outcome(command.env("CARGO_TARGET_RISCV64GC_UNKNOWN_LINUX_GNU_LINKER", "false"))
+    };
+    assert_has(
+        &it.run("pack c --out out --target x86_64-nobody-linux-gnu").unwrap_err(),
+        "there is no such target",
+    );
+    fake_targets(&it, &[]);
+    fake(&it, "rustup", "echo riscv64gc-unknown-linux-gnu");
+    fs::remove_file(it.path("rustlib/multirust-channel-manifest.toml")).unwrap();
+    assert_has(&pack("c").unwrap_err(), "rustlib, as you installed this Rust");
+
+    fake_targets(&it, &["riscv64gc-unknown-linux-gnu"]);
+    for kind in ["c", "swift", "jvm"] {
+        let complaint = pack(kind).unwrap_err();
+        assert_has(&complaint, "missing  a linker for riscv64gc-unknown-linux-gnu");
+        assert_has(
+            &complaint,
+            "set CARGO_TARGET_RISCV64GC_UNKNOWN_LINUX_GNU_LINKER=riscv64-linux-gnu-gcc",
+        );
+        assert!(!complaint.contains("has begun"));
+    }
 }

@@ -81,7 +81,7 @@ impl Crate {
 }
 
 pub fn checkout() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
+    dunce::canonicalize(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")).unwrap()
 }
 
 pub fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {

@@ -20,6 +20,7 @@ mod values;
 mod weak;
 
 pub use literal::string;
+pub use package::PRIVACY;
 use ropeway_schema::Api;
 use types::Source;
 

@@ -4,14 +4,16 @@ use ropeway_schema::Api;
 
 use super::Modules;
 use super::literal::string;
-use crate::runtime::SWIFT_FOLDER;
+use crate::runtime::{SWIFT_DOOR, SWIFT_FOLDER};
 use crate::{File, Native, Options, Runtime, Uniffi, VERSION};
+
+/// The name under which Apple looks for a privacy manifest.
+pub const PRIVACY: &str = "PrivacyInfo.xcprivacy";
 
 pub fn files(api: &Api, options: &Options, modules: &Modules) -> Vec<File> {
     let Modules { main: module, api: home, mocks } = modules;
     let (library, entry) = (&api.name, format!("{module}Entry"));
-    let header = format!("#pragma once\n\nconst void *_Nonnull {library}_ropeway_entry(void);\n");
-    let mut files = c_target(&entry, "entry", "entry.h", header).to_vec();
+    let mut files = entry_target(library, &entry).to_vec();
     let runtime = runtime(&options.runtime);
     let target = |name: &str, own: &[&str], product: &str| {
         let product = runtime.iter().map(|(_, package)| {
@@ -29,6 +31,11 @@ pub fn files(api: &Api, options: &Options, modules: &Modules) -> Vec<File> {
     let own = [&[&*entry], &*uniffi, mocks.as_ref().map(|_| &**home).as_slice()].concat();
     let (mut products, mut targets) =
         (product(module, &uniffi), vec![target(module, &own, "Ropeway")]);
+    if let Some(content) = options.native.as_ref().and_then(|it| it.privacy.clone()) {
+        files.push(File { path: format!("Sources/{module}/{PRIVACY}"), content });
+        targets[0].pop();
+        targets[0] += &format!(", resources: [.copy(\"{PRIVACY}\")])");
+    }
     if let Some(mocks) = mocks {
         // UniFFI's module needs the native library, so it is left out unless it has some values.
         let has_values = options.uniffi.as_ref().is_some_and(|it| !it.homes.is_empty());
@@ -78,6 +85,22 @@ fn runtime(runtime: &Runtime) -> Option<(String, &str)> {
     }
 }
 
+/// The files of the one target that names the native library's symbols.
+fn entry_target(library: &str, name: &str) -> [File; 2] {
+    let declare = |it| format!("const void *_Nonnull {library}_ropeway_{it}(void);\n");
+    let header = format!("#pragma once\n\n{}{}", declare("entry"), declare("door"));
+    let [header, mut source] = c_target(name, "entry", "entry.h", header);
+    let door = || SWIFT_DOOR.lines().filter_map(|it| it.strip_prefix("// door: "));
+    let declarations: String = door().map(|it| format!("void {it}(void);\n")).collect();
+    let addresses: String = door().map(|it| format!("      {it},\n")).collect();
+    source.content = format!(
+        "#include \"entry.h\"\n\n// The runtime knows their real types.\n{declarations}\n\
+         const void *{library}_ropeway_door(void) {{\n  static void (*const door[])(void) = {{\n\
+         {addresses}  }};\n  return door;\n}}\n"
+    );
+    [header, source]
+}
+
 fn c_target(name: &str, stem: &str, header_name: &str, header: String) -> [File; 2] {
     let stub =
         format!("// SwiftPM wants a source file in each C target.\n#include \"{header_name}\"\n");
@@ -90,7 +113,7 @@ fn c_target(name: &str, stem: &str, header_name: &str, header: String) -> [File;
 /// The target that declares the library's entry, and whatever links the library.
 fn native_targets(library: &str, module: &str, native: Option<&Native>) -> Vec<String> {
     let entry = |rest: String| format!(".target(name: \"{module}Entry\", {rest})");
-    let Some(Native { path, system }) = native else {
+    let Some(Native { path, system, .. }) = native else {
         return vec![entry(format!("linkerSettings: [.linkedLibrary(\"{library}\")]"))];
     };
     let mut settings = Vec::new();

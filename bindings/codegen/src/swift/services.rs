@@ -25,7 +25,7 @@ pub fn library(source: &Source<'_>, code: &mut Code) {
         code.line("/// Opens an endpoint. The lane is `.direct`, unless the variable `ROPEWAY_LANE` is `uniffi`.");
         let params = [format!("lane: {lane}? = nil"), format!("options: {endpoint}.Options = .init()")];
         code.list("public static func open(", &params, &format!(") throws -> {endpoint} {{"));
-        let entry = format!("{}_ropeway_entry()", source.api.name);
+        let entry = format!("{0}_ropeway_entry(), door: {0}_ropeway_door()", source.api.name);
         code.indented(|code| emit!(code, "try the_Library.open({entry}, lane: lane, options: options)"));
         code.line("}");
         code.gap();

@@ -44,6 +44,13 @@ typedef struct RustCallStatus {
 // ⚠️ Attention: If you change this #else block (ending in `#endif // def UNIFFI_SHARED_H`) you *must* ⚠️
 // ⚠️ increment the version suffix in all instances of UNIFFI_SHARED_HEADER_V4 in this file.           ⚠️
 #endif // def UNIFFI_SHARED_H
+
+// The package of a library has the addresses of the functions below, in their order.
+extern void (*_Nonnull const *_Nullable ropeway_door)(void);
+
+static inline void ropeway_door_use(const void *_Nonnull table) {
+    ropeway_door = (void (*const *)(void))table;
+}
 #ifndef UNIFFI_FFIDEF_RUST_FUTURE_CONTINUATION_CALLBACK
 #define UNIFFI_FFIDEF_RUST_FUTURE_CONTINUATION_CALLBACK
 typedef void (*UniffiRustFutureContinuationCallback)(uint64_t, int8_t
@@ -259,340 +266,83 @@ typedef struct UniffiVTableCallbackInterfaceDoorHost {
 } UniffiVTableCallbackInterfaceDoorHost;
 
 #endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_CLONE_DOORHOST
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_CLONE_DOORHOST
-uint64_t uniffi_ropeway_exports_fn_clone_doorhost(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FREE_DOORHOST
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FREE_DOORHOST
-void uniffi_ropeway_exports_fn_free_doorhost(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_INIT_CALLBACK_VTABLE_DOORHOST
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_INIT_CALLBACK_VTABLE_DOORHOST
-void uniffi_ropeway_exports_fn_init_callback_vtable_doorhost(const UniffiVTableCallbackInterfaceDoorHost* _Nonnull vtable
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_METHOD_DOORHOST_RECEIVE
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_METHOD_DOORHOST_RECEIVE
-int64_t uniffi_ropeway_exports_fn_method_doorhost_receive(uint64_t ptr, uint32_t op, uint32_t selector, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CALL
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CALL
-uint64_t uniffi_ropeway_exports_fn_func_door_call(uint64_t waist, uint64_t endpoint, uint64_t handle, uint64_t origin, uint64_t head, uint64_t a, uint64_t b, uint64_t c, uint64_t d, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CONNECT
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_CONNECT
-void uniffi_ropeway_exports_fn_func_door_connect(uint64_t host, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_FIND
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_FIND
-uint64_t uniffi_ropeway_exports_fn_func_door_find(RustBuffer path, RustBuffer symbol, uint32_t version, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_SEND
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_FN_FUNC_DOOR_SEND
-int64_t uniffi_ropeway_exports_fn_func_door_send(uint64_t waist, uint32_t op, uint32_t selector, uint64_t endpoint, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, uint32_t capacity, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_ALLOC
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_ALLOC
-RustBuffer ffi_ropeway_exports_rustbuffer_alloc(uint64_t size, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_FROM_BYTES
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_FROM_BYTES
-RustBuffer ffi_ropeway_exports_rustbuffer_from_bytes(ForeignBytes bytes, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_FREE
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_FREE
-void ffi_ropeway_exports_rustbuffer_free(RustBuffer buf, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_RESERVE
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUSTBUFFER_RESERVE
-RustBuffer ffi_ropeway_exports_rustbuffer_reserve(RustBuffer buf, uint64_t additional, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U8
-void ffi_ropeway_exports_rust_future_poll_u8(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U8
-void ffi_ropeway_exports_rust_future_cancel_u8(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U8
-void ffi_ropeway_exports_rust_future_free_u8(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U8
-uint8_t ffi_ropeway_exports_rust_future_complete_u8(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I8
-void ffi_ropeway_exports_rust_future_poll_i8(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I8
-void ffi_ropeway_exports_rust_future_cancel_i8(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I8
-void ffi_ropeway_exports_rust_future_free_i8(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I8
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I8
-int8_t ffi_ropeway_exports_rust_future_complete_i8(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U16
-void ffi_ropeway_exports_rust_future_poll_u16(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U16
-void ffi_ropeway_exports_rust_future_cancel_u16(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U16
-void ffi_ropeway_exports_rust_future_free_u16(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U16
-uint16_t ffi_ropeway_exports_rust_future_complete_u16(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I16
-void ffi_ropeway_exports_rust_future_poll_i16(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I16
-void ffi_ropeway_exports_rust_future_cancel_i16(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I16
-void ffi_ropeway_exports_rust_future_free_i16(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I16
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I16
-int16_t ffi_ropeway_exports_rust_future_complete_i16(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U32
-void ffi_ropeway_exports_rust_future_poll_u32(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U32
-void ffi_ropeway_exports_rust_future_cancel_u32(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U32
-void ffi_ropeway_exports_rust_future_free_u32(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U32
-uint32_t ffi_ropeway_exports_rust_future_complete_u32(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I32
-void ffi_ropeway_exports_rust_future_poll_i32(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I32
-void ffi_ropeway_exports_rust_future_cancel_i32(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I32
-void ffi_ropeway_exports_rust_future_free_i32(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I32
-int32_t ffi_ropeway_exports_rust_future_complete_i32(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_U64
-void ffi_ropeway_exports_rust_future_poll_u64(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_U64
-void ffi_ropeway_exports_rust_future_cancel_u64(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_U64
-void ffi_ropeway_exports_rust_future_free_u64(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_U64
-uint64_t ffi_ropeway_exports_rust_future_complete_u64(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_I64
-void ffi_ropeway_exports_rust_future_poll_i64(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_I64
-void ffi_ropeway_exports_rust_future_cancel_i64(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_I64
-void ffi_ropeway_exports_rust_future_free_i64(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_I64
-int64_t ffi_ropeway_exports_rust_future_complete_i64(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_F32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_F32
-void ffi_ropeway_exports_rust_future_poll_f32(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_F32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_F32
-void ffi_ropeway_exports_rust_future_cancel_f32(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_F32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_F32
-void ffi_ropeway_exports_rust_future_free_f32(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_F32
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_F32
-float ffi_ropeway_exports_rust_future_complete_f32(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_F64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_F64
-void ffi_ropeway_exports_rust_future_poll_f64(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_F64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_F64
-void ffi_ropeway_exports_rust_future_cancel_f64(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_F64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_F64
-void ffi_ropeway_exports_rust_future_free_f64(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_F64
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_F64
-double ffi_ropeway_exports_rust_future_complete_f64(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_RUST_BUFFER
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_RUST_BUFFER
-void ffi_ropeway_exports_rust_future_poll_rust_buffer(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_RUST_BUFFER
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_RUST_BUFFER
-void ffi_ropeway_exports_rust_future_cancel_rust_buffer(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_RUST_BUFFER
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_RUST_BUFFER
-void ffi_ropeway_exports_rust_future_free_rust_buffer(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_RUST_BUFFER
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_RUST_BUFFER
-RustBuffer ffi_ropeway_exports_rust_future_complete_rust_buffer(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_VOID
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_POLL_VOID
-void ffi_ropeway_exports_rust_future_poll_void(uint64_t handle, UniffiRustFutureContinuationCallback _Nonnull callback, uint64_t callback_data
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_VOID
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_CANCEL_VOID
-void ffi_ropeway_exports_rust_future_cancel_void(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_VOID
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_FREE_VOID
-void ffi_ropeway_exports_rust_future_free_void(uint64_t handle
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_VOID
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_RUST_FUTURE_COMPLETE_VOID
-void ffi_ropeway_exports_rust_future_complete_void(uint64_t handle, RustCallStatus *_Nonnull out_status
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CALL
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CALL
-uint16_t uniffi_ropeway_exports_checksum_func_door_call(void
-    
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CONNECT
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_CONNECT
-uint16_t uniffi_ropeway_exports_checksum_func_door_connect(void
-    
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_FIND
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_FIND
-uint16_t uniffi_ropeway_exports_checksum_func_door_find(void
-    
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_SEND
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_FUNC_DOOR_SEND
-uint16_t uniffi_ropeway_exports_checksum_func_door_send(void
-    
-);
-#endif
-#ifndef UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_METHOD_DOORHOST_RECEIVE
-#define UNIFFI_FFIDEF_UNIFFI_ROPEWAY_EXPORTS_CHECKSUM_METHOD_DOORHOST_RECEIVE
-uint16_t uniffi_ropeway_exports_checksum_method_doorhost_receive(void
-    
-);
-#endif
-#ifndef UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_UNIFFI_CONTRACT_VERSION
-#define UNIFFI_FFIDEF_FFI_ROPEWAY_EXPORTS_UNIFFI_CONTRACT_VERSION
-uint32_t ffi_ropeway_exports_uniffi_contract_version(void
-    
-);
-#endif
 
+// door: uniffi_ropeway_exports_fn_clone_doorhost
+static inline uint64_t uniffi_ropeway_exports_fn_clone_doorhost(uint64_t handle, RustCallStatus *_Nonnull out_status) {
+    return ((uint64_t (*)(uint64_t handle, RustCallStatus *_Nonnull out_status))ropeway_door[0])(handle, out_status);
+}
+
+// door: uniffi_ropeway_exports_fn_free_doorhost
+static inline void uniffi_ropeway_exports_fn_free_doorhost(uint64_t handle, RustCallStatus *_Nonnull out_status) {
+    ((void (*)(uint64_t handle, RustCallStatus *_Nonnull out_status))ropeway_door[1])(handle, out_status);
+}
+
+// door: uniffi_ropeway_exports_fn_init_callback_vtable_doorhost
+static inline void uniffi_ropeway_exports_fn_init_callback_vtable_doorhost(const UniffiVTableCallbackInterfaceDoorHost* _Nonnull vtable) {
+    ((void (*)(const UniffiVTableCallbackInterfaceDoorHost* _Nonnull vtable))ropeway_door[2])(vtable);
+}
+
+// door: uniffi_ropeway_exports_fn_method_doorhost_receive
+static inline int64_t uniffi_ropeway_exports_fn_method_doorhost_receive(uint64_t ptr, uint32_t op, uint32_t selector, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, RustCallStatus *_Nonnull out_status) {
+    return ((int64_t (*)(uint64_t ptr, uint32_t op, uint32_t selector, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, RustCallStatus *_Nonnull out_status))ropeway_door[3])(ptr, op, selector, a, b, frame, length, out_status);
+}
+
+// door: uniffi_ropeway_exports_fn_func_door_call
+static inline uint64_t uniffi_ropeway_exports_fn_func_door_call(uint64_t waist, uint64_t endpoint, uint64_t handle, uint64_t origin, uint64_t head, uint64_t a, uint64_t b, uint64_t c, uint64_t d, RustCallStatus *_Nonnull out_status) {
+    return ((uint64_t (*)(uint64_t waist, uint64_t endpoint, uint64_t handle, uint64_t origin, uint64_t head, uint64_t a, uint64_t b, uint64_t c, uint64_t d, RustCallStatus *_Nonnull out_status))ropeway_door[4])(waist, endpoint, handle, origin, head, a, b, c, d, out_status);
+}
+
+// door: uniffi_ropeway_exports_fn_func_door_connect
+static inline void uniffi_ropeway_exports_fn_func_door_connect(uint64_t host, RustCallStatus *_Nonnull out_status) {
+    ((void (*)(uint64_t host, RustCallStatus *_Nonnull out_status))ropeway_door[5])(host, out_status);
+}
+
+// door: uniffi_ropeway_exports_fn_func_door_find
+static inline uint64_t uniffi_ropeway_exports_fn_func_door_find(RustBuffer path, RustBuffer symbol, uint32_t version, RustCallStatus *_Nonnull out_status) {
+    return ((uint64_t (*)(RustBuffer path, RustBuffer symbol, uint32_t version, RustCallStatus *_Nonnull out_status))ropeway_door[6])(path, symbol, version, out_status);
+}
+
+// door: uniffi_ropeway_exports_fn_func_door_send
+static inline int64_t uniffi_ropeway_exports_fn_func_door_send(uint64_t waist, uint32_t op, uint32_t selector, uint64_t endpoint, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, uint32_t capacity, RustCallStatus *_Nonnull out_status) {
+    return ((int64_t (*)(uint64_t waist, uint32_t op, uint32_t selector, uint64_t endpoint, uint64_t a, uint64_t b, uint64_t frame, uint32_t length, uint32_t capacity, RustCallStatus *_Nonnull out_status))ropeway_door[7])(waist, op, selector, endpoint, a, b, frame, length, capacity, out_status);
+}
+
+// door: ffi_ropeway_exports_rustbuffer_from_bytes
+static inline RustBuffer ffi_ropeway_exports_rustbuffer_from_bytes(ForeignBytes bytes, RustCallStatus *_Nonnull out_status) {
+    return ((RustBuffer (*)(ForeignBytes bytes, RustCallStatus *_Nonnull out_status))ropeway_door[8])(bytes, out_status);
+}
+
+// door: ffi_ropeway_exports_rustbuffer_free
+static inline void ffi_ropeway_exports_rustbuffer_free(RustBuffer buf, RustCallStatus *_Nonnull out_status) {
+    ((void (*)(RustBuffer buf, RustCallStatus *_Nonnull out_status))ropeway_door[9])(buf, out_status);
+}
+
+// door: uniffi_ropeway_exports_checksum_func_door_call
+static inline uint16_t uniffi_ropeway_exports_checksum_func_door_call(void) {
+    return ((uint16_t (*)(void))ropeway_door[10])();
+}
+
+// door: uniffi_ropeway_exports_checksum_func_door_connect
+static inline uint16_t uniffi_ropeway_exports_checksum_func_door_connect(void) {
+    return ((uint16_t (*)(void))ropeway_door[11])();
+}
+
+// door: uniffi_ropeway_exports_checksum_func_door_find
+static inline uint16_t uniffi_ropeway_exports_checksum_func_door_find(void) {
+    return ((uint16_t (*)(void))ropeway_door[12])();
+}
+
+// door: uniffi_ropeway_exports_checksum_func_door_send
+static inline uint16_t uniffi_ropeway_exports_checksum_func_door_send(void) {
+    return ((uint16_t (*)(void))ropeway_door[13])();
+}
+
+// door: uniffi_ropeway_exports_checksum_method_doorhost_receive
+static inline uint16_t uniffi_ropeway_exports_checksum_method_doorhost_receive(void) {
+    return ((uint16_t (*)(void))ropeway_door[14])();
+}
+
+// door: ffi_ropeway_exports_uniffi_contract_version
+static inline uint32_t ffi_ropeway_exports_uniffi_contract_version(void) {
+    return ((uint32_t (*)(void))ropeway_door[15])();
+}

@@ -292,8 +292,15 @@ plain! { SystemTime: Time,
         let distance = Duration::from_secs(seconds.unsigned_abs());
         let whole =
             if seconds < 0 { UNIX_EPOCH.checked_sub(distance) } else { UNIX_EPOCH.checked_add(distance) };
-        whole.and_then(|time| time.checked_add(Duration::from_nanos(nanos.into()))).ok_or_else(|| {
-            out_of_range(format_args!("{seconds} seconds from 1970"), "`SystemTime`")
-        })
+        let rest = Duration::from_nanos(nanos.into());
+        let Some((whole, time)) = whole.and_then(|it| Some((it, it.checked_add(rest)?))) else {
+            return Err(out_of_range(format_args!("{seconds} seconds from 1970"), "`SystemTime`"));
+        };
+        if cfg!(windows) && time.duration_since(whole).ok() != Some(rest) {
+            return Err(Error::invalid(format!(
+                "a time has {nanos} nanoseconds, and on Windows a `SystemTime` has steps of 100: round it"
+            )));
+        }
+        Ok(time)
     }
 }

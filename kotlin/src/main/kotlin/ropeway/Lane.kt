@@ -57,7 +57,6 @@ internal class JniPort(file: NativeFile, entry: String) : Port(Lane.DIRECT) {
     private val waist: Long
 
     init {
-        file.load()
         val request = "${file.path}\u0000$entry".toByteArray()
         val buffer = ByteBuffer.allocateDirect(2 * request.size + 1024).put(request)
         waist = Jni.find(buffer, request.size, Waist.WAIST_VERSION)
@@ -143,8 +142,6 @@ internal object Jni {
 internal class DoorPort(file: NativeFile, entry: String) : Port(Lane.UNIFFI) {
     private val waist: ULong =
         try {
-            // The glue loads in a static initialiser, which cannot be tried again: fail here instead.
-            file.load()
             Door.connect(file)
             doorFind(file.path, entry, Waist.WAIST_VERSION.toUInt())
         } catch (error: DoorException.Broken) {

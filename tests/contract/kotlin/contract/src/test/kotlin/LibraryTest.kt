@@ -49,7 +49,9 @@ class LibraryTest : AppTest() {
     @Test
     fun `E4 a library that is missing or does not match is refused at open`() {
         assertError<Mismatch>("Point") { DriftedLibrary.open() }
-        assertError<Load>("libabsent", "java.library.path") { object : Library("absent", 6) {}.open() }
+        assertError<Load>(System.mapLibraryName("absent"), "java.library.path") {
+            object : Library("absent", 6) {}.open()
+        }
         assertError<Mismatch>("version 99") { object : Library("fixture", 99) {}.open() }
         assertError<Mismatch>("Stranger", "Subject") { object : Library("fixture", 6, "Stranger:0") {}.open() }
     }

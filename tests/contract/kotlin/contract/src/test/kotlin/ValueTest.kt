@@ -10,6 +10,7 @@ import fixture.Settings
 import fixture.Tone
 import fixture.Tree
 import org.junit.jupiter.api.Tag
+import org.junit.jupiter.api.condition.OS
 import org.junit.jupiter.params.ParameterizedTest
 import org.junit.jupiter.params.provider.CsvSource
 import ropeway.RopewayException.Failed
@@ -77,8 +78,13 @@ class ValueTest : AppTest() {
     }
 
     @Test fun `V1 times and floats keep every bit`() = app {
+        assertEquals(Instant.EPOCH.minusNanos(100), workshop.echoTime(Instant.EPOCH.minusNanos(100)))
         listOf(Instant.MIN, Instant.MAX, Instant.EPOCH.minusNanos(1)).forEach {
-            assertEquals(it, workshop.echoTime(it))
+            if (OS.WINDOWS.isCurrentOs) {
+                assertError<Invalid>("`SystemTime`") { workshop.echoTime(it) }
+            } else {
+                assertEquals(it, workshop.echoTime(it))
+            }
         }
         val longest = Duration.ofSeconds(Long.MAX_VALUE, 999_999_999)
         assertEquals(longest, workshop.echoDuration(longest))

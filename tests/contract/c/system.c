@@ -1,0 +1,57 @@
+#include "system.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+#define LIMIT_SECONDS 120
+
+#ifdef _WIN32
+#include <process.h>
+#include <windows.h>
+
+int poll(struct pollfd *ready, int count, int timeout_ms) {
+  (void)count;
+  DWORD outcome = WaitForSingleObject((HANDLE)(intptr_t)ready->fd, (DWORD)timeout_ms);
+  return outcome == WAIT_FAILED ? -1 : outcome == WAIT_OBJECT_0;
+}
+
+static void end_late(void *unused) {
+  (void)unused;
+  Sleep(1000 * LIMIT_SECONDS);
+  TerminateProcess(GetCurrentProcess(), 1);
+}
+
+bool is_apart(void) { return getenv("ROPEWAY_TEST_APART"); }
+
+bool passes_apart(const char *name, void (*test)(const void *data), const void *data) {
+  if (is_apart()) {
+    _beginthread(end_late, 0, NULL);
+    test(data);
+    exit(0);
+  }
+  char program[MAX_PATH];
+  GetModuleFileNameA(NULL, program, sizeof program);
+  _putenv("ROPEWAY_TEST_APART=1");
+  intptr_t status = _spawnl(_P_WAIT, program, "contract", name, NULL);
+  _putenv("ROPEWAY_TEST_APART=");
+  return status == 0;
+}
+#else
+#include <sys/wait.h>
+#include <unistd.h>
+
+bool is_apart(void) { return false; }
+
+bool passes_apart(const char *name, void (*test)(const void *data), const void *data) {
+  (void)name;
+  pid_t child = fork();
+  if (child == 0) {
+    alarm(LIMIT_SECONDS);
+    test(data);
+    exit(0);
+  }
+  int status;
+  return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) &&
+         WEXITSTATUS(status) == 0;
+}
+#endif
