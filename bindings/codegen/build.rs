@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 /// A stray file in a checkout, such as an editor's, is no part of a runtime.
-const ENDINGS: [&str; 7] = ["c", "h", "kt", "pro", "swift", "ts", "xml"];
+const ENDINGS: [&str; 8] = ["c", "h", "kt", "kts", "pro", "swift", "ts", "xml"];
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it")).join("runtimes");

@@ -21,8 +21,10 @@ pub struct Build {
     pub rustc: Vec<String>,
     /// Settings of the profile, as `key=value`.
     pub profile: Vec<&'static str>,
+    /// Whether to leave the library its symbols, whatever the profile says.
+    pub is_unstripped: bool,
     /// Variables to set, unless the user has.
-    pub variables: Vec<(&'static str, &'static str)>,
+    pub variables: Vec<(String, String)>,
 }
 
 /// The files that a build made.
@@ -70,15 +72,16 @@ impl Build {
         cargo.args(
             self.profile.iter().map(|it| format!("--config=profile.{}.{it}", project.profile)),
         );
+        cargo.args(self.is_unstripped.then(|| project.no_strip()));
         cargo.args((!self.rustc.is_empty()).then_some("--")).args(&self.rustc);
         cargo.envs(
-            self.variables.iter().copied().filter(|(name, _)| std::env::var_os(name).is_none()),
+            self.variables.iter().filter(|(name, _)| std::env::var_os(name).is_none()).cloned(),
         );
         let output = cargo.stderr(Stdio::inherit()).output();
         let output = output.with_context(|| shell::cannot_run(cargo.get_program()))?;
         let target: String = self.target.iter().map(|it| format!(" for {it}")).collect();
         ensure!(output.status.success(), "`{}` does not build{target}", project.library);
-        Ok(Built::of(&output.stdout, |it| it.package_id == project.id))
+        Ok(Built::of(&output.stdout, |it| it.package_id == project.package.id))
     }
 }
 

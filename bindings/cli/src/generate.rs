@@ -1,5 +1,6 @@
 //! `ropeway generate`.
 
+use std::fs;
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -8,6 +9,7 @@ use ropeway_codegen::{File, Language, Options, Runtime};
 use ropeway_schema::Api;
 
 use crate::build::Build;
+use crate::drift::{self, Source};
 use crate::output::{Files, Output};
 use crate::project::{Project, Purpose, Selection};
 use crate::{describe, shell, uniffi};
@@ -54,7 +56,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let set = |options: &mut Options| (options.runtime, options.mocks) = (runtime, arguments.mocks);
     let files = Files::from_iter(bindings.files(set)?);
     for target in &arguments.target {
-        Build { target: Some(target.clone()), ..Build::default() }.run(&project)?;
+        let built = Build { target: Some(target.clone()), ..Build::default() }.run(&project)?;
+        bindings.check(built.shared()?, Source::Target(target))?;
     }
 
     let output = Output::new(out, &format!("{}-{language:?}", project.library))?;
@@ -101,6 +104,13 @@ impl Bindings {
         let options =
             Options { uniffi: uniffi::join(uniffi, &api, language)?, ..project.options() };
         Ok(Self { api, language, options })
+    }
+
+    /// Fails if these would not open the library at `path`.
+    pub fn check(&self, path: &Path, source: Source<'_>) -> Result<()> {
+        let cannot_use = || format!("cannot use {}", path.display());
+        let checked = drift::check(&self.api, &fs::read(path).with_context(cannot_use)?, source);
+        if matches!(source, Source::Prebuilt) { checked.with_context(cannot_use) } else { checked }
     }
 
     /// The Kotlin package, or the Swift module.

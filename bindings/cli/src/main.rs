@@ -6,7 +6,9 @@ mod build;
 mod cross;
 mod describe;
 mod doctor;
+mod drift;
 mod generate;
+mod gradle;
 mod new;
 mod output;
 mod pack;
@@ -16,6 +18,7 @@ mod shell;
 mod slim;
 mod uniffi;
 mod unreached;
+mod workflow;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -44,6 +47,8 @@ enum Command {
     Generate(generate::Arguments),
     /// Builds the library and its bindings into a package that an app can depend on
     Pack(pack::Arguments),
+    /// Writes the Gradle plugin and the Kotlin runtime, as a build for an app's to include
+    Gradle(gradle::Arguments),
     /// Records the library's API in a file, or checks the library against that file
     #[command(subcommand)]
     Api(api::Command),
@@ -71,6 +76,7 @@ fn run(command: Command) -> Result<()> {
         Command::New(arguments) => new::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Pack(arguments) => pack::run(&arguments),
+        Command::Gradle(arguments) => gradle::run(&arguments),
         Command::Api(command) => api::run(&command),
         Command::Doctor(arguments) => doctor::run(&arguments),
         Command::Completions { shell } => {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, table, value};
 
-use crate::shell;
+use crate::{gradle, output, shell, workflow};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Depends on Ropeway in this checkout
     #[arg(long, value_name = "DIR")]
     path: Option<PathBuf>,
+    /// Also writes a GitHub Actions workflow, which packs it on Linux, macOS and Windows
+    #[arg(long)]
+    workflow: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -37,6 +40,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (_, Some(checkout)) => in_checkout(checkout)?,
         _ => origin(),
     };
+
+    let is_local = ropeway.contains_key("path");
+    let workflow = arguments.workflow.then(|| workflow::plan(folder)).transpose()?;
 
     // Cargo knows about workspaces and version control.
     shell::read(shell::cargo().args(["new", "--lib", "--edition=2024", "--"]).arg(folder))?;
@@ -74,9 +80,21 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     fs::write(folder.join("src/lib.rs"), include_str!("../template/lib.rs"))?;
 
     shell::status("Created", folder.display());
-    let folder = shell::quote(&folder.to_string_lossy());
+    if let Some((path, text)) = workflow {
+        output::replace(&[(path.clone(), text.as_bytes())])?;
+        shell::status("Created", path.display());
+        if is_local {
+            shell::warning(
+                "the crate takes Ropeway from a path, which the workflow's machines must have too: \
+                 use a submodule, or depend on a Git repository",
+            );
+        }
+    }
     shell::print(format_args!(
-        "cd {folder}\ncargo test\nropeway pack jvm --out dist/jvm    # or android, swift, c"
+        "cd {}\ncargo test\nropeway pack jvm --out dist/jvm    # or android, swift, c\n\n\
+         Or have Gradle build it: run `ropeway gradle` in the app's folder, and add to its\n{}",
+        shell::quote(&folder.to_string_lossy()),
+        gradle::usage(gradle::USUAL_FOLDER, &dunce::canonicalize(folder)?.to_string_lossy())
     ));
     Ok(())
 }
@@ -99,6 +117,8 @@ fn add_profile(manifest: &mut DocumentMut, name: &str) -> Result<bool> {
     profile.insert("opt-level", value("s"));
     profile.insert("lto", value(true));
     profile.insert("codegen-units", value(1));
+    // `pack` keeps these apart from the library that it ships.
+    profile.insert("debug", value("line-tables-only"));
     profile.insert("strip", value(true));
     Ok(true)
 }

@@ -50,7 +50,11 @@ impl Files {
 }
 
 pub fn sha1(content: &[u8]) -> String {
-    Sha1::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
+    hex::<Sha1>(content)
+}
+
+pub fn hex<D: Digest>(content: &[u8]) -> String {
+    D::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Git may have changed the line endings of a text file, which is then the same file still.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
-use cargo_metadata::{Metadata, Package, PackageId};
+use cargo_metadata::{Metadata, Package};
 use clap::Args;
 use ropeway_codegen::Options;
 
@@ -52,13 +52,15 @@ pub enum Purpose {
 
 pub struct Project {
     selection: Selection,
-    pub id: PackageId,
     pub manifest: PathBuf,
     /// The name of the library target.
     pub library: String,
     pub version: String,
     pub profile: String,
-    settings: Settings,
+    pub package: Package,
+    pub settings: Settings,
+    /// The manifest that has the profiles.
+    pub root_manifest: PathBuf,
     /// Cargo's target folder.
     target: PathBuf,
     /// Where Cargo keeps what it builds on the way, which by default is that folder too.
@@ -105,12 +107,13 @@ impl Project {
         };
         Ok(Self {
             selection: selection.clone(),
-            id: package.id.clone(),
             manifest,
             library: target.name.replace('-', "_"),
             version: package.version.to_string(),
             profile: selection.profile.clone().unwrap_or(usual_profile.into()),
+            package: package.clone(),
             settings,
+            root_manifest: metadata.workspace_root.join("Cargo.toml").into(),
             target: metadata.target_directory.clone().into(),
             intermediates: metadata.build_directory.unwrap_or(metadata.target_directory).into(),
         })
@@ -142,9 +145,14 @@ impl Project {
         Ok(folder)
     }
 
+    /// The argument that keeps Cargo from stripping the library. Its dependencies are not built again.
+    pub fn no_strip(&self) -> String {
+        format!("--config=profile.{}.package.\"{}\".strip=false", self.profile, self.package.name)
+    }
+
     /// Adds the arguments that select this package and its features.
     pub fn select<'a>(&self, cargo: &'a mut Command) -> &'a mut Command {
-        self.configure(cargo).args(["--package", &self.id.repr])
+        self.configure(cargo).args(["--package", &self.package.id.repr])
     }
 
     /// The same for a subcommand that has no `--package`.

@@ -10,6 +10,8 @@ pub struct Settings {
     pub swift_throws: Option<String>,
     pub swift_conformances: Option<String>,
     pub pack_profile: Option<String>,
+    pub maven_group: Option<String>,
+    pub maven_runtime_group: Option<String>,
 }
 
 impl Settings {
@@ -48,9 +50,14 @@ impl Settings {
                     "minimal",
                 ),
                 "pack-profile" => (&mut settings.pack_profile, is_profile, "release"),
+                "maven-group" => (&mut settings.maven_group, is_group, "io.github.my-team"),
+                "maven-runtime-group" => {
+                    (&mut settings.maven_runtime_group, is_group, "io.github.my-team")
+                }
                 _ => bail!(
                     "unknown key `{key}`: the keys are `kotlin-package`, `swift-module`, \
-                     `swift-throws`, `swift-conformances`, `pack-profile` and `format`"
+                     `swift-throws`, `swift-conformances`, `pack-profile`, `maven-group`, \
+                     `maven-runtime-group` and `format`"
                 ),
             };
             let text = value.as_str().filter(|it| is_valid(it));
@@ -65,4 +72,8 @@ impl Settings {
 
 fn is_profile(name: &str) -> bool {
     !name.is_empty() && name.chars().all(|it| it.is_alphanumeric() || "-_".contains(it))
+}
+
+fn is_group(name: &str) -> bool {
+    name.is_ascii() && name.split('.').all(is_profile)
 }

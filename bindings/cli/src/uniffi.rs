@@ -65,7 +65,7 @@ impl Library {
     pub fn read(project: &Project, language: Language, build: &Build) -> Result<Option<Self>> {
         // UniFFI reads the symbols that stripping removes.
         let mut unstripped = build.clone();
-        unstripped.rustc.push("-Cstrip=none".into());
+        unstripped.rustc.extend((!build.is_unstripped).then(|| "-Cstrip=none".into()));
         let source = unstripped.run(project)?.shared()?.to_owned();
         // It runs Cargo in the current folder.
         let here = env::current_dir()?;

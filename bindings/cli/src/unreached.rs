@@ -12,7 +12,7 @@ pub fn check(api: &Api, binary: &[u8]) -> Result<()> {
         let length = EXPORT_MARK.len() + memchr::memchr(0, &binary[start + EXPORT_MARK.len()..])?;
         str::from_utf8(&binary[start..=start + length]).ok()
     });
-    let left_out = marks.filter(|mark| !api.exports.iter().any(|it| it == mark));
+    let left_out = marks.filter(|mark| !api.marks.iter().any(|it| it == mark));
     let paths = BTreeSet::from_iter(left_out.filter_map(|mark| {
         let (module, name) = mark[EXPORT_MARK.len()..mark.len() - 1].split_once(' ')?;
         let within =

@@ -25,7 +25,7 @@ pub use kotlin::{
 };
 pub use names::sole_method;
 use ropeway_schema::{Api, Method};
-pub use runtime::KOTLIN_POM;
+pub use runtime::{KOTLIN_POM, gradle_build};
 pub use swift::{PRIVACY as SWIFT_PRIVACY, is_module as is_swift_module, string as swift_string};
 
 /// Every file that is generated has these words in its first lines.
@@ -118,6 +118,8 @@ pub struct Native {
     pub system: Vec<(Option<&'static str>, Vec<String>)>,
     /// For Apple's systems: its privacy manifest, as XML.
     pub privacy: Option<String>,
+    /// For an XCFramework that is zipped: its URL, and its SHA-256.
+    pub download: Option<(String, String)>,
 }
 
 /// What UniFFI has generated, in the same language.

@@ -12,6 +12,7 @@ macro_rules! embedded {
 
 static KOTLIN: Dir<'_> = include_dir!("$OUT_DIR/runtimes/kotlin");
 static KOTLIN_KIT: Dir<'_> = include_dir!("$OUT_DIR/runtimes/kotlin-testing");
+static GRADLE: Dir<'_> = include_dir!("$OUT_DIR/runtimes/gradle");
 static SWIFT: Dir<'_> = include_dir!("$OUT_DIR/runtimes/swift");
 
 /// That of the Kotlin runtime.
@@ -47,6 +48,14 @@ pub fn files(language: Language, with_kit: bool) -> Vec<File> {
         }
         Language::C => vec![file("ropeway.h".into(), embedded!("ropeway.h"))],
     }
+}
+
+/// A Gradle build of the plugin, the Kotlin runtime and its kit.
+pub fn gradle_build() -> Vec<File> {
+    let mut plugin = Vec::new();
+    gather(&GRADLE, "", &mut plugin);
+    plugin.iter_mut().for_each(|it| _ = it.path.remove(0));
+    plugin.into_iter().chain(files(Language::Kotlin, true)).map(crate::marked).collect()
 }
 
 fn gather(folder: &Dir<'_>, prefix: &str, files: &mut Vec<File>) {

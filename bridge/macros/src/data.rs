@@ -120,7 +120,7 @@ impl<'a> Record<'a> {
     }
 
     /// What hosts call a field that is shown.
-    fn name_of(&self, field @ Field { syntax, options, .. }: &Field<'_>) -> String {
+    pub fn name_of(&self, field @ Field { syntax, options, .. }: &Field<'_>) -> String {
         let position = self.shown().take_while(|it| it.member != field.member).count();
         match &syntax.ident {
             Some(ident) => options.name(ident),

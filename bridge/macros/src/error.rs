@@ -10,6 +10,7 @@ use syn::{Data, DeriveInput, Type};
 
 use crate::data::{self, Record};
 use crate::options::Options;
+use crate::outline::Outline;
 use crate::owner::{self, Origin};
 use crate::runs::{self, Call};
 use crate::syntax::{Errors, notes};
@@ -37,6 +38,7 @@ pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
     }
     let ([describe, add_blocks, hidden, cause, write, read], errors) =
         (bodies, errors.into_compile_error());
+    let declare = Outline::of_records(&records, options.flat.is_some()).declare(&name);
     let is_generic = !item.generics.params.is_empty();
     let (params, arguments, _) = item.generics.split_for_impl();
     let bounds = is_generic
@@ -65,6 +67,7 @@ pub fn expand(item: &DeriveInput, origin: Origin) -> TokenStream {
                 const DERIVES_VALUE: ::core::primitive::bool = Self::__ROPEWAY_VALUE;
 
                 fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Enum {
+                    #declare
                     #describe
                 }
 

@@ -11,6 +11,7 @@ use syn::{
 
 use crate::method::{Method, bare, strip};
 use crate::options::Options;
+use crate::outline::Outline;
 use crate::syntax::{Errors, refuse};
 
 const OF_FUNCTION: [&str; 8] =
@@ -49,11 +50,11 @@ fn of_function(options: Attribute, item: &mut ItemFn, errors: &mut Errors) -> To
     let (ident, part) = (&signature.ident, options.part.take());
     let method =
         (!options.skip).then(|| Method::parse((&attributes, &signature), options, true, errors));
-    let entry = method
-        .filter(|_| errors.count() == 0)
-        .map(|method| function(None, &method, &Options::default(), quote!(#ident), quote!()));
+    let (method, mut outline) = (method.filter(|_| errors.count() == 0), Outline::default());
+    method.iter().for_each(|it| outline.add_method(it));
+    let entry = method.map(|it| function(None, &it, &Options::default(), quote!(#ident), quote!()));
     let name = part.as_ref().unwrap_or(ident);
-    listed(&item.vis, name, None, &Vec::from_iter(entry))
+    listed(&item.vis, name, None, (&Vec::from_iter(entry), &outline))
 }
 
 fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> TokenStream {
@@ -66,7 +67,7 @@ fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> Toke
     } else if is_refused {
         errors.add(&item.generics, "an exported type cannot be generic: declare one for each use");
     }
-    let (owner, mut entries) = (&*item.self_ty, Vec::new());
+    let (owner, mut entries, mut outline) = (&*item.self_ty, Vec::new(), Outline::default());
     for member in &mut item.items {
         let ImplItem::Fn(member) = member else { continue };
         let (mut attributes, signature) = without_self(&member.attrs, &member.sig, owner);
@@ -81,6 +82,7 @@ fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> Toke
         let (method, ident) =
             (Method::parse((&attributes, &signature), own, true, errors), &signature.ident);
         if errors.count() == before {
+            outline.add_method(&method);
             entries.push(function(
                 Some(owner),
                 &method,
@@ -91,13 +93,17 @@ fn of_impl(options: Attribute, item: &mut ItemImpl, errors: &mut Errors) -> Toke
         }
     }
     match &options.part {
-        Some(part) => {
-            listed(&parse_quote!(pub), part, Some(owner).filter(|_| !is_refused), &entries)
-        }
+        Some(part) => listed(
+            &parse_quote!(pub),
+            part,
+            Some(owner).filter(|_| !is_refused),
+            (&entries, &outline),
+        ),
         None if is_refused => TokenStream::new(),
         None => {
-            let block =
-                block(Some(&owner.to_token_stream().to_string().replace(' ', "")), &entries);
+            let path = owner.to_token_stream().to_string().replace(' ', "");
+            let name = path.rsplit(':').next().unwrap_or_default();
+            let block = block(Some(&path), &entries, &outline.mark(name));
             // A second of these is an error that can say nothing but the name.
             quote! {
                 #[automatically_derived]
@@ -224,7 +230,7 @@ pub fn function(
 }
 
 /// An expression for a `&'static Block`. One that is `listed` by a name leaves its mark.
-pub fn block(listed: Option<&str>, functions: &[TokenStream]) -> TokenStream {
+pub fn block(listed: Option<&str>, functions: &[TokenStream], outline: &str) -> TokenStream {
     let (keep, mark) = match listed {
         Some(name) => (
             quote!(#[used]),
@@ -237,7 +243,7 @@ pub fn block(listed: Option<&str>, functions: &[TokenStream]) -> TokenStream {
         #keep
         static __MARK: &::core::primitive::str = #mark;
         #[allow(deprecated)]
-        static __BLOCK: __rw::Block = __rw::Block { mark: __MARK, functions: &[#(#functions),*] };
+        static __BLOCK: __rw::Block = __rw::Block { mark: __MARK, outline: #outline, functions: &[#(#functions),*] };
         &__BLOCK
     })
 }
@@ -248,9 +254,10 @@ fn listed(
     visibility: &Visibility,
     name: &Ident,
     owner: Option<&Type>,
-    functions: &[TokenStream],
+    (functions, outline): (&[TokenStream], &Outline),
 ) -> TokenStream {
-    let block = block(Some(&format!("::{}", name.unraw())), functions);
+    let plain = name.unraw().to_string();
+    let block = block(Some(&format!("::{plain}")), functions, &outline.mark(&plain));
     let owner = match owner {
         Some(owner) => {
             let of_owner = quote_spanned!(owner.span()=> <#owner as __rw::Owner<_>>);

@@ -15,6 +15,7 @@ mod library;
 mod method;
 mod object;
 mod options;
+mod outline;
 mod owner;
 mod root;
 mod runs;

@@ -1,10 +1,14 @@
 //! `#[library(exports(...), services(...))]`.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::Parser;
 use syn::spanned::Spanned;
 use syn::{Expr, Item, ItemFn, Path};
+
+use crate::outline::Outline;
 
 const USAGE: &str = "list the roots of the API: \
                      `#[ropeway::library(exports(MyObject, my_function), services(MyService))]`";
@@ -48,7 +52,7 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
         const _: () = {
             static __LIBRARY: ::ropeway::__private::Library = ::ropeway::__private::Library::new(
                 ::core::env!("CARGO_CRATE_NAME"),
-                |__registry| { #(#roots(__registry);)* },
+                |__registry| { #roots },
                 #open,
                 #runtime,
             ) #stack_size;
@@ -61,9 +65,10 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
     })
 }
 
-/// The function that adds each root, the one that gives the library's own runtime, and its stack's size.
-fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>, Option<Expr>)> {
+/// The statements that add the roots, the function that gives the library's own runtime, and its stack's size.
+fn parse(options: TokenStream) -> syn::Result<(TokenStream, Option<Path>, Option<Expr>)> {
     let (mut roots, mut runtime, mut stack_size) = (Vec::new(), None, None);
+    let mut names = BTreeSet::new();
     let parser = syn::meta::parser(|option| {
         if option.path.is_ident("runtime") {
             runtime = Some(option.value()?.parse()?);
@@ -80,6 +85,7 @@ fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>, O
         let list;
         syn::parenthesized!(list in option.input);
         let paths = list.parse_terminated(Path::parse_mod_style, syn::Token![,])?;
+        names.extend(paths.iter().filter_map(|it| Some(it.segments.last()?.ident.to_string())));
         roots.extend(paths.iter().map(|path| match is_services {
             true => {
                 quote_spanned!(path.span()=> ::ropeway::__private::Registry::service::<dyn #path>)
@@ -99,5 +105,6 @@ fn parse(options: TokenStream) -> syn::Result<(Vec<TokenStream>, Option<Path>, O
         let message = "`stack_size` is for Ropeway's runtime: set `thread_stack_size` on your own";
         return Err(syn::Error::new_spanned(size, message));
     }
-    Ok((roots, runtime, stack_size))
+    let declare = Outline::of_names(names).declare("#[ropeway::library]");
+    Ok((quote!(#declare #(#roots(__registry);)*), runtime, stack_size))
 }

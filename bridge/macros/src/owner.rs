@@ -7,6 +7,7 @@ use syn::{Ident, Signature, Type, parse_quote, parse_quote_spanned};
 use crate::export::{block, function};
 use crate::method::Method;
 use crate::options::Options;
+use crate::outline::Outline;
 use crate::syntax::Errors;
 
 /// Whose type it is. As tokens it is the parameter of `Value` and its like.
@@ -30,12 +31,17 @@ impl ToTokens for Origin {
 pub fn add_blocks(ident: &Ident, options: &Options) -> TokenStream {
     let name = options.name(ident);
     let traits = Vec::from_iter(options.traits.iter().map(|it| of_trait(ident, it)));
-    let traits = (!traits.is_empty()).then(|| block(None, &traits)).into_iter();
+    let outline = Outline::of_names(&options.traits).mark(&name);
+    let traits = (!traits.is_empty()).then(|| block(None, &traits, &outline)).into_iter();
+    let no_block = Outline::default().mark(&name);
     quote! {
         #[allow(unused_imports)]
         use ::ropeway::__private::Absent as _;
         if let ::core::option::Option::Some(__block) = #ident::__NAME_EACH_FURTHER_BLOCK_WITH_PART {
             __registry.block(::core::option::Option::Some(#name), __block());
+        } else {
+            // An unoptimised build keeps this branch in any case.
+            __registry.declare(const { if #ident::__NAME_EACH_FURTHER_BLOCK_WITH_PART.is_none() { #no_block } else { "" } });
         }
         #(__registry.block(::core::option::Option::Some(#name), #traits);)*
     }

@@ -1,6 +1,7 @@
 //! `#[derive(Value)]`, and the mirror of a value.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::slice;
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -8,6 +9,7 @@ use syn::{Data, DeriveInput, Ident};
 
 use crate::data::{self, Record};
 use crate::discriminant;
+use crate::outline::Outline;
 use crate::owner::{self, Origin};
 use crate::runs::{self, Call};
 use crate::syntax::{Errors, notes};
@@ -143,8 +145,9 @@ fn of_struct(name: &str, record: &Record<'_>) -> Bodies {
     if record.shown().next().is_none() {
         (encode, decode) = (quote!(__writer.raw(&[0]);), quote!({ __reader.blank()?; #decode }));
     }
+    let declare = Outline::of_records(slice::from_ref(record), false).declare(name);
     (
-        quote!(__registry.record::<Self>(#name, |__registry| #describe)),
+        quote!(__registry.record::<Self>(#name, |__registry| { #declare #describe })),
         quote!({ let #pattern = self; #encode ::ropeway::Result::Ok(()) }),
         quote!(::ropeway::Result::Ok(#decode)),
     )
@@ -185,6 +188,7 @@ fn describe_variants(
 
 fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Record<'_>]) -> Bodies {
     let (notes, describe) = (notes(&item.attrs), describe_variants(name, (item, origin), variants));
+    let declare = Outline::of_records(variants, false).declare(name);
     let (skipped, variants): (Vec<_>, Vec<_>) = variants.iter().partition(|it| it.skip);
     let mut hidden = Vec::from_iter(skipped.iter().map(|it| it.title.clone()));
     let unlisted = data::is_open(item, origin).then(|| {
@@ -219,6 +223,7 @@ fn of_enum(name: &str, (item, origin): (&DeriveInput, Origin), variants: &[Recor
     let decode = runs::arms(&call, &quote!(__tag), decode);
     (
         quote!(__registry.variants::<Self>(#name, |__registry| {
+            #declare
             #(__registry.hide(#hidden, false);)*
             ::ropeway::__private::schema::Enum { name: ::ropeway::__private::text(#name), #notes, #describe, ..::core::default::Default::default() }
         })),

@@ -25,3 +25,7 @@ pub use refusal::{Refusal, Way};
 /// name to list it by, and a NUL. No part of an API is found that way. The marks only show the
 /// generator which exports the API has left out.
 pub const EXPORT_MARK: &str = "\0ropeway exports ";
+
+/// Each item of an API leaves a mark too: these words, its name, a digest of its members' names, one
+/// of their types as they are written, and a NUL, with spaces between the three.
+pub const OUTLINE_MARK: &str = "\0ropeway has ";

@@ -29,8 +29,8 @@ pub struct Api {
     pub aborts_on_panic: bool,
     /// Why a struct, enum or error may fail to cross, by its name.
     pub refusals: BTreeMap<String, Vec<Refusal>>,
-    /// The marks of the exports that it has: see [`crate::EXPORT_MARK`].
-    pub exports: Vec<String>,
+    /// The marks of its items: see [`crate::EXPORT_MARK`] and [`crate::OUTLINE_MARK`].
+    pub marks: Vec<String>,
     /// What works, but probably not as its author meant.
     pub warnings: Vec<String>,
 }

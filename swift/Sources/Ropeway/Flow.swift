@@ -98,10 +98,12 @@ public struct Flow<Element: Sendable>: AsyncSequence, Sendable {
   /// the consumer has room.
   public init<Items: AsyncSequence>(_ make: @escaping @Sendable () -> Items)
   where Items.Element == Element {
-    source = Source(proxy: nil) {
+    // Swift 6.2 would ask for `Items: SendableMetatype`, which a caller's generic code may not have.
+    nonisolated(unsafe) let start: () -> AsyncIterator = {
       var iterator = make().makeAsyncIterator()
       return AsyncIterator { try await iterator.next() }
     }
+    source = Source(proxy: nil) { start() }
   }
 
   /// A flow of fixed items.

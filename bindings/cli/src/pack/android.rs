@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::{fs, io, mem};
+use std::{fs, io};
 
 use anyhow::{Context, Result, ensure};
 use object::{Architecture, BinaryFormat, Object, ObjectSegment};
 use ropeway_codegen::KOTLIN_POM;
 
-use super::maven::{Kotlin, dependency, jar, on_runtime, zip};
-use super::{Order, Package, needed, seal};
-use crate::build::Build;
+use super::kotlin::Kotlin;
+use super::maven::{dependency, jar, zip};
+use super::symbols::Shipped;
+use super::{Order, Package, inspect, needed};
+use crate::drift::Source;
 use crate::output::Files;
 use crate::project::Project;
 use crate::{doctor, shell, slim};
@@ -45,22 +47,37 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     let abis = Vec::from_iter(
         ABIS.iter().filter(|it| asked.is_empty() || asked.contains(&it.target.into())),
     );
-    let mut needs = doctor::for_kotlin();
-    if order.arguments.prebuilt.is_none() {
+    let (mut needs, prebuilt) = (Kotlin::needs(order), order.arguments.prebuilt.as_ref());
+    let file =
+        |folder: &Path, abi: &Abi| folder.join(abi.name).join(format!("lib{}.so", project.library));
+    if let Some(folder) = prebuilt {
+        abis.iter()
+            .try_for_each(|it| read(&file(folder, it), it, Some(&project.library)).map(drop))?;
+    } else {
         needs.extend(doctor::for_ndk(&Vec::from_iter(abis.iter().map(|it| it.target))));
     }
     doctor::require(needs)?;
 
-    let here = Build { crate_types: Some("cdylib"), slim: order.slim(), ..Build::default() };
-    let mut kotlin = Kotlin::compile(order, &here)?;
-    let folder = order.arguments.prebuilt.clone().map_or_else(|| build(order, &abis), Ok)?;
-    let mut aar = Files::default();
+    let (kotlin, mut shipped) = (Kotlin::generate(order)?, Shipped::default());
+    let folder = prebuilt.cloned().map_or_else(|| build(order, &abis), Ok)?;
     for abi in abis {
-        add_libraries(&mut aar, project, abi, &folder)?;
+        let (library, source) = match prebuilt {
+            Some(_) => (file(&folder, abi), Source::Prebuilt),
+            None => (order.stripped(&file(&folder, abi), abi.target)?, Source::Target(abi.target)),
+        };
+        add_libraries(&mut shipped, project, abi, (&library, &folder))?;
+        kotlin.bindings.check(&library, source)?;
     }
-    aar.add("AndroidManifest.xml", manifest(&format!("{}.{}", kotlin.package, project.library)));
-    aar.add("classes.jar", jar(mem::take(&mut kotlin.classes))?);
-    aar.add("proguard.txt", kotlin.keep_rules.clone());
+    if order.arguments.natives {
+        return Ok(kotlin.leave_loose(shipped));
+    }
+
+    let (compiled, package) = (kotlin.compile()?, kotlin.bindings.namespace());
+    let libraries = shipped.libraries.0.into_iter().map(|(path, it)| (format!("jni/{path}"), it));
+    let mut aar = Files(libraries.collect());
+    aar.add("AndroidManifest.xml", manifest(&format!("{package}.{}", project.library)));
+    aar.add("classes.jar", jar(compiled.classes()?)?);
+    aar.add("proguard.txt", kotlin.keep_rules());
     aar.add("R.txt", "");
 
     // JNA's jar has no natives that Android can load, and its AAR has the same classes.
@@ -68,7 +85,12 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
                        <artifactId>jna</artifactId>\n        </exclusion>\n      </exclusions>\n";
     let jna = dependency("net.java.dev.jna", "jna", jna_version()?, "      <type>aar</type>\n");
     let name = format!("{}-android", project.library);
-    kotlin.publish(&name, ("aar", zip(aar.0)?), &(on_runtime(without_jna) + &jna))
+    // Google Play knows them by the ending that Android's own build gives them.
+    let for_play = |path: String| path.strip_suffix(".debug").map(|it| format!("{it}.dbg"));
+    let symbols =
+        shipped.symbols.0.into_iter().filter_map(|(path, it)| Some((for_play(path)?, it)));
+    let dependencies = compiled.on_runtime(without_jna) + &jna;
+    compiled.publish(&name, ("aar", zip(aar.0)?), Files(symbols.collect()), &dependencies)
 }
 
 /// Android wants a `package` of two parts at least, that no other library has.
@@ -95,7 +117,9 @@ fn build(order: &Order<'_>, abis: &[&Abi]) -> Result<PathBuf> {
     cargo.args(["--platform", OLDEST_API, "--output-dir"]).arg(&folder);
     cargo.args(["rustc", "--lib", "--crate-type", "cdylib", "--profile", &project.profile]);
     slim::apply(order.slim(), project, &mut cargo)?;
-    project.select(&mut cargo).arg("--");
+    project.select(&mut cargo).args(order.strip.map(|_| project.no_strip())).arg("--");
+    // Crash reports find a library's symbols by it.
+    cargo.arg("-Clink-arg=-Wl,--build-id=sha1");
     cargo.arg(format!("-Clink-arg=-Wl,-z,max-page-size={PAGE}"));
     cargo.arg(format!("-Clink-arg=-Wl,-soname,lib{}.so", project.library));
     // The NDK's linker is always LLD, and Android loads these relocations from API 23.
@@ -107,23 +131,25 @@ fn build(order: &Order<'_>, abis: &[&Abi]) -> Result<PathBuf> {
 }
 
 /// That of the runtime.
-fn jna_version() -> Result<&'static str> {
+pub fn jna_version() -> Result<&'static str> {
     let after =
         KOTLIN_POM.split_once("<artifactId>jna<").and_then(|it| it.1.split_once("<version>"));
     after.and_then(|it| it.1.split('<').next()).context("the runtime's POM is not as expected")
 }
 
-/// Adds the library from its ABI's part of `folder`, and each that it needs in turn.
-fn add_libraries(aar: &mut Files, project: &Project, abi: &Abi, folder: &Path) -> Result<()> {
+/// Adds `library`, and each that it needs in turn, which may be in its ABI's part of `folder`.
+fn add_libraries(
+    shipped: &mut Shipped,
+    project: &Project,
+    abi: &Abi,
+    (library, folder): (&Path, &Path),
+) -> Result<()> {
     let folders = [folder.join(abi.name), project.folder().join("jniLibs").join(abi.name)];
-    let name = format!("lib{}.so", project.library);
-    let mut entry = Some(format!("{}_ropeway_entry", project.library));
-    let (mut pending, mut seen) = (vec![folders[0].join(&name)], BTreeSet::from([name]));
+    let (mut pending, mut own) = (vec![library.to_owned()], Some(&*project.library));
+    let mut seen = BTreeSet::from([format!("lib{}.so", project.library)]);
     while let Some(path) = pending.pop() {
-        let cannot_use = || format!("cannot use {}", path.display());
-        let library = read(&path, abi, entry.take()).with_context(cannot_use)?;
         let own_name = path.file_name().unwrap_or_default().display();
-        for name in needed::names(&library).with_context(cannot_use)? {
+        for name in read(&path, abi, own.take())? {
             match needed::find(&name, &folders, abi.target) {
                 _ if !seen.insert(name.clone()) => {}
                 Some(path) => pending.push(path),
@@ -135,33 +161,25 @@ fn add_libraries(aar: &mut Files, project: &Project, abi: &Abi, folder: &Path) -
                 )),
             }
         }
-        aar.add(format!("jni/{}/{own_name}", abi.name), library);
+        shipped.add(abi.name, &path)?;
     }
     Ok(())
 }
 
-/// Reads a library, and checks that a device would load it, and that it has this `entry`.
-fn read(path: &Path, abi: &Abi, entry: Option<String>) -> Result<Vec<u8>> {
-    let bytes = fs::read(path)?;
-    let file = object::File::parse(&*bytes).ok().filter(|it| it.format() == BinaryFormat::Elf);
-    let file = file.context("it is not an ELF library")?;
-    ensure!(
-        file.architecture() == abi.architecture,
-        "it is for {:?}, not {}",
-        file.architecture(),
-        abi.name
-    );
-    if let Some(entry) = entry {
+/// Checks that a device would load a file, which may have to be that of `library`. It gives the names
+/// of those that the file needs.
+fn read(path: &Path, abi: &Abi, library: Option<&str>) -> Result<Vec<String>> {
+    let read = || {
+        let bytes = fs::read(path)?;
+        let file =
+            inspect::parse(&bytes, (abi.name, BinaryFormat::Elf, abi.architecture), library)?;
+        let alignment = file.segments().map(|it| it.align()).min().unwrap_or(0);
         ensure!(
-            seal::exports(&file)?.contains(&entry),
-            "it is not this library: it lacks `{entry}`"
+            !file.is_64() || alignment >= PAGE,
+            "its segments are aligned to {alignment} bytes, and devices with 16 KB pages need {PAGE}: \
+             link it with `-Wl,-z,max-page-size={PAGE}`"
         );
-    }
-    let alignment = file.segments().map(|it| it.align()).min().unwrap_or(0);
-    ensure!(
-        !file.is_64() || alignment >= PAGE,
-        "its segments are aligned to {alignment} bytes, and devices with 16 KB pages need {PAGE}: \
-         link it with `-Wl,-z,max-page-size={PAGE}`"
-    );
-    Ok(bytes)
+        needed::names(&file)
+    };
+    read().with_context(|| format!("cannot use {}", path.display()))
 }

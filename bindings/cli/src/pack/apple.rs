@@ -7,10 +7,13 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 use ropeway_codegen::Native;
+use sha2::Sha256;
 
+use super::maven::zip;
 use super::native::Recipe;
 use super::{Order, privacy};
-use crate::output::Files;
+use crate::generate::Bindings;
+use crate::output::{Files, hex};
 use crate::shell;
 
 /// Each slice's name, its platform in SwiftPM, and its targets.
@@ -32,21 +35,34 @@ pub(super) fn check(asked: &[&str]) -> Result<()> {
     Ok(())
 }
 
-/// Adds the XCFramework to `files` as `name`.
+/// SwiftPM takes no other.
+pub(super) fn check_url(url: &str) -> Result<()> {
+    let path = url.split(['?', '#']).next().unwrap_or_default();
+    let is_whole = url.len() > "https://".len() && !url.contains(char::is_whitespace);
+    ensure!(
+        is_whole && url.starts_with("https://") && (path.ends_with(".zip") || url.ends_with('/')),
+        "`--url` cannot be {url:?}: it must start with https://, have no spaces, and name a .zip or end in /"
+    );
+    Ok(())
+}
+
+/// Adds the XCFramework to `files`.
 pub(super) fn add(
     files: &mut Files,
-    name: &str,
     order: &Order<'_>,
+    bindings: &Bindings,
     asked: &[&str],
 ) -> Result<Native> {
     let (project, mut imports) = (order.project, BTreeSet::new());
+    let name = &format!("{}Native.xcframework", bindings.namespace());
     let own_privacy = privacy::own(project)?;
     let (mut xcodebuild, mut system) = (Command::new("xcodebuild"), Vec::new());
     xcodebuild.arg("-create-xcframework");
     for (slice, platform, targets) in SLICES {
         let targets = targets.iter().filter(|it| asked.contains(it));
-        let natives =
-            targets.map(|it| Recipe::new(order, Some(it))?.run()).collect::<Result<Vec<_>>>()?;
+        let natives = targets
+            .map(|it| Recipe::new(order, Some(it))?.run(bindings))
+            .collect::<Result<Vec<_>>>()?;
         let Some(first) = natives.first() else { continue };
         for it in &natives {
             imports.extend(privacy::imports(&it.archive)?);
@@ -69,12 +85,22 @@ pub(super) fn add(
     let framework = project.work_folder("apple")?.join(name);
     let _ = fs::remove_dir_all(&framework);
     shell::read(xcodebuild.arg("-output").arg(&framework))?;
-    files.copy(name, &framework)?;
-    if let Some(list) = files.0.get_mut(&format!("{name}/Info.plist")) {
+    let mut content = Files::default();
+    content.copy(name, &framework)?;
+    if let Some(list) = content.0.get_mut(&format!("{name}/Info.plist")) {
         *list = sort_slices(str::from_utf8(list)?).into();
     }
+    let mut download = None;
+    if let Some(url) = &order.arguments.url {
+        let (file, zipped) = (format!("{name}.zip"), zip(content.0)?);
+        let url = if url.ends_with('/') { format!("{url}{file}") } else { url.clone() };
+        download = Some((url, hex::<Sha256>(&zipped)));
+        files.add(file, zipped);
+    } else {
+        files.0.extend(content.0);
+    }
     let privacy = Some(own_privacy.unwrap_or_else(|| privacy::manifest(&imports)));
-    Ok(Native { path: name.into(), system, privacy })
+    Ok(Native { path: name.into(), system, privacy, download })
 }
 
 /// Xcode lists the slices in another order each time. Each is a dictionary at the second indent.

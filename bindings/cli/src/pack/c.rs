@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use ropeway_codegen::{Language, MARK};
 
 use super::native::Recipe;
+use super::symbols::Shipped;
 use super::{Order, Package, probe};
 use crate::generate::Bindings;
 use crate::output::Files;
@@ -17,17 +18,17 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     doctor::require(needs)?;
     probe::require(project, &order.arguments.target, true)?;
 
-    let mut files = Files::default();
-    for header in Bindings::prepare(project, Language::C, &Recipe::new(order, None)?.build)?
-        .files(|options| options.mocks = order.arguments.mocks)?
-    {
+    let bindings = Bindings::prepare(project, Language::C, &Recipe::new(order, None)?.build)?;
+    let (mut files, mut shipped) = (Files::default(), Shipped::default());
+    for header in bindings.files(|options| options.mocks = order.arguments.mocks)? {
         files.add(format!("include/{}", header.path), header.content);
     }
-    let natives = recipe.run()?;
+    let natives = recipe.run(&bindings)?;
     let shared =
         natives.shared.context("this target has no shared libraries: use `ropeway pack swift`")?;
     let shared_name = shared.file_name().unwrap_or_default().display().to_string();
-    files.copy(&format!("lib/{shared_name}"), &shared)?;
+    shipped.add("lib", &order.stripped(&shared, &recipe.target)?)?;
+    files.0.extend(shipped.libraries.0.into_iter().chain(shipped.symbols.0));
     files.copy(&format!("lib/lib{name}.a"), &natives.archive)?;
 
     let system = natives.system.join(" ");

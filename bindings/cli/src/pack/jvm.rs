@@ -1,37 +1,122 @@
 //! A jar that holds the native library for each target.
 
-use std::mem;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use object::{Architecture, BinaryFormat};
 
-use super::maven::{Kotlin, jar, on_runtime};
-use super::{Order, Package, probe};
+use super::kotlin::Kotlin;
+use super::maven::jar;
+use super::symbols::Shipped;
+use super::{Order, Package, inspect, probe};
 use crate::build::{self, Build};
 use crate::doctor;
+use crate::drift::Source;
 
 pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
-    let (host, asked) = (build::host()?, &order.arguments.target);
-    let targets = if asked.is_empty() { &[host.clone()][..] } else { asked };
-    let folders = targets.iter().map(|it| folder(it)).collect::<Result<Vec<_>>>()?;
-    for (place, it) in folders.iter().enumerate() {
+    let (project, host, asked) = (order.project, build::host()?, &order.arguments.target);
+    let mut targets = BTreeMap::new();
+    for target in if asked.is_empty() { std::slice::from_ref(&host) } else { asked } {
+        let place = folder(target)?;
         ensure!(
-            !folders[..place].contains(it),
-            "two of the targets are for {it}, and a jar has room for one"
+            targets.insert(place.clone(), target).is_none(),
+            "two of the targets are for {place}, and a jar has room for one"
         );
     }
-    doctor::require(doctor::for_kotlin().into_iter().chain(doctor::for_targets(asked)).collect())?;
-    probe::require(order.project, asked, false)?;
-
-    let build = Build { crate_types: Some("cdylib"), slim: order.slim(), ..Build::default() };
-    let mut kotlin = Kotlin::compile(order, &build)?;
-    let mut files = mem::take(&mut kotlin.classes);
-    for (target, folder) in targets.iter().zip(folders) {
-        let target = Some(target.clone()).filter(|it| *it != host);
-        let built = Build { target, ..build.clone() }.run(order.project)?;
-        let name = built.shared()?.file_name().unwrap_or_default();
-        files.copy(&format!("{folder}/{}", name.display()), built.shared()?)?;
+    let (mut needs, mut prebuilt) = (Kotlin::needs(order), BTreeMap::new());
+    if let Some(folder) = &order.arguments.prebuilt {
+        prebuilt = find_prebuilt(folder, &project.library)?;
+        for (place, target) in targets.iter().filter(|_| !asked.is_empty()) {
+            ensure!(
+                prebuilt.contains_key(place),
+                "{} has no library for {target}",
+                folder.display()
+            );
+        }
+        prebuilt.retain(|place, _| asked.is_empty() || targets.contains_key(place));
+        targets.clear();
     }
-    kotlin.publish(&order.project.library, ("jar", jar(files)?), &on_runtime(""))
+    let to_build = Vec::from_iter(targets.values());
+    needs.extend(doctor::for_targets(&to_build));
+    doctor::require(needs)?;
+    probe::require(project, &to_build, false)?;
+
+    let (kotlin, mut shipped) = (Kotlin::generate(order)?, Shipped::default());
+    for (place, library) in prebuilt {
+        kotlin.bindings.check(&library, Source::Prebuilt)?;
+        shipped.add(&place, &library)?;
+    }
+    for (place, target) in targets {
+        let other = Some(target.clone()).filter(|it| *it != host);
+        let built = Build { target: other, ..order.build("cdylib") }.run(project)?;
+        let library = order.stripped(built.shared()?, target)?;
+        kotlin.bindings.check(&library, Source::Target(target))?;
+        shipped.add(&place, &library)?;
+    }
+    if order.arguments.natives {
+        return Ok(kotlin.leave_loose(shipped));
+    }
+    let compiled = kotlin.compile()?;
+    let mut files = compiled.classes()?;
+    files.0.extend(shipped.libraries.0);
+    let (file, runtime) = (("jar", jar(files)?), compiled.on_runtime(""));
+    compiled.publish(&project.library, file, shipped.symbols, &runtime)
+}
+
+/// The library in each folder below `prebuilt`, by its place in a jar.
+fn find_prebuilt(prebuilt: &Path, library: &str) -> Result<BTreeMap<String, PathBuf>> {
+    let names =
+        [format!("lib{library}.so"), format!("lib{library}.dylib"), format!("{library}.dll")];
+    let mut found = BTreeMap::new();
+    let cannot_read = || format!("cannot read {}", prebuilt.display());
+    for entry in fs::read_dir(prebuilt).with_context(cannot_read)? {
+        let entry = entry?;
+        for path in names.iter().map(|it| entry.path().join(it)).filter(|it| it.is_file()) {
+            let place = place_of(&entry.file_name().to_string_lossy(), &path, library);
+            let place = place.with_context(|| format!("cannot use {}", path.display()))?;
+            if let Some(other) = found.insert(place.clone(), path.clone()) {
+                bail!("{} and {} are both for {place}", other.display(), path.display());
+            }
+        }
+    }
+    ensure!(
+        !found.is_empty(),
+        "{} has no library: put each in a folder for its system, as linux-x86-64/{}",
+        prebuilt.display(),
+        names[0]
+    );
+    Ok(found)
+}
+
+/// Checks a library against its folder's name, which is a place in a jar or else a target.
+fn place_of(name: &str, path: &Path, library: &str) -> Result<String> {
+    let is_place =
+        ["linux-", "darwin-", "win32-", "freebsd-"].iter().any(|it| name.starts_with(it));
+    let advice =
+        "name its folder as linux-x86-64, darwin-aarch64 or win32-x86-64, or by its target";
+    let place = if is_place { name.into() } else { folder(name).context(advice)? };
+    let (system, processor) = place.split_once('-').unwrap_or_default();
+    let (format, ending) = match system {
+        "darwin" => (BinaryFormat::MachO, "dylib"),
+        "win32" => (BinaryFormat::Pe, "dll"),
+        _ => (BinaryFormat::Elf, "so"),
+    };
+    ensure!(path.extension() == Some(ending.as_ref()), "a library for {place} ends in .{ending}");
+    let architecture = match processor {
+        "x86-64" => Architecture::X86_64,
+        "x86" => Architecture::I386,
+        "aarch64" => Architecture::Aarch64,
+        "arm" => Architecture::Arm,
+        "riscv64" => Architecture::Riscv64,
+        "ppc64le" => Architecture::PowerPc64,
+        "s390x" => Architecture::S390x,
+        "loongarch64" => Architecture::LoongArch64,
+        _ => bail!("no JVM looks in {place}: {advice}"),
+    };
+    inspect::parse(&fs::read(path)?, (&place, format, architecture), Some(library))?;
+    Ok(place)
 }
 
 /// Where the runtime looks in a jar, which is where JNA does.

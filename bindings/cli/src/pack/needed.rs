@@ -13,9 +13,8 @@ const SYSTEM: &str = "EGL GLESv1_CM GLESv2 GLESv3 OpenMAXAL OpenSLES aaudio amid
                       c camera2ndk dl icu jnigraphics log m mediandk nativehelper nativewindow \
                       neuralnetworks stdc++ sync vulkan z";
 
-/// The names of those that `library` asks for.
-pub fn names(library: &[u8]) -> Result<Vec<String>> {
-    let file = object::File::parse(library)?;
+/// The names of those that a library asks for.
+pub fn names(file: &object::File<'_>) -> Result<Vec<String>> {
     let names = file.import_libraries()?.map(|it| Ok(String::from_utf8_lossy(it?.name()).into()));
     let mut names: Vec<String> = names.collect::<Result<_>>()?;
     names.retain(|name| SYSTEM.split_whitespace().all(|it| *name != format!("lib{it}.so")));

@@ -71,7 +71,7 @@ pub fn mach_o(archive: &Path, library: &str, folder: &Path) -> Result<PathBuf> {
 }
 
 /// The symbols that a shared library defines for others, sorted.
-pub fn exports(library: &object::File<'_>) -> Result<Vec<String>> {
+fn exports(library: &object::File<'_>) -> Result<Vec<String>> {
     let defined = library.dynamic_symbols().filter(|it| it.is_global() && !it.is_undefined());
     let mut names = defined.map(|it| Ok(it.name()?.to_owned())).collect::<Result<Vec<_>>>()?;
     names.sort();

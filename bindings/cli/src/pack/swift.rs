@@ -23,6 +23,10 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
         targets = apple::targets();
     }
     let is_apple = targets.iter().any(|it| it.contains("-apple-"));
+    if let Some(url) = &arguments.url {
+        ensure!(is_apple, "`--url` is for an XCFramework, and this package is for Linux");
+        apple::check_url(url)?;
+    }
     if is_apple {
         apple::check(&targets)?;
         doctor::require(doctor::for_apple(&targets))?;
@@ -38,13 +42,19 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     bindings.files(|options| options.mocks = arguments.mocks)?;
     let (module, mut files) = (bindings.namespace(), Files::default());
     let native = if is_apple {
-        apple::add(&mut files, &format!("{module}Native.xcframework"), order, &targets)?
+        apple::add(&mut files, order, &bindings, &targets)?
     } else {
-        let natives = Recipe::new(order, order.only_target()?.as_deref())?.run()?;
+        let natives = Recipe::new(order, order.only_target()?.as_deref())?.run(&bindings)?;
         let path = format!("Libraries/lib{}.a", project.library);
         files.copy(&path, &natives.archive)?;
-        Native { path, system: vec![(None, natives.system)], privacy: None }
+        Native { path, system: vec![(None, natives.system)], privacy: None, download: None }
     };
+    let upload = native.download.as_ref().map_or(String::new(), |(url, _)| {
+        format!(
+            "Upload {}.zip to {url}, and leave it out of the package's repository.\n\n",
+            native.path
+        )
+    });
     let sources = bindings.files(|options| {
         (options.runtime, options.native, options.mocks) = (runtime, Some(native), arguments.mocks);
     })?;
@@ -54,7 +64,7 @@ pub(super) fn pack(order: &Order<'_>) -> Result<Package> {
     let (out, identity) =
         (&order.out, Path::new(&order.out).file_name().unwrap_or_default().to_string_lossy());
     let usage = format!(
-        "Package.swift:\n  .package(path: {}),\n  .product(name: \"{module}\", package: {}),\n\n\
+        "{upload}Package.swift:\n  .package(path: {}),\n  .product(name: \"{module}\", package: {}),\n\n\
          Xcode: File > Add Package Dependencies > Add Local, choose {out}, and add {module} to your target.",
         swift_string(out),
         swift_string(&identity)

@@ -28,7 +28,7 @@ fn a_new_crate_depends_on_ropeway_where_it_is_told_to() {
 #[test]
 fn a_new_crate_is_packed_with_a_profile_for_apps_even_in_a_workspace() {
     let it = Crate::new("nursery", "", "");
-    let small = "opt-level = \"s\"\nlto = true\ncodegen-units = 1\nstrip = true\n";
+    let small = "opt-level = \"s\"\nlto = true\ncodegen-units = 1\ndebug = \"line-tables-only\"\nstrip = true\n";
     it.run("new alone").unwrap();
     assert!(it.read("alone/Cargo.toml").ends_with(&format!("\n[profile.release]\n{small}")));
 
@@ -47,6 +47,22 @@ fn a_new_crate_is_packed_with_a_profile_for_apps_even_in_a_workspace() {
     it.put("team/Cargo.lock", std::fs::read(checkout().join("Cargo.lock")).unwrap());
     let complaint = it.run("pack c --manifest-path team/second/Cargo.toml --out out").unwrap_err();
     assert_has(&complaint, "profile `ropeway-app` inherits from `absent`");
+}
+
+#[test]
+fn a_workflow_goes_to_the_top_of_the_repository_and_replaces_none() {
+    let it = Crate::new("shipper", "", "");
+    outcome(std::process::Command::new("git").args(["init", "--quiet"]).arg(it.path(""))).unwrap();
+    let printed = it.run("new --workflow a\"NAME/first").unwrap();
+    assert_has(&printed, "takes Ropeway from a path");
+    assert_has(&printed, "a\\\"NAME/first\") }");
+    let workflow = it.read(".github/workflows/pack-first.yml");
+    assert_has(&workflow, "working-directory: \"a\\\"NAME/first\"\n");
+
+    let before = contents(&it.path(""));
+    assert_has(&it.run("new --workflow first").unwrap_err(), "pack-first.yml is there already");
+    assert_has(&it.run("new --workflow ${{x}}/second").unwrap_err(), "for an expression");
+    assert!(contents(&it.path("")) == before);
 }
 
 #[test]

@@ -63,6 +63,7 @@ fn settings_are_read_and_checked() {
         ("kotlin_package = \"a\"", "unknown key `kotlin_package`"),
         ("swift-module = 1", "`swift-module` cannot be 1"),
         ("pack-profile = \"a.b\"", "`pack-profile` cannot be \"a.b\""),
+        ("maven-group = \"a/../b\"", "`maven-group` cannot be \"a/../b\""),
         ("format = 2\nnew-key = 1", "it has format 2"),
     ] {
         it.write(&settings(lines), &source);

@@ -9,5 +9,7 @@ mod generate;
 mod mobile;
 mod project;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod publish;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod slim;
 mod uniffi;

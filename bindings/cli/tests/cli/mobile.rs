@@ -4,6 +4,7 @@
 use std::fs::{self, Permissions};
 use std::io::{Cursor, Read};
 use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 use std::process::Command;
 
 use object::read::archive::ArchiveFile;
@@ -39,6 +40,16 @@ pub fn fake_targets(it: &Crate, targets: &[&str]) {
     targets.iter().for_each(|target| it.put(&format!("rustlib/{target}/lib/libstd-0.rlib"), ""));
 }
 
+/// Writes the marks of the library's API to `marks`, for the made-up libraries to have.
+fn note_marks(it: &Crate, name: &str) {
+    it.run("generate c --out headers").unwrap();
+    let built =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name(format!("debug/lib{name}.so"));
+    let bytes = fs::read(built).unwrap();
+    let marks = bytes.split(|it| *it == 0).filter(|it| it.starts_with(b"ropeway has "));
+    it.put("marks", Vec::from_iter(marks.flat_map(|it| [b"\0", it, b"\0"].concat())));
+}
+
 /// Makes `libs/<abi>/libdroid.so`, which exports `symbol`.
 fn elf(it: &Crate, abi: (&str, &str, u8), symbol: &str, page: u32) {
     it.put(&format!("libs/{}/libdroid.so", abi.0), needing(it, abi, symbol, page, &[]));
@@ -62,7 +73,7 @@ fn needing(
     link(names);
     let mut bytes = fs::read(it.path("a.out")).unwrap();
     bytes[18] = machine;
-    bytes
+    [bytes, it.read("marks").into()].concat()
 }
 
 pub fn unzip(archive: &[u8]) -> std::collections::BTreeMap<String, Vec<u8>> {
@@ -79,6 +90,7 @@ pub fn unzip(archive: &[u8]) -> std::collections::BTreeMap<String, Vec<u8>> {
 #[test]
 fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     let it = Crate::new("droid", LIB, &format!("{CLOCK}{LIBRARY}"));
+    note_marks(&it, "droid");
     ABIS.into_iter().for_each(|abi| elf(&it, abi, "droid_ropeway_entry", 16384));
     fake_targets(&it, &["aarch64-linux-android"]);
     fake(
@@ -99,7 +111,7 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
     assert!(printed.contains("in settings.gradle.kts") && !printed.contains("repositories {"));
     let abis = "--target arm64-v8a --target armeabi-v7a --target x86_64 --target x86";
     assert_has(&it.read("log"), &format!("cargo-ndk ndk {abis} --platform 26"));
-    assert_has(&it.read("log"), "-- -Clink-arg=-Wl,-z,max-page-size=16384");
+    assert_has(&it.read("log"), "--build-id=sha1 -Clink-arg=-Wl,-z,max-page-size=16384");
     assert_has(&it.read("log"), "-Clink-arg=-Wl,--icf=all,--pack-dyn-relocs=android\nfor kotlin\n");
 
     let artifact = "out/droid/droid-android/0.0.0/droid-android-0.0.0";
@@ -139,6 +151,14 @@ fn an_aar_has_four_abis_with_large_pages_and_keep_rules() {
         elf(&it, abi, symbol, page);
         assert_has(&pack(" --prebuilt libs").unwrap_err(), cause);
     }
+    let marks = it.read("marks");
+    it.put("marks", marks.replace("has Clock ", "has Clock 0"));
+    elf(&it, ABIS[0], "droid_ropeway_entry", 16384);
+    let cause = "another API for aarch64-linux-android than for this machine, in `Clock`, and";
+    assert_has(&pack("").unwrap_err(), cause);
+    let cause = "arm64-v8a/libdroid.so: it has another API than the bindings, in `Clock`:";
+    assert_has(&pack(" --prebuilt libs").unwrap_err(), cause);
+    it.put("marks", marks);
     assert!(contents(&it.path("out")) == before);
     check_needed_libraries(&it, pack);
 }
@@ -167,7 +187,7 @@ fn check_needed_libraries(it: &Crate, pack: impl Fn(&str) -> Result<String, Stri
 }
 
 /// A static library as LTO leaves it, with a private symbol that is named after `target`.
-fn mach_o(target: &str) -> Vec<u8> {
+fn mach_o(target: &str, marks: &str) -> Vec<u8> {
     let (undefined, private, external) = (0x01, 0x0e, 0x0f);
     let (mut table, mut names) = (Vec::new(), String::from("\0"));
     for (name, kind) in [
@@ -179,6 +199,7 @@ fn mach_o(target: &str) -> Vec<u8> {
         table.extend([names.len() as u32, kind, 0, 0]);
         names += &format!("_{name}\0");
     }
+    names += marks;
     // The header of an ARM64 object, and its one command, which says where the symbols are.
     let header = [0xfeed_facf, 0x0100_000c, 0, 1, 1, 24, 0, 0];
     let command = [2, 24, 56, 4, 56 + 4 * 16, names.len() as u32];
@@ -235,14 +256,17 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
         ("macos", &["aarch64-apple-darwin", "x86_64-apple-darwin"]),
     ];
     let targets = slices.map(|it| it.1).concat();
-    let pack = || {
+    let pack_with = |more: &str| {
         let mut command = it.command(&format!(
-            "pack swift --profile dev --out out --target {}",
+            "pack swift --profile dev --out out{more} --target {}",
             targets.join(" --target ")
         ));
         outcome(command.env("CARGO", it.path("bin/cargo")).env("REAL_CARGO", env!("CARGO")))
     };
-    targets.iter().for_each(|target| it.put(&format!("{target}.a"), mach_o(target)));
+    let pack = || pack_with("");
+    note_marks(&it, "fruit");
+    let marks = it.read("marks");
+    targets.iter().for_each(|target| it.put(&format!("{target}.a"), mach_o(target, &marks)));
     fake(&it, "cargo", CARGO);
     fake_targets(&it, &targets);
     assert_has(&pack().unwrap_err(), "missing  Xcode");
@@ -279,6 +303,32 @@ fn an_xcframework_has_a_slice_for_devices_simulators_and_macs() {
     it.put("PrivacyInfo.xcprivacy", "<?xml version=\"1.0\"?>\n<plist><dict/></plist>\n");
     pack().unwrap();
     assert!(privacy().ends_with("-->\n<plist><dict/></plist>\n"));
+
+    // Only the compiler could tell whether a type that is written otherwise is another.
+    it.put("x86_64-apple-ios.a", mach_o("x", &marks.replace("\0\0", "0\0\0")));
+    assert_has(&pack().unwrap(), "warning: for x86_64-apple-ios, ");
+    check_zipped(&it, pack_with);
+}
+
+fn check_zipped(it: &Crate, pack: impl Fn(&str) -> Result<String, String>) {
+    for url in ["http://example.com/a.zip", "https://example.com/a.tar", "https://"] {
+        assert_has(&pack(&format!(" --url {url}")).unwrap_err(), "`--url` cannot be");
+    }
+    assert_has(
+        &it.run("pack swift --out out --url https://example.com/").unwrap_err(),
+        "for Linux",
+    );
+    let (zip, url) = ("out/FruitKitNative.xcframework.zip", "https://example.com/\\(1)/");
+    let library = fs::read(it.path("out/FruitKitNative.xcframework/ios/libfruit.a")).unwrap();
+    assert_has(&pack(&format!(" --url {url}")).unwrap(), &format!("Upload {} to {url}", &zip[4..]));
+    assert!(!it.path("out/FruitKitNative.xcframework").exists());
+    assert!(
+        unzip(&fs::read(it.path(zip)).unwrap())["FruitKitNative.xcframework/ios/libfruit.a"]
+            == library
+    );
+    let sum = outcome(Command::new("sha256sum").current_dir(it.path("")).arg(zip)).unwrap();
+    let source = r#"url: "https://example.com/\\(1)/FruitKitNative.xcframework.zip", checksum: ""#;
+    assert_has(&it.read("out/Package.swift"), &format!("{source}{}\")", &sum[..64]));
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn c_target(name: &str, stem: &str, header_name: &str, header: String) -> [File;
 /// The target that declares the library's entry, and whatever links the library.
 fn native_targets(library: &str, module: &str, native: Option<&Native>) -> Vec<String> {
     let entry = |rest: String| format!(".target(name: \"{module}Entry\", {rest})");
-    let Some(Native { path, system, .. }) = native else {
+    let Some(Native { path, system, download, .. }) = native else {
         return vec![entry(format!("linkerSettings: [.linkedLibrary(\"{library}\")]"))];
     };
     let mut settings = Vec::new();
@@ -136,10 +136,11 @@ fn native_targets(library: &str, module: &str, native: Option<&Native>) -> Vec<S
             "dependencies: [\"{module}Native\"], linkerSettings: [{}]",
             settings.join(", ")
         );
-        return vec![
-            entry(rest),
-            format!(".binaryTarget(name: \"{module}Native\", path: {})", string(path)),
-        ];
+        let source = match download {
+            Some((url, checksum)) => format!("url: {}, checksum: \"{checksum}\"", string(url)),
+            None => format!("path: {}", string(path)),
+        };
+        return vec![entry(rest), format!(".binaryTarget(name: \"{module}Native\", {source})")];
     }
     // Swift 6.0 has no binary targets on Linux.
     settings.insert(

@@ -197,7 +197,8 @@ impl Request<'_> {
         };
         if !differences.is_empty() {
             let message = format!(
-                "the bindings do not match the library `{}`, in {}: generate them again",
+                "the bindings do not match the library `{}`, in {}: generate them again, with the same \
+                 features. If they are new, look for a `#[cfg]` that changes the API on this system",
                 catalog.api.name,
                 differences.join(", ")
             );

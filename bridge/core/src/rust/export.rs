@@ -17,6 +17,8 @@ use crate::rust::value::Value;
 pub struct Block {
     /// See [`ropeway_schema::EXPORT_MARK`].
     pub mark: &'static str,
+    /// See [`ropeway_schema::OUTLINE_MARK`].
+    pub outline: &'static str,
     /// Those that are not skipped.
     pub functions: &'static [&'static Function],
 }

@@ -1,7 +1,7 @@
 //! Gathers a library's API by walking its types.
 
 use std::any::{TypeId, type_name};
-use std::{mem, ptr};
+use std::{hint, mem, ptr};
 
 use ropeway_schema::{Api, Enum, Function, Method, Record, Refusal, Type, Way, sort};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -93,11 +93,19 @@ impl Registry {
         if !self.blocks.insert(ptr::from_ref(block).addr()) {
             return;
         }
-        self.api.exports.push(block.mark.into());
+        self.declare(block.mark);
+        self.declare(block.outline);
         for function in block.functions {
             let method = self.method(function.describe);
             self.functions.push((owner, &function.info, method));
         }
+    }
+
+    /// Notes a mark that belongs to the API.
+    #[inline(never)]
+    pub fn declare(&mut self, mark: &'static str) {
+        // It must stay in the file as one piece.
+        self.api.marks.push(hint::black_box(mark).into());
     }
 
     /// What `describe` gives, with the refusals that it notes.

@@ -10,6 +10,7 @@ use super::futures;
 use super::parse::{Service, has_hooks, supertraits};
 use crate::method::{Method, Passing};
 use crate::options::{Options, constant};
+use crate::outline::Outline;
 use crate::syntax::notes;
 
 pub fn bridge(service: &Service<'_>) -> TokenStream {
@@ -34,6 +35,10 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
     let of_kind = |wanted| methods().filter(move |(_, it)| it.is_async() == wanted);
     let Options { auto_release, main, .. } = service.options;
     let kind = if auto_release { quote!(AutoRelease) } else { quote!(Service) };
+
+    let mut outline = Outline::default();
+    methods().for_each(|(_, method)| outline.add_method(method));
+    let declare = outline.declare(&name);
 
     let checks = methods().map(|(_, method)| method.checks());
     let infos = service.methods.iter().enumerate().map(|(index, it)| info(service, index, it));
@@ -72,6 +77,7 @@ pub fn bridge(service: &Service<'_>) -> TokenStream {
                 }
 
                 fn describe(__registry: &mut __rw::Registry) -> __rw::schema::Service {
+                    #declare
                     #(#supertraits::add(__registry);)*
                     __rw::schema::Service {
                         name: ::ropeway::__private::text(#name),

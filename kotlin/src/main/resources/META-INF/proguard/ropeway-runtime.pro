@@ -11,6 +11,11 @@
 -keepattributes RuntimeVisibleAnnotations,Signature,InnerClasses,EnclosingMethod
 -dontwarn java.awt.**
 
+# For the JVM, R8 does not see that a lambda inherits this.
+-keep,allowobfuscation interface ropeway.Service {
+    public void close();
+}
+
 # An `EnumMap` finds these by reflection.
 -keepclassmembers enum ropeway.** {
     public static **[] values();

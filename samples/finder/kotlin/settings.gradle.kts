@@ -1,0 +1,10 @@
+pluginManagement.repositories.mavenCentral()
+
+dependencyResolutionManagement.repositories {
+    mavenCentral()
+    google()
+}
+
+// `ropeway gradle --out generated/gradle` writes it.
+includeBuild("generated/gradle")
+include("app")
