@@ -1,5 +1,6 @@
 //! The C and C++ compilers.
 
+use std::ffi::OsStr;
 use std::path::Path;
 use std::process::Command;
 
@@ -18,7 +19,7 @@ pub fn c11() -> Result<Command> {
     Ok(c11_with("cc"))
 }
 
-pub fn c11_with(compiler: &str) -> Command {
+pub fn c11_with(compiler: impl AsRef<OsStr>) -> Command {
     let mut cc = command(compiler);
     cc.args(["-std=c11", "-D_POSIX_C_SOURCE=200809L", "-g"]).args(STRICT);
     cc

@@ -128,8 +128,11 @@ pub fn lint(workspace: &Workspace) -> Result<()> {
             ])
             .run()?;
     }
-    let sources =
-        files(&workspace.root, &[".kt"], &["generated", "target", "uniffi", ".build", ".git"])?;
+    let sources = files(
+        &workspace.root,
+        &[".kt", ".kts"],
+        &["generated", "target", "uniffi", "build", ".build", ".git"],
+    )?;
     let relative = sources.iter().filter_map(|it| it.strip_prefix(&workspace.root).ok());
     java_command()
         .current_dir(&workspace.root)

@@ -83,6 +83,15 @@ pub fn is_on_path(program: &str) -> bool {
     env::split_paths(&path).any(|folder| folder.join(program).is_file())
 }
 
+/// Has `command` look for programs in `folder` first.
+pub fn put_on_path(command: &mut Command, folder: &Path) -> Result<()> {
+    let own = command.get_envs().find(|it| it.0 == "PATH").and_then(|it| Some(it.1?.to_owned()));
+    let path = own.or_else(|| env::var_os("PATH")).unwrap_or_default();
+    command
+        .env("PATH", env::join_paths([folder.into()].into_iter().chain(env::split_paths(&path)))?);
+    Ok(())
+}
+
 /// The files below `folder` that end in one of `endings`, but for links and the folders `skipped`.
 pub fn files(folder: &Path, endings: &[&str], skipped: &[&str]) -> Result<Vec<PathBuf>> {
     let mut found = Vec::new();

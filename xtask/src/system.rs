@@ -46,6 +46,16 @@ pub fn require(program: &str, package: &str, what: &str) -> Result<()> {
     install(package, what)
 }
 
+/// Makes sure of Debian's packages, which have spaces between them.
+pub fn require_packages(packages: &str) -> Result<()> {
+    let is_missing = |package: &&str| {
+        let status = command("dpkg-query").args(["-Wf", "${Status}", package]).output();
+        !status.is_ok_and(|it| it.stdout.ends_with(b" installed"))
+    };
+    let missing = Vec::from_iter(packages.split(' ').filter(is_missing)).join(" ");
+    if missing.is_empty() { Ok(()) } else { install(&missing, &missing) }
+}
+
 pub fn install(package: &str, what: &str) -> Result<()> {
     // A second `apt-get` would fail, and not wait.
     static RUNNING: Mutex<()> = Mutex::new(());
@@ -53,5 +63,6 @@ pub fn install(package: &str, what: &str) -> Result<()> {
     ensure!(is_debian(), "this needs {what}: install it");
     step(&format!("this needs {what}: installing Debian's package {package} on this machine"));
     as_root("apt-get")?.args(["update", "-qq"]).run()?;
-    as_root("apt-get")?.args(["install", "-y", "-qq", "--no-install-recommends", package]).run()
+    let options = ["install", "-y", "-qq", "--no-install-recommends"];
+    as_root("apt-get")?.args(options).args(package.split(' ')).run()
 }

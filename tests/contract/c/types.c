@@ -245,8 +245,14 @@ static void v8_a_bad_value_is_invalid_and_names_its_field(app *unused) {
   if (sizeof(size_t) == 8) REFUSED(size, SIZE_MAX);
 
   notes_attachment good = attachment(), got;
-  FAILS(notes_attachment_too_large(it.scope, &good, &got, &error), ROPEWAY_INVALID,
-        "`Attachment.size`");
+  if (sizeof(size_t) == 8) {
+    FAILS(notes_attachment_too_large(it.scope, &good, &got, &error), ROPEWAY_INVALID,
+          "`Attachment.size`");
+  } else {
+    OK(notes_attachment_too_large(it.scope, &good, &got, NULL));
+    CHECK(got.size == SIZE_MAX);
+    notes_attachment_free(&got);
+  }
   notes_place bad = place("seven");
   notes_atlas atlas;
   FAILS(notes_atlas_new(it.scope, (notes_list_of_place){&bad, 1}, &atlas, &error), ROPEWAY_INVALID,

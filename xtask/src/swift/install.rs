@@ -11,27 +11,41 @@ use crate::system::{self, as_root, require};
 
 const PACKAGES: &str = "swiftlang swiftlang-dev libc6-dev libstdc++-14-dev g++ git";
 
-/// Its arguments are the tree, the mirror, the packages and the user to own it all.
+/// Its arguments are the tree, the mirror, the packages, the user to own it all, and Debian's release.
 const INSTALL: &str = r#"
 set -e
 rm -rf --one-file-system "$1"
-debootstrap --variant=minbase trixie "$1" "$2"
+debootstrap --variant=minbase "$5" "$1" "$2"
 mount --rbind /proc "$1/proc"
 mount --rbind /dev "$1/dev"
-chroot "$1" apt-get update -qq
+# The lists of unstable expire within a week, which a mirror's snapshot outlasts. They are still signed.
+[ "$5" != sid ] || stale=--option=Acquire::Check-Valid-Until=false
+chroot "$1" apt-get update -qq $stale
 chroot "$1" apt-get install -y -qq --no-install-recommends $3
 chroot "$1" apt-get clean
 mkdir -p "$1/var/cache/swift"
 [ "$4" = 0 ] || find "$1" \( -path "$1/proc" -o -path "$1/dev" \) -prune -o -exec chown -h "$4" {} +
 "#;
 
+/// One of Debian's releases, and the tree that has its Swift.
+#[derive(Clone, Copy)]
+pub struct Release {
+    suite: &'static str,
+    folder: &'static str,
+}
+
+/// It has Swift 6.0, the oldest that Ropeway supports.
+pub const STABLE: Release = Release { suite: "trixie", folder: "swift" };
+/// It has Swift 6.2 or newer.
+pub const UNSTABLE: Release = Release { suite: "sid", folder: "swift-unstable" };
+
 /// The tree, which is set up if it is not there yet.
-pub fn tree() -> Result<PathBuf> {
+pub fn tree(Release { suite, folder }: Release) -> Result<PathBuf> {
     let cache = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
     let cache = cache
         .or_else(|| Some(env::home_dir()?.join(".cache")))
         .context("there is no home folder")?;
-    let tree = cache.join("ropeway/swift");
+    let tree = cache.join("ropeway").join(folder);
     if !tree.exists() {
         ensure!(
             system::is_debian(),
@@ -42,16 +56,16 @@ pub fn tree() -> Result<PathBuf> {
         let lock = File::create(tree.with_extension("lock"))?;
         lock.lock()?;
         if !tree.exists() {
-            install(&tree).context("cannot set up Swift; if you install Swift 6.0 or newer on PATH, it is used instead")?;
+            install(&tree, suite).context("cannot set up Swift; if you install Swift 6.0 or newer on PATH, it is used instead")?;
         }
     }
     Ok(tree)
 }
 
-fn install(tree: &Path) -> Result<()> {
+fn install(tree: &Path, suite: &str) -> Result<()> {
     let mirror = mirror()?;
     step(&format!(
-        "`swift` is not on PATH. Downloading a minimal Debian 13 and its Swift 6 (about 600 MB) \
+        "Downloading a minimal Debian {suite} and its Swift (about 700 MB) \
          from {mirror} into {} (about 3 GB). This happens once; delete that folder to undo it.",
         tree.display()
     ));
@@ -63,6 +77,7 @@ fn install(tree: &Path) -> Result<()> {
         &mirror,
         PACKAGES,
         &system::user_id()?,
+        suite,
     ]);
     shell.run()?;
     Ok(fs::rename(partial, tree)?)

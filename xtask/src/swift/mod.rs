@@ -36,7 +36,20 @@ pub struct Toolchain {
 
 impl Toolchain {
     pub fn find(workspace: &Workspace) -> Result<Self> {
-        let tree = if is_on_path("swift") { None } else { Some(install::tree()?) };
+        if is_on_path("swift") { Self::new(workspace, None) } else { Self::oldest(workspace) }
+    }
+
+    /// Debian's Swift 6.0, whatever is on PATH.
+    pub fn oldest(workspace: &Workspace) -> Result<Self> {
+        Self::new(workspace, Some(install::tree(install::STABLE)?))
+    }
+
+    /// Debian's newest.
+    pub fn newest(workspace: &Workspace) -> Result<Self> {
+        Self::new(workspace, Some(install::tree(install::UNSTABLE)?))
+    }
+
+    fn new(workspace: &Workspace, tree: Option<PathBuf>) -> Result<Self> {
         let mut toolchain = Self { tree, visible: Vec::new() };
         for folder in [
             "/proc".as_ref(),

@@ -87,7 +87,7 @@ pub fn run(workspace: &Workspace, only: Option<Part>, steps: &[String]) -> Resul
     // Rust's part builds the tools. Much of the rest uses one core, so two threads share it out.
     let (first, rest) = languages.split_at(usize::from(languages[0] == Language::Rust));
     test_each(first);
-    let (names, journey) = thread::scope(|scope| {
+    let ((names, journey), targets) = thread::scope(|scope| {
         let aside = scope.spawn(|| {
             let names = names::test(workspace, rest);
             let journey =
@@ -95,13 +95,15 @@ pub fn run(workspace: &Workspace, only: Option<Part>, steps: &[String]) -> Resul
             (names, head_start.map_or(Ok(()), journey))
         });
         test_each(rest);
-        aside.join().unwrap_or_else(|panic| resume_unwind(panic))
+        let targets = if only.is_none() { targets::test_quickly(workspace) } else { Ok(()) };
+        (aside.join().unwrap_or_else(|panic| resume_unwind(panic)), targets)
     });
     for (language, outcome) in names {
         matrix.results(language).add("v6", outcome.is_ok());
         problems.extend(outcome.err().map(|it| format!("{}'s names: {it:#}", language.name())));
     }
     problems.extend(journey.err().map(|it| format!("journey: {it:#}")));
+    problems.extend(targets.err().map(|it| format!("targets: {it:#}")));
     matrix.write(&workspace.target.join("conformance.json"))?;
     matrix.print(&languages);
     problems.extend(matrix.problems(&languages));

@@ -1,6 +1,7 @@
 //! The contract tests of C and Kotlin, on another machine.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Result, ensure};
@@ -16,21 +17,29 @@ use crate::workspace::{
 
 const LAUNCHER: &str = "org.junit.platform:junit-platform-console-standalone:1.13.4";
 
-/// The tests of these rules are the compiler's, the sample's and the trials', which run on this machine only.
-const ELSEWHERE: [&str; 0] = [];
+/// Only the trials test these rules, and they run on this machine alone.
+const ELSEWHERE: [&str; 3] = ["A10", "A11", "F9"];
 
 pub fn test(workspace: &Workspace, machine: Machine) -> Result<()> {
     machine.set_up(workspace)?;
     let native = build(workspace, machine)?;
     let mut matrix = Matrix::read(&workspace.root.join("docs/contract.md"))?;
-    matrix.leave_out(&ELSEWHERE);
     let ran = [
         test_c(workspace, machine, &native, matrix.results(Language::C)),
         test_kotlin(workspace, machine, &native, matrix.results(Language::Kotlin)),
     ];
-    let languages = [Language::Kotlin, Language::C];
-    matrix.print(&languages);
-    let mut problems = matrix.problems(&languages);
+    judge(matrix, &[Language::Kotlin, Language::C], ran)
+}
+
+/// Prints the matrix, and fails if a cell is missing or has failed, or if a run has.
+pub fn judge<const N: usize>(
+    mut matrix: Matrix,
+    languages: &[Language],
+    ran: [Result<()>; N],
+) -> Result<()> {
+    matrix.leave_out(&ELSEWHERE);
+    matrix.print(languages);
+    let mut problems = matrix.problems(languages);
     problems.extend(ran.iter().filter_map(|it| Some(format!("{:#}", it.as_ref().err()?))));
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
@@ -63,14 +72,18 @@ fn test_c(
     let folder = generate(workspace, Host::C)?;
     step(&format!("C tests, on {}", machine.name()));
     let (program, mut cc) = (native.join("contract.exe"), crate::c::c11_with(machine.compiler()));
-    cc.current_dir(&folder).args(c::LIBRARIES.map(|it| format!("-Igenerated/{it}")));
-    cc.args(files(&folder, &[".c"], &["warnings"])?);
-    cc.args(c::LIBRARIES.map(|it| native.join(machine.library(it))));
+    add_sources(&mut cc, &folder)?.args(c::LIBRARIES.map(|it| native.join(machine.library(it))));
     // Windows would have to find the library of POSIX threads.
     cc.args((machine == Machine::Windows).then_some("-static"));
     cc.args(["-pthread", "-lm", "-o"]).arg(&program).run()?;
     let mut tests = machine.run(workspace, &program);
     tests.env("RUST_BACKTRACE", "0").watch(|line| results.read_libtest(line.trim_end()))
+}
+
+/// Has `cc` compile the C tests in `folder`.
+pub fn add_sources<'a>(cc: &'a mut Command, folder: &Path) -> Result<&'a mut Command> {
+    cc.current_dir(folder).args(c::LIBRARIES.map(|it| format!("-Igenerated/{it}")));
+    Ok(cc.args(files(folder, &[".c"], &["warnings"])?))
 }
 
 fn test_kotlin(

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::{conda, rust};
 use crate::shell::{Run, command, files, step};
-use crate::system::install;
+use crate::system::require_packages;
 use crate::workspace::Workspace;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,8 +40,6 @@ exec qemu-aarch64 -L "$tree" "$tree/usr/lib/jvm/java-17-openjdk-arm64/bin/java" 
 "#;
 
 impl Machine {
-    pub const ALL: [Self; 3] = [Self::Arm64, Self::X86, Self::Windows];
-
     pub fn name(self) -> &'static str {
         ["arm64", "x86", "windows"][self as usize]
     }
@@ -77,12 +75,7 @@ impl Machine {
             "gcc-i686-linux-gnu libc6-dev-i386-cross libc6-i386 lib32gcc-s1 lib32stdc++6 lib32z1",
             "gcc-mingw-w64-x86-64-posix wine wine64",
         ];
-        for package in packages[self as usize].split(' ') {
-            let status = command("dpkg-query").args(["-Wf", "${Status}", package]).output();
-            if !status.is_ok_and(|it| it.stdout.ends_with(b" installed")) {
-                install(package, package)?;
-            }
-        }
+        require_packages(packages[self as usize])?;
         fs::create_dir_all(self.folder(workspace))?;
         if self == Self::Windows {
             let folder = self.folder(workspace).join("system");

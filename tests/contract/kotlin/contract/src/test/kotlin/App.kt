@@ -4,9 +4,9 @@ import fixture.Subject
 import fixture.Workshop
 import io.kotest.matchers.shouldBe
 import kotlinx.coroutines.CoroutineScope
+import kotlinx.coroutines.delay
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
-import kotlinx.coroutines.yield
 import org.junit.jupiter.api.BeforeEach
 import org.junit.jupiter.api.extension.RegisterExtension
 import ropeway.Endpoint
@@ -75,6 +75,7 @@ suspend fun collectGarbageUntil(isDone: () -> Boolean) {
     while (!isDone()) {
         check(System.nanoTime() < deadline) { "the garbage collector did not get to it" }
         System.gc()
-        yield()
+        // A collection stops all threads, and under an emulator the cleaner needs time between two.
+        delay(10)
     }
 }

@@ -19,7 +19,7 @@ import kotlin.test.assertTrue
 private fun classesOf(library: Library): List<Class<*>> {
     val home = File(library.javaClass.protectionDomain.codeSource.location.toURI())
     val paths = when {
-        home.isDirectory -> home.walk().map { it.relativeTo(home).path }.toList()
+        home.isDirectory -> home.walk().map { it.relativeTo(home).invariantSeparatorsPath }.toList()
         else -> JarFile(home).use { jar -> jar.entries().toList().map { it.name } }
     }
     return paths.filter { it.endsWith(".class") && !it.contains(Regex("""_|\$(Bridge|Companion|DefaultImpls)""")) }

@@ -33,6 +33,9 @@ import kotlin.test.assertTrue
 
 private val id = UUID.fromString("f0112233-4455-6677-8899-aabbccddeeff")
 
+private val is32Bit = System.getProperty("sun.arch.data.model") == "32"
+private val largestSize = if (is32Bit) UInt.MAX_VALUE.toLong() else Long.MAX_VALUE
+
 private val attachment = Attachment(
     id = id,
     link = URI("https://example.com/a%20b?c=d#e"),
@@ -42,8 +45,8 @@ private val attachment = Attachment(
     digest = byteArrayOf(1, 2, 3, 4),
     meta = """{"a":[1,null]}""",
     path = "größe/a.txt",
-    size = Long.MAX_VALUE,
-    offset = Long.MIN_VALUE,
+    size = largestSize,
+    offset = if (is32Bit) Int.MIN_VALUE.toLong() else Long.MIN_VALUE,
     corner = listOf(-1, 1),
     history = listOf("b", "a"),
     author = "ann",
@@ -61,7 +64,7 @@ private fun crate() = Crate(
     links = setOf(attachment.link),
     cells = mapOf((1 to -1) to (byteArrayOf(9) to 3L), (0 to 0) to (byteArrayOf() to null)),
     seals = listOf(Seal(), Seal(), Seal()),
-    sizes = listOf(0, Long.MAX_VALUE),
+    sizes = listOf(0, largestSize),
     places = mapOf("p-1" to places),
     byDigest = mapOf(byteArrayOf(1, 2) to "a", byteArrayOf() to "b"),
     digests = setOf(byteArrayOf(1, 2, 3, 4)),
@@ -101,7 +104,7 @@ class TypeTest {
     }
 
     @Test fun `V8 Rust reads each as Kotlin meant it`() {
-        assertEquals("$id ${attachment.link} -5 1700000000 ${attachment.meta} ${Long.MAX_VALUE}", attachment.summary())
+        assertEquals("$id ${attachment.link} -5 1700000000 ${attachment.meta} $largestSize", attachment.summary())
         assertEquals("txt", attachment.extension())
     }
 
@@ -129,7 +132,7 @@ class TypeTest {
             "link" to attachment.copy(link = URI("no/scheme")),
             "digest" to attachment.copy(digest = ByteArray(5)),
             "corner" to attachment.copy(corner = listOf(1)),
-            "size" to attachment.copy(size = -1),
+            "size" to attachment.copy(size = largestSize + 1),
             "meta" to attachment.copy(meta = "{"),
             "seen" to attachment.copy(seen = Instant.MAX),
         )
@@ -140,11 +143,16 @@ class TypeTest {
             }
             assertInvalid("`Attachment.$field`") { courier(spoiler, scope).attachment(attachment) }
         }
+        assertInvalid("`Attachment.size`") { courier(null, scope).attachment(attachment.copy(size = -1)) }
         assertInvalid("`Place.id`", "seven") { Atlas(listOf(places[0].copy(id = "seven")), scope) }
     }
 
     @Test fun `V8 what Kotlin cannot take is invalid and names its field`() {
-        assertInvalid("`Attachment.size`") { attachment.tooLarge() }
+        if (is32Bit) {
+            assertEquals(largestSize, attachment.tooLarge().size)
+        } else {
+            assertInvalid("`Attachment.size`") { attachment.tooLarge() }
+        }
         assertInvalid("`Attachment.link`", "?a|b") { attachment.oddlyLinked() }
         assertInvalid("`Access`") { Atlas.secret() }
     }

@@ -1,0 +1,3 @@
+<manifest>
+  <application />
+</manifest>
