@@ -14,6 +14,7 @@ import ropeway.Options
 import ropeway.Scope
 import ropeway.testing.junit.RopewayExtension
 import ropeway.testing.kotest.shouldHaveNoOpenHandles
+import kotlin.system.measureTimeMillis
 import kotlin.test.assertContains
 import kotlin.test.assertFailsWith
 
@@ -74,8 +75,9 @@ suspend fun collectGarbageUntil(isDone: () -> Boolean) {
     val deadline = System.nanoTime() + 20_000_000_000
     while (!isDone()) {
         check(System.nanoTime() < deadline) { "the garbage collector did not get to it" }
-        System.gc()
-        // A collection stops all threads, and under an emulator the cleaner needs time between two.
-        delay(10)
+        collectGarbage()
     }
 }
+
+/** A collection stops all threads, so this then leaves them as long again, which counts under an emulator. */
+suspend fun collectGarbage() = delay(5 + measureTimeMillis(System::gc))

@@ -1,7 +1,7 @@
 package sdk
 
+import collectGarbage
 import kotlinx.coroutines.CoroutineScope
-import kotlinx.coroutines.delay
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
 import notes.Bell
@@ -37,10 +37,7 @@ class Sdk(val endpoint: Endpoint, coroutines: CoroutineScope) : CoroutineScope b
     fun failures() = reports.map { it.method }.also { reports.clear() }
 
     suspend fun collectGarbageUntil(isDone: () -> Boolean) {
-        while (!isDone()) {
-            System.gc()
-            delay(5)
-        }
+        while (!isDone()) collectGarbage()
     }
 }
 
