@@ -87,16 +87,16 @@ pub fn run(workspace: &Workspace, only: Option<Part>, steps: &[String]) -> Resul
     // Rust's part builds the tools. Much of the rest uses one core, so two threads share it out.
     let (first, rest) = languages.split_at(usize::from(languages[0] == Language::Rust));
     test_each(first);
-    let ((names, journey), targets) = thread::scope(|scope| {
+    let (names, journey, targets) = thread::scope(|scope| {
         let aside = scope.spawn(|| {
             let names = names::test(workspace, rest);
             let journey =
                 |mut it: Child| it.wait().map(|_| journey::test(workspace, Source::Git))?;
-            (names, head_start.map_or(Ok(()), journey))
+            let journey = head_start.map_or(Ok(()), journey);
+            (names, journey, if only.is_none() { targets::test_quickly(workspace) } else { Ok(()) })
         });
         test_each(rest);
-        let targets = if only.is_none() { targets::test_quickly(workspace) } else { Ok(()) };
-        (aside.join().unwrap_or_else(|panic| resume_unwind(panic)), targets)
+        aside.join().unwrap_or_else(|panic| resume_unwind(panic))
     });
     for (language, outcome) in names {
         matrix.results(language).add("v6", outcome.is_ok());

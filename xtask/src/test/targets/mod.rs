@@ -100,5 +100,6 @@ fn check_phones(workspace: &Workspace) -> Result<()> {
         "--package",
         "ropeway",
     ]);
-    cargo.args(targets.iter().flat_map(|it| ["--target", it])).run()
+    // In the default run, the trials have the other core meanwhile.
+    cargo.arg("--jobs=1").args(targets.iter().flat_map(|it| ["--target", it])).run()
 }
