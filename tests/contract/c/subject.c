@@ -135,9 +135,7 @@ static void *answer_later(void *user_data) {
 }
 
 METHOD(add_later, int32_t a, int32_t b, ropeway_call call) {
-  pthread_t thread;
-  CHECK(pthread_create(&thread, NULL, answer_later, new_sum(call, (uint64_t)(a + b))) == 0);
-  pthread_detach(thread);
+  CHECK(start_detached(answer_later, new_sum(call, (uint64_t)(a + b))));
   return ROPEWAY_OK;
 }
 
@@ -297,7 +295,7 @@ static struct {
   ropeway_call call;
 } announcement;
 
-static void emit_news(app *unused) {
+static void *emit_news(void *unused) {
   (void)unused;
   for (uint32_t number = announcement.first; number < announcement.end; number++) {
     OK(fixture_shared_flow_of_u32_emit(news_flow, number, NULL));
@@ -305,6 +303,7 @@ static void emit_news(app *unused) {
   }
   free(announcement.tag);
   OK(fixture_subject_announce_return(announcement.call));
+  return NULL;
 }
 
 METHOD(announce, ropeway_string tag, uint32_t first, uint32_t end, ropeway_call call) {
@@ -312,7 +311,7 @@ METHOD(announce, ropeway_string tag, uint32_t first, uint32_t end, ropeway_call 
   announcement.first = first;
   announcement.end = end;
   announcement.call = call;
-  pthread_detach(spawn(emit_news, NULL));
+  CHECK(start_detached(emit_news, NULL));
   return ROPEWAY_OK;
 }
 

@@ -15,6 +15,11 @@ int poll(struct pollfd *ready, int count, int timeout_ms) {
   return outcome == WAIT_FAILED ? -1 : outcome == WAIT_OBJECT_0;
 }
 
+/* MinGW's pthread_detach can hang if the thread is ending. */
+bool start_detached(void *(*work)(void *data), void *data) {
+  return _beginthread((void (*)(void *))(void (*)(void))work, 0, data) != (uintptr_t)-1;
+}
+
 static void end_late(void *unused) {
   (void)unused;
   Sleep(1000 * LIMIT_SECONDS);
@@ -37,8 +42,14 @@ bool passes_apart(const char *name, void (*test)(const void *data), const void *
   return status == 0;
 }
 #else
+#include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+bool start_detached(void *(*work)(void *data), void *data) {
+  pthread_t thread;
+  return pthread_create(&thread, NULL, work, data) == 0 && pthread_detach(thread) == 0;
+}
 
 bool is_apart(void) { return false; }
 
