@@ -57,7 +57,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let files = Files::from_iter(bindings.files(set)?);
     for target in &arguments.target {
         let built = Build { target: Some(target.clone()), ..Build::default() }.run(&project)?;
-        bindings.check(built.shared()?, Source::Target(target))?;
+        // Some targets, such as musl's, have no shared libraries.
+        if let Ok(library) = built.shared().or_else(|_| built.archive()) {
+            bindings.check(library, Source::Target(target))?;
+        }
     }
 
     let output = Output::new(out, &format!("{}-{language:?}", project.library))?;
