@@ -89,3 +89,10 @@ impl Build {
 pub fn host() -> Result<String> {
     Ok(shell::read(shell::tool("RUSTC", "rustc").args(["--print", "host-tuple"]))?.trim().into())
 }
+
+/// The folder of Rust's standard library for `target`, or else for this machine.
+pub fn standard_library(target: Option<&str>) -> Result<PathBuf> {
+    let mut rustc = shell::tool("RUSTC", "rustc");
+    rustc.args(["--print", "target-libdir"]).args(target.iter().flat_map(|it| ["--target", it]));
+    Ok(shell::read(&mut rustc)?.trim_end_matches(['\r', '\n']).into())
+}

@@ -1,6 +1,6 @@
 //! `ropeway doctor`: what each kind of package needs on this machine.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
@@ -139,13 +139,10 @@ pub fn for_targets(targets: &[impl AsRef<str>]) -> Vec<Need> {
 
 fn for_target(target: &str) -> Need {
     let what = format!("Rust for {target}");
-    let mut rustc = shell::tool("RUSTC", "rustc");
-    let Ok(folder) = shell::read(rustc.args(["--print", "target-libdir", "--target", target]))
-    else {
+    let Ok(folder) = &crate::build::standard_library(Some(target)) else {
         let remedy = "there is no such target: `rustc --print target-list` has them all".into();
         return Need { what, is_met: false, remedy };
     };
-    let folder = Path::new(folder.trim_end_matches(['\r', '\n']));
     let mut files = fs::read_dir(folder).into_iter().flatten().flatten();
     let has_library = files.any(|it| it.file_name().to_string_lossy().starts_with("libstd-"));
     let all = folder.ancestors().nth(2).unwrap_or(folder);

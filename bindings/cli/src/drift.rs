@@ -16,12 +16,17 @@ pub enum Source<'a> {
     Prebuilt,
 }
 
+/// The marks in `binary` that begin with `head`, each with the NUL that ends it.
+pub fn marks<'a>(binary: &'a [u8], head: &'a str) -> impl Iterator<Item = &'a str> {
+    memmem::find_iter(binary, head).filter_map(|start| {
+        let length = head.len() + memchr::memchr(0, &binary[start + head.len()..])?;
+        str::from_utf8(&binary[start..=start + length]).ok()
+    })
+}
+
 /// Fails if `binary` has another API than `api`.
 pub fn check(api: &Api, binary: &[u8], source: Source<'_>) -> Result<()> {
-    let found = BTreeSet::from_iter(memmem::find_iter(binary, OUTLINE_MARK).filter_map(|start| {
-        let length = 1 + memchr::memchr(0, &binary[start + 1..])?;
-        str::from_utf8(&binary[start..=start + length]).ok()
-    }));
+    let found = BTreeSet::from_iter(marks(binary, OUTLINE_MARK));
     let (mut changed, mut respelled) = (BTreeSet::new(), BTreeSet::new());
     for mark in api.marks.iter().filter(|it| !found.contains(it.as_str())) {
         let Some((item, _)) = mark.strip_prefix(OUTLINE_MARK).and_then(|it| it.split_once(' '))

@@ -3,15 +3,13 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Result, ensure};
-use memchr::memmem;
 use ropeway_schema::{Api, EXPORT_MARK};
+
+use crate::drift;
 
 /// Fails if `binary`, the built library, has the mark of one.
 pub fn check(api: &Api, binary: &[u8]) -> Result<()> {
-    let marks = memmem::find_iter(binary, EXPORT_MARK).filter_map(|start| {
-        let length = EXPORT_MARK.len() + memchr::memchr(0, &binary[start + EXPORT_MARK.len()..])?;
-        str::from_utf8(&binary[start..=start + length]).ok()
-    });
+    let marks = drift::marks(binary, EXPORT_MARK);
     let left_out = marks.filter(|mark| !api.marks.iter().any(|it| it == mark));
     let paths = BTreeSet::from_iter(left_out.filter_map(|mark| {
         let (module, name) = mark[EXPORT_MARK.len()..mark.len() - 1].split_once(' ')?;

@@ -20,8 +20,8 @@ mod zero;
 use std::collections::BTreeMap;
 
 pub use kotlin::{
-    fakes_module as kotlin_fakes_module, is_package as is_kotlin_package, pom as kotlin_project,
-    string as kotlin_string,
+    escape as xml_text, fakes_module as kotlin_fakes_module, is_package as is_kotlin_package,
+    pom as kotlin_project, string as kotlin_string,
 };
 pub use names::sole_method;
 use ropeway_schema::{Api, Method};

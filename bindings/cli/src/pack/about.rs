@@ -83,6 +83,6 @@ fn wrap(tag: &str, inside: String) -> String {
 fn text(tag: &str, text: Option<&str>) -> String {
     let words = text.unwrap_or_default().split(|it: char| it.is_control() || it.is_whitespace());
     let line = Vec::from_iter(words.filter(|it| !it.is_empty())).join(" ");
-    let escaped = line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let escaped = ropeway_codegen::xml_text(&line);
     wrap(tag, escaped.replace("${", "$\u{2060}{").replace(['\u{fffe}', '\u{ffff}'], ""))
 }

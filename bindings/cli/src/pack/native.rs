@@ -50,7 +50,7 @@ impl<'a> Recipe<'a> {
                 [("IPHONEOS_DEPLOYMENT_TARGET", "13.0"), ("MACOSX_DEPLOYMENT_TARGET", "10.15")];
             let (name, version) = oldest[usize::from(is_mac)];
             build.variables = vec![(name.into(), version.into())];
-            build.variables.extend(for_bindgen(triple).filter(|_| !is_mac));
+            build.variables.extend(if is_mac { None } else { for_bindgen(triple) });
             // The API is read from this machine's shared library, and only C's package ships one.
             if is_mac && (triple == host || order.arguments.kind == Kind::C) {
                 build.rustc.push(format!("-Clink-arg=-Wl,-install_name,@rpath/lib{library}.dylib"));

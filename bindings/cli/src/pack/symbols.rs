@@ -9,7 +9,7 @@ use toml_edit::DocumentMut;
 
 use crate::output::Files;
 use crate::project::Project;
-use crate::{cross, shell};
+use crate::{build, cross, shell};
 
 /// What a profile's `strip` removes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,9 +55,9 @@ impl Strip {
         let place = format!("stripped/{target}");
         fs::remove_dir_all(project.work_folder(&place)?)?;
         let (folder, name) = (project.work_folder(&place)?, name_of(library));
+        let tool = find_objcopy(target);
         let objcopy = |options: &[&str], out: &str| {
-            let mut objcopy = objcopy(target);
-            shell::read(objcopy.current_dir(&folder).args(options).arg(library).arg(out))
+            shell::read(tool().current_dir(&folder).args(options).arg(library).arg(out))
                 .with_context(|| format!("cannot strip {name}: set OBJCOPY to llvm-objcopy"))
         };
         let debug = format!("{name}.debug");
@@ -81,11 +81,9 @@ impl Strip {
 }
 
 /// Rust has one of LLVM's, for all targets, unless a distribution has left it out.
-fn objcopy(target: &str) -> Command {
-    let libraries = shell::read(shell::tool("RUSTC", "rustc").args(["--print", "target-libdir"]));
-    let libraries =
-        Path::new(libraries.as_deref().unwrap_or_default().trim_end_matches(['\r', '\n']));
-    let own = || {
+fn find_objcopy(target: &str) -> impl Fn() -> Command {
+    let libraries = build::standard_library(None).unwrap_or_default();
+    let own = move || {
         let mut own = Command::new(libraries.with_file_name("bin").join("rust-objcopy"));
         // LLVM is beside the compiler's own library, where the tool does not look by itself.
         for variable in ["LD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH"] {
@@ -93,10 +91,8 @@ fn objcopy(target: &str) -> Command {
         }
         own
     };
-    if own().arg("--version").output().is_ok_and(|it| it.status.success()) {
-        return own();
-    }
-    cross::tool("OBJCOPY", "objcopy", Some(target))
+    let has_own = own().arg("--version").output().is_ok_and(|it| it.status.success());
+    move || if has_own { own() } else { cross::tool("OBJCOPY", "objcopy", Some(target)) }
 }
 
 fn name_of(library: &Path) -> String {

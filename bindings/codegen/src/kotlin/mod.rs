@@ -20,7 +20,7 @@ mod uniffi;
 mod values;
 
 pub use literal::string;
-pub use project::{fakes_module, pom};
+pub use project::{escape, fakes_module, pom};
 use ropeway_schema::Api;
 use types::Source;
 pub use types::class_name;

@@ -5,7 +5,8 @@ use ropeway_schema::Api;
 use crate::runtime::{KOTLIN_FOLDER, KOTLIN_KIT_FOLDER, KOTLIN_POM};
 use crate::{File, Options, Runtime, VERSION};
 
-fn escape(text: &str) -> String {
+/// Text for a POM.
+pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
