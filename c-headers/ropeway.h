@@ -102,6 +102,28 @@ typedef enum ropeway_kind {
 } ropeway_kind;
 
 /**
+ * Where in Rust an error comes from.
+ */
+typedef struct ropeway_trace {
+  /**
+   * The file of a panic, or NULL.
+   */
+  const char *file;
+  /**
+   * The line in that file.
+   */
+  uint32_t line;
+  /**
+   * Rust's stack at a panic, or an `anyhow` error's backtrace: a line for each frame, innermost first.
+   */
+  const char *const *frames;
+  /**
+   * How many frames there are.
+   */
+  size_t frame_count;
+} ropeway_trace;
+
+/**
  * How a call ended: `ROPEWAY_OK`, or one of the numbers after it.
  */
 typedef int32_t ropeway_status;
@@ -512,6 +534,73 @@ typedef struct ropeway_calls {
 } ropeway_calls;
 
 /**
+ * How much a record matters: one of the `ROPEWAY_LOG_` numbers.
+ */
+typedef uint8_t ropeway_log_level;
+
+/**
+ * A name and a value in a record.
+ */
+typedef struct ropeway_log_field {
+  /**
+   * The name.
+   */
+  const char *name;
+  /**
+   * The value, as text.
+   */
+  const char *value;
+} ropeway_log_field;
+
+/**
+ * One entry of the log. It is borrowed for the length of the callback.
+ */
+typedef struct ropeway_log_record {
+  /**
+   * How much it matters.
+   */
+  ropeway_log_level level;
+  /**
+   * The part of the program that it is from, by default a Rust module's path.
+   */
+  const char *target;
+  /**
+   * Its text, which is no format.
+   */
+  const char *message;
+  /**
+   * Its fields.
+   */
+  const struct ropeway_log_field *fields;
+  /**
+   * How many fields there are.
+   */
+  size_t field_count;
+  /**
+   * The file that wrote it, or NULL.
+   */
+  const char *file;
+  /**
+   * The line in that file, or 0.
+   */
+  uint32_t line;
+} ropeway_log_record;
+
+/**
+ * What takes the log's records in place of standard error.
+ */
+typedef struct ropeway_log_sink {
+  /**
+   * Optional. Runs once the sink has been replaced, after its last record.
+   */
+  void (*on_close)(void *user_data);
+  /**
+   * Runs on a thread of Ropeway's, one for each library.
+   */
+  void (*on_record)(void *user_data, const struct ropeway_log_record *record);
+} ropeway_log_sink;
+
+/**
  * A length of time.
  */
 typedef struct ropeway_duration {
@@ -698,9 +787,45 @@ typedef struct ropeway_entry {
  */
 #define ROPEWAY_EVENT_FAILURE 7
 
+/**
+ * As a setting: no records.
+ */
+#define ROPEWAY_LOG_OFF 0
+
+/**
+ * Something has failed.
+ */
+#define ROPEWAY_LOG_ERROR 1
+
+/**
+ * Something may be wrong. This is the default setting.
+ */
+#define ROPEWAY_LOG_WARN 2
+
+/**
+ * Something has happened.
+ */
+#define ROPEWAY_LOG_INFO 3
+
+/**
+ * For those who look for a fault.
+ */
+#define ROPEWAY_LOG_DEBUG 4
+
+/**
+ * The finest detail.
+ */
+#define ROPEWAY_LOG_TRACE 5
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Says where in Rust an error comes from. That lives as long as the error does, and is zeroed if
+ * nothing is known. NULL is allowed.
+ */
+struct ropeway_trace ropeway_error_trace(const struct ropeway_error *error);
 
 /**
  * Frees an error that a function gave out. NULL is allowed.
@@ -1024,6 +1149,25 @@ const void *ropeway_calls_get(const struct ropeway_calls *calls, size_t index, i
  * Forgets the calls, and frees their arguments. NULL is allowed.
  */
 void ropeway_calls_clear(struct ropeway_calls *calls);
+
+/**
+ * Sets the finest level that is logged for `target` and all below it, such as `hyper` for
+ * `hyper::client`; or with NULL, for all targets. It holds for every library, also those that open later.
+ */
+ropeway_status ropeway_log_set_level(ropeway_log_level level,
+                                     const char *target,
+                                     struct ropeway_error **error);
+
+/**
+ * Sends the records of every library to `sink`, which is copied; or with NULL, to standard error again.
+ */
+ropeway_status ropeway_log_set_sink(const struct ropeway_log_sink *sink,
+                                    void *user_data);
+
+/**
+ * Waits until the sink has had all that is logged so far, or else gives `ROPEWAY_TIMEOUT`.
+ */
+ropeway_status ropeway_log_flush(int64_t timeout_ms);
 
 /**
  * Makes a queue. `descriptor` is readable while it has callbacks: poll it, but never read it.

@@ -111,22 +111,19 @@ fn with_unicode(mut java: Command) -> Command {
     java
 }
 
+/// Puts one of Maven's artifacts into `folder`.
+pub fn download(artifact: &str, folder: &Path) -> Result<()> {
+    let (goal, artifact) = (format!("{DEPENDENCY_PLUGIN}:copy"), format!("-Dartifact={artifact}"));
+    maven(folder)?.args(["--quiet", &goal, &artifact, "-DoutputDirectory=."]).run()
+}
+
 pub fn lint(workspace: &Workspace) -> Result<()> {
     step("ktlint");
     let tools = workspace.target.join("tools");
     let jar = tools.join(format!("ktlint-cli-{KTLINT_VERSION}-all.jar"));
     if !jar.exists() {
         fs::create_dir_all(&tools)?;
-        let artifact =
-            format!("-Dartifact=com.pinterest.ktlint:ktlint-cli:{KTLINT_VERSION}:jar:all");
-        maven(&tools)?
-            .args([
-                "--quiet",
-                &format!("{DEPENDENCY_PLUGIN}:copy"),
-                &artifact,
-                "-DoutputDirectory=.",
-            ])
-            .run()?;
+        download(&format!("com.pinterest.ktlint:ktlint-cli:{KTLINT_VERSION}:jar:all"), &tools)?;
     }
     let sources = files(
         &workspace.root,

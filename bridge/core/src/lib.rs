@@ -15,10 +15,12 @@ mod runtime;
 mod rust;
 
 pub use base::error::{Error, ErrorKind, Result};
+pub use base::frames::Image;
 pub use base::id::Id;
 pub use base::identity::Round;
 pub use base::options::{Bounds, Options};
 pub use base::sync::Lock;
+pub use base::trace::{Original, Trace};
 pub use engine::buffer::Buffer;
 pub use engine::call::Call;
 pub use engine::catalog::Catalog;
@@ -43,7 +45,8 @@ pub use engine::stand_in::inherited;
 pub use engine::target::{Arguments, Target};
 pub use engine::task::Answer;
 pub use runtime::blocking::{aside, make_way, park_on, step_aside};
-pub use runtime::executor::catch;
+pub use runtime::log;
+pub use runtime::panics::catch;
 pub use rust::borrowed::{Borrowed, Copied};
 pub use rust::convert::{Convert, With};
 pub use rust::declared::{Codec, Declared, ErrorField, Flat};
@@ -62,5 +65,7 @@ pub use rust::value::{NotOptional, Shape, Value};
 
 /// Takes each lock that all endpoints share, so that a `fork` copies none of them while it is held.
 pub fn hold_statics() -> impl Sized {
-    (runtime::executor::hold(), base::identity::hold(), engine::buffer::hold())
+    let others = (runtime::executor::hold(), base::identity::hold(), engine::buffer::hold());
+    // Last, since a panic under any of the others takes these.
+    (others, runtime::log::hold(), runtime::panics::hold(), base::frames::hold())
 }

@@ -1,10 +1,10 @@
 //! What an engine starts with.
 
-use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
 use ropeway::{Endpoint, Error, Options, Result, Service};
+use ropeway_core::log::{self, Level, Record};
 use ropeway_core::{Export, Registry};
 
 use crate::api::RopewayPrelude;
@@ -32,12 +32,12 @@ impl Default for Setup {
 }
 
 impl Setup {
-    /// Scripts get `console`, which writes to standard error, and timers.
+    /// Scripts get `console`, which writes to the app's log, and timers.
     pub fn new() -> Self {
         Self {
             roots: vec![|registry| _ = registry.service::<dyn RopewayPrelude>()],
             bindings: Vec::new(),
-            console: Box::new(|_, line| _ = writeln!(io::stderr(), "{line}")),
+            console: Box::new(log_console),
             options: Options::default(),
             memory: 64 << 20,
             stack: 4 << 20,
@@ -64,7 +64,8 @@ impl Setup {
         self.service::<S>()
     }
 
-    /// Gives `write` each line of `console`, after the name of the method, such as `warn`.
+    /// Gives `write` each line of `console`, after the name of the method, such as `warn`. The app's
+    /// log then gets none.
     pub fn console(self, write: impl Fn(&str, &str) + Send + Sync + 'static) -> Self {
         Self { console: Box::new(write), ..self }
     }
@@ -89,6 +90,16 @@ impl Setup {
     pub fn time_limit(self, time: Duration) -> Self {
         Self { time, ..self }
     }
+}
+
+fn log_console(method: &str, line: &str) {
+    let level = match method {
+        "error" => Level::Error,
+        "warn" => Level::Warn,
+        "debug" => Level::Debug,
+        _ => Level::Info,
+    };
+    log::write(Record::new(level, log::CONSOLE, line.into()));
 }
 
 /// A setup that has been checked.

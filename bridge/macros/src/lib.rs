@@ -12,6 +12,7 @@ mod error;
 mod export;
 mod foreign;
 mod library;
+mod logger;
 mod method;
 mod object;
 mod options;

@@ -1,13 +1,15 @@
 //! `#[library(exports(...), services(...))]`.
 
 use std::collections::BTreeSet;
+use std::env;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::parse::Parser;
 use syn::spanned::Spanned;
-use syn::{Expr, Item, ItemFn, Path};
+use syn::{Expr, Item, ItemFn, LitBool, Path};
 
+use crate::logger;
 use crate::outline::Outline;
 
 const USAGE: &str = "list the roots of the API: \
@@ -28,7 +30,7 @@ pub fn expand(options: TokenStream, item: &Item) -> TokenStream {
 }
 
 fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
-    let (roots, runtime, stack_size) = parse(options)?;
+    let Settings { roots, runtime, stack_size, own_logger } = parse(options)?;
     let stack_size = stack_size.map(|it| quote_spanned!(it.span()=> .with_stack_size(#it)));
     let runtime = match runtime {
         Some(path) => quote_spanned!(path.span()=> ::core::option::Option::Some(#path)),
@@ -46,7 +48,12 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
 
     let (ident, span) = (&signature.ident, signature.span());
     let argument = signature.inputs.first().map(|_| quote_spanned!(span=> __endpoint));
-    let open = quote_spanned!(span=> |__endpoint| ::ropeway::__private::Opened::outcome(#ident(#argument)));
+    let own_logger = own_logger.map(|it| it.value).unwrap_or_else(|| {
+        env::var_os("CARGO_MANIFEST_DIR").is_some_and(|it| logger::may_be_installed(it.as_ref()))
+    });
+    let install = (!own_logger).then(|| quote!(::ropeway::logs::__install();));
+    let opened = quote_spanned!(span=> ::ropeway::__private::Opened::outcome(#ident(#argument)));
+    let open = quote_spanned!(span=> |__endpoint| { #install #opened });
     Ok(quote! {
         #[allow(deprecated)]
         const _: () = {
@@ -65,9 +72,17 @@ fn entry(options: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> {
     })
 }
 
-/// The statements that add the roots, the function that gives the library's own runtime, and its stack's size.
-fn parse(options: TokenStream) -> syn::Result<(TokenStream, Option<Path>, Option<Expr>)> {
-    let (mut roots, mut runtime, mut stack_size) = (Vec::new(), None, None);
+struct Settings {
+    /// The statements that add the roots.
+    roots: TokenStream,
+    /// The function that gives the library's own runtime.
+    runtime: Option<Path>,
+    stack_size: Option<Expr>,
+    own_logger: Option<LitBool>,
+}
+
+fn parse(options: TokenStream) -> syn::Result<Settings> {
+    let (mut roots, mut runtime, mut stack_size, mut own_logger) = (Vec::new(), None, None, None);
     let mut names = BTreeSet::new();
     let parser = syn::meta::parser(|option| {
         if option.path.is_ident("runtime") {
@@ -76,6 +91,10 @@ fn parse(options: TokenStream) -> syn::Result<(TokenStream, Option<Path>, Option
         }
         if option.path.is_ident("stack_size") {
             stack_size = Some(option.value()?.parse()?);
+            return Ok(());
+        }
+        if option.path.is_ident("own_logger") {
+            own_logger = Some(option.value()?.parse()?);
             return Ok(());
         }
         let is_services = option.path.is_ident("services");
@@ -106,5 +125,10 @@ fn parse(options: TokenStream) -> syn::Result<(TokenStream, Option<Path>, Option
         return Err(syn::Error::new_spanned(size, message));
     }
     let declare = Outline::of_names(names).declare("#[ropeway::library]");
-    Ok((quote!(#declare #(#roots(__registry);)*), runtime, stack_size))
+    Ok(Settings {
+        roots: quote!(#declare #(#roots(__registry);)*),
+        runtime,
+        stack_size,
+        own_logger,
+    })
 }

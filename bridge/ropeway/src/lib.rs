@@ -68,13 +68,14 @@
 //! | `uuid`, `url`, `bytes` | lets `Uuid`, `Url` or `Bytes` cross |
 //! | `chrono`, `jiff` | lets `DateTime<Utc>` or `Timestamp` cross |
 //! | `serde_json` | lets its `Value` cross, as JSON text |
-//! | `tracing` | makes each call and collection a span |
+//! | `tracing` | makes each call and collection a span, and sends events to [the app's log](logs) |
 
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+pub mod logs;
 mod supertrait;
 pub mod testing;
 
@@ -235,6 +236,9 @@ pub use ropeway_macros::foreign;
 /// `exports(...)` lists objects, values, functions and parts, and `services(...)` lists traits.
 /// `runtime = f` names a `fn() -> tokio::runtime::Handle`, for a library that has a runtime of its
 /// own. Otherwise `stack_size = 8 << 20` sets the bytes of stack that each worker has, in place of 2 MiB.
+///
+/// Ropeway installs a logger for [the app's log](logs), unless it sees that the library may install
+/// its own. `own_logger = true` or `false` settles that.
 ///
 /// The function runs for each endpoint that opens. It may take that [`Endpoint`], to bind services,
 /// and may return a `Result`.

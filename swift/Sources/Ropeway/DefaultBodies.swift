@@ -1,6 +1,5 @@
 // Rust's default bodies, for an implementation that leaves those methods out.
 
-import Foundation
 internal import RopewayWaist
 
 extension Endpoint {
@@ -36,8 +35,7 @@ extension Library {
   public func bodiesIfAny<T>(_ type: ServiceType<T>, _ service: T) -> T? {
     do { return try bodies(type, service) } catch {
       guard (error as? RopewayError)?.kind != .closed else { return nil }
-      let line = "ropeway: a default body of `\(T.self)` cannot run: \(error)\n"
-      _ = write(STDERR_FILENO, line, line.utf8.count)
+      RopewayLog.error("a default body of `\(T.self)` cannot run: \(error)")
       return nil
     }
   }

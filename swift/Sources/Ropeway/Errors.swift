@@ -29,6 +29,15 @@ public struct RopewayError: Error, Hashable {
   public let typeName: String?
   /// The messages of its causes, outermost first.
   public let causes: [String]
+  /// The Rust file that panicked.
+  public internal(set) var file: String? = nil
+  /// The line in that file.
+  public internal(set) var line: Int = 0
+  /// Rust's stack at a panic, or an `anyhow` error's backtrace: a line for each frame, innermost
+  /// first.
+  public internal(set) var frames: [String] = []
+  /// The app's own error, if this started as one and has come back through Rust.
+  public internal(set) var underlying: (any Error)? = nil
 
   /// Makes an error, as for a test double to throw.
   public init(_ kind: Kind, _ message: String, typeName: String? = nil, causes: [String] = []) {
@@ -37,14 +46,28 @@ public struct RopewayError: Error, Hashable {
     self.typeName = typeName
     self.causes = causes
   }
+
+  /// Errors are equal by what they say, wherever they come from.
+  public static func == (a: Self, b: Self) -> Bool {
+    (a.kind, a.message, a.typeName, a.causes) == (b.kind, b.message, b.typeName, b.causes)
+  }
+
+  public func hash(into hasher: inout Hasher) {
+    hasher.combine(kind)
+    hasher.combine(message)
+  }
 }
 
 extension RopewayError: CustomStringConvertible, LocalizedError {
-  /// The message, then the causes.
-  public var description: String { ([message] + causes).joined(separator: ": ") }
+  /// The message and the causes, then the file and line of a panic, and Rust's frames.
+  public var description: String {
+    ([summary + (file.map { " (\($0):\(line))" } ?? "")] + frames).joined(separator: "\n    ")
+  }
 
-  /// The same as `description`.
-  public var errorDescription: String? { description }
+  /// The message, then the causes.
+  public var errorDescription: String? { summary }
+
+  private var summary: String { ([message] + causes).joined(separator: ": ") }
 }
 
 /// What generated code knows of a declared error.
@@ -76,21 +99,38 @@ extension Frame {
     throw error
   }
 
-  mutating func readFault() throws -> any Error {
+  /// `isReply` says whether the library has had the app's own error kept for this reading.
+  mutating func readFault(isReply: Bool) throws -> any Error {
     let code = try readUInt8()
-    if code == Frame.cancelledCode { return CancellationError() }
-    return RopewayError(
+    var error = RopewayError(
       RopewayError.Kind(rawValue: code) ?? .failed, try readString(),
       typeName: try readOptional { try $0.readString() },
       causes: try readArray { try $0.readString() })
+    if hasMore {
+      error.file = try readOptional { try $0.readString() }
+      if error.file != nil { error.line = Int(clamping: try readUInt32()) }
+      error.frames = try readArray { try $0.readString() }
+      let number = try readOptional { try $0.readUInt64() }
+      error.underlying = number.flatMap { Originals.find($0, letsGo: isReply) }
+    }
+    return code == Frame.cancelledCode ? CancellationError() : error
   }
 
-  mutating func writeFault(_ error: any Error) throws {
+  fileprivate mutating func writeFault(_ error: any Error) throws {
     let fault = error as? RopewayError ?? Frame.undeclared(error)
     try writeUInt8(error is CancellationError ? Frame.cancelledCode : fault.kind.rawValue)
     try writeString(fault.message)
     try writeOptional(fault.typeName) { try $0.writeString($1) }
     try writeAll(fault.causes) { try $0.writeString($1) }
+    // A low limit on frames is to cost an error only its trace.
+    let size = fault.frames.reduce(fault.file?.utf8.count ?? 0) { $0 + $1.utf8.count }
+    guard size > 0, 4 * size <= endpoint.options.maxFrameBytes else { return }
+    try writeOptional(fault.file) {
+      try $0.writeString($1)
+      try $0.writeUInt32(UInt32(clamping: fault.line))
+    }
+    try writeAll(fault.frames) { try $0.writeString($1) }
+    try writeUInt8(0)
   }
 
   /// Swift has no chain of causes but Foundation's underlying errors.
@@ -104,5 +144,19 @@ extension Frame {
     return RopewayError(
       .failed, messages[0], typeName: String(reflecting: type(of: error)),
       causes: Array(messages.dropFirst()))
+  }
+}
+
+extension Endpoint {
+  /// Sends `error` as one of the bridge. If it comes back, it is `underlying`.
+  func sendFault(_ op: Int32, _ selector: Int32, a: UInt64, _ error: any Error) throws {
+    let original: (any Error)? =
+      if let own = error as? RopewayError { own.underlying } else { error }
+    defer { withExtendedLifetime(self) {} }
+    try Frame.with(.passUnretained(self)) { frame in
+      try frame.writeFault(error)
+      let number = error is CancellationError ? 0 : original.map(Originals.keep) ?? 0
+      _ = try frame.send(op, selector, a: a, b: number)
+    }
   }
 }

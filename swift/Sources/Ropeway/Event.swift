@@ -36,6 +36,6 @@ extension Frame {
     guard code < kinds.count, let kind = kinds[code] else { throw Frame.unknown("event", code) }
     return Event(
       kind: kind, service: try readString(), method: try readOptional { try $0.readString() },
-      error: try readOptional { try $0.readFault() })
+      error: try readOptional { try $0.readFault(isReply: false) })
   }
 }

@@ -130,7 +130,7 @@ public struct Frame {
     let status = Int32(truncatingIfNeeded: answer) & (RW_STATUS_SPILLED - 1)
     if Int32(truncatingIfNeeded: answer) & RW_STATUS_SPILLED != 0 { followSpill() }
     startReading(Int(truncatingIfNeeded: answer >> 8))
-    if status == RW_STATUS_FAULT { throw try readFault() }
+    if status == RW_STATUS_FAULT { throw try readFault(isReply: true) }
     return status
   }
 

@@ -8,15 +8,10 @@ enum Host {
     op: UInt32, selector: UInt32, a: UInt64, b: UInt64, frame: UnsafeMutableRawPointer?,
     length: UInt32
   ) -> Int64 {
-    if op == RW_HOST_SIGNAL {
-      if b == RW_SIGNAL_BLOCK {
-        Blocking.proceed(a)
-      } else {
-        Waiter.signal(a, cancelled: b == RW_SIGNAL_CANCELLED)
-      }
-      return 0
+    if op == RW_HOST_SIGNAL { return signal(a, b) }
+    guard let crossing = Crossing.find(a), let frame else {
+      return op == RW_HOST_LOG ? RopewayLog.take(frame, Int(length), way: b) : -1
     }
-    guard let crossing = Crossing.find(a), let frame else { return -1 }
     // Each call comes after the sending and before the release, but in no order with the others.
     let (sent, called) = (crossing.toOpaque(), crossing.toOpaque() + 8)
     rw_order_after(sent)
@@ -44,6 +39,19 @@ enum Host {
         op == RW_HOST_START ? RW_OP_FINISH : RW_OP_REPLY, b, error, errors: nil)
       return 0
     }
+  }
+
+  private static func signal(_ token: UInt64, _ news: UInt64) -> Int64 {
+    if news < RW_SIGNAL_BLOCK {
+      Waiter.signal(token, cancelled: news == RW_SIGNAL_CANCELLED)
+    } else if news == RW_SIGNAL_BLOCK {
+      Blocking.proceed(token)
+    } else if news == RW_SIGNAL_FORGET {
+      Originals.forget(token)
+    } else if Originals.share(token) {
+      return 1
+    }
+    return 0
   }
 }
 
@@ -112,10 +120,10 @@ extension Endpoint {
       if let write = errors?.writer(error) {
         try send(op, RW_STATUS_DECLARED, a: caller, write: write)
       } else {
-        try send(op, RW_STATUS_FAULT, a: caller) { try $0.writeFault(error) }
+        try sendFault(op, RW_STATUS_FAULT, a: caller, error)
       }
     } catch let unsendable {
-      let sent = try? send(op, RW_STATUS_FAULT, a: caller) { try $0.writeFault(unsendable) }
+      let sent: Void? = try? sendFault(op, RW_STATUS_FAULT, a: caller, unsendable)
       // With no frame it says only that the call has failed.
       if sent == nil { _ = try? send(op, RW_STATUS_FAULT, a: caller) { _ in } }
     }

@@ -75,6 +75,7 @@ public final class Library: Sendable {
       )
     }
     let port = try Port(waist: waist, door: door, lane: lane ?? Lane.fromEnvironment())
+    RopewayLog.attach(unopened(port))
     let endpoint = try unopened(port).exchange(RW_OP_OPEN, a: 1) {
       try $0.writeString(fingerprints.joined(separator: " "))
       for limit in [

@@ -37,6 +37,6 @@ extension Handle {
   }
 
   private func report(_ selector: Int32, _ error: any Error) {
-    _ = try? endpoint.send(RW_OP_FALL_BACK, selector, a: id) { try $0.writeFault(error) }
+    try? endpoint.sendFault(RW_OP_FALL_BACK, selector, a: id, error)
   }
 }

@@ -132,7 +132,8 @@ int main(int argc, char **argv) {
                          value_tests,    library_tests, closing_tests, hot_flow_tests,
                          queue_tests,    example_tests, fake_tests,    script_tests,
                          export_tests,   advisor_tests, fault_tests,   type_tests,
-                         habit_tests,    screen_tests,  cancel_tests,  scalar_tests};
+                         habit_tests,    screen_tests,  cancel_tests,  scalar_tests,
+                         stack_tests,    log_tests};
   const char *prefix = argc > 1 ? argv[1] : "";
   int failures = 0;
   for (size_t i = 0; i < COUNT(lists); i++) {

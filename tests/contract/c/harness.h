@@ -104,6 +104,7 @@ typedef struct test {
 extern const test lifetime_tests[], job_tests[], flow_tests[], error_tests[], value_tests[],
     library_tests[], closing_tests[], hot_flow_tests[], queue_tests[], example_tests[],
     fake_tests[], script_tests[], export_tests[], advisor_tests[], fault_tests[],
-    type_tests[], habit_tests[], screen_tests[], cancel_tests[], scalar_tests[];
+    type_tests[], habit_tests[], screen_tests[], cancel_tests[], scalar_tests[], stack_tests[],
+    log_tests[];
 
 #endif

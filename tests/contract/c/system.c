@@ -6,6 +6,8 @@
 #define LIMIT_SECONDS 120
 
 #ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
 #include <process.h>
 #include <windows.h>
 
@@ -19,6 +21,10 @@ int poll(struct pollfd *ready, int count, int timeout_ms) {
 bool start_detached(void *(*work)(void *data), void *data) {
   return _beginthread((void (*)(void *))(void (*)(void))work, 0, data) != (uintptr_t)-1;
 }
+
+#define pipe(ends) _pipe(ends, 4096, _O_BINARY)
+
+void set_variable(const char *name, const char *value) { SetEnvironmentVariableA(name, value); }
 
 static void end_late(void *unused) {
   (void)unused;
@@ -51,6 +57,8 @@ bool start_detached(void *(*work)(void *data), void *data) {
   return pthread_create(&thread, NULL, work, data) == 0 && pthread_detach(thread) == 0;
 }
 
+void set_variable(const char *name, const char *value) { setenv(name, value, 1); }
+
 bool is_apart(void) { return false; }
 
 bool passes_apart(const char *name, void (*test)(const void *data), const void *data) {
@@ -66,3 +74,11 @@ bool passes_apart(const char *name, void (*test)(const void *data), const void *
          WEXITSTATUS(status) == 0;
 }
 #endif
+
+int stderr_of(void (*body)(void)) {
+  int ends[2], usual = dup(2);
+  if (pipe(ends) != 0 || dup2(ends[1], 2) < 0) return -1;
+  body();
+  close(ends[1]);
+  return dup2(usual, 2) < 0 ? -1 : ends[0];
+}

@@ -21,6 +21,11 @@ int poll(struct pollfd *ready, int count, int timeout_ms);
 /* Runs `work` on a thread that nobody joins, and says whether that has started. */
 bool start_detached(void *(*work)(void *data), void *data);
 
+void set_variable(const char *name, const char *value);
+
+/* Runs `body`, and gives a descriptor from which to read what it wrote to standard error. */
+int stderr_of(void (*body)(void));
+
 /* Runs `test` in a process of its own, with a limit on its time, and says whether that succeeded.
  * Windows cannot fork, so there the program starts again, with `name` as its argument. */
 bool passes_apart(const char *name, void (*test)(const void *data), const void *data);

@@ -5,7 +5,8 @@ use std::ptr;
 
 use ropeway_core::{Error, ErrorKind, catch};
 
-use crate::base::layout::text;
+use crate::base::layout::{c_string, text};
+use crate::base::traces::{self, Traced, ropeway_trace};
 use crate::base::values::Owned;
 
 /// How a call ended: `ROPEWAY_OK`, or one of the numbers after it.
@@ -65,6 +66,9 @@ impl ropeway_error {
                 causes.filter_map(|i| text(*self.causes.add(i))).map(String::from).collect();
             Error::new(kind(self.status), text(self.message).unwrap_or("C code failed".into()))
                 .with_origin(text(self.type_name).map(String::from), causes)
+                .with_trace(
+                    traces::find(self.message).map(|it| it.trace.clone()).unwrap_or_default(),
+                )
         }
     }
 }
@@ -94,6 +98,8 @@ impl From<Error> for Ending {
 pub struct Report {
     /// First, so that a pointer to it is a pointer to the report.
     pub error: ropeway_error,
+    /// It goes before the message that it is listed under.
+    traced: Option<Traced>,
     strings: Vec<CString>,
     causes: Vec<*const c_char>,
     failure: Ending,
@@ -103,7 +109,7 @@ impl Report {
     pub fn new(failure: Ending) -> Self {
         let mut strings = Vec::new();
         let mut keep = |text: &str| {
-            strings.push(CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default());
+            strings.push(c_string(text));
             strings[strings.len() - 1].as_ptr()
         };
         let (mut causes, mut declared) = (Vec::new(), ptr::null());
@@ -127,7 +133,11 @@ impl Report {
             cause_count,
             declared,
         };
-        Self { error, strings, causes, failure }
+        let traced = match &failure {
+            Ending::Bridge(error) => Traced::new(message, error.trace()),
+            _ => None,
+        };
+        Self { error, traced, strings, causes, failure }
     }
 }
 
@@ -171,6 +181,14 @@ pub fn status(body: impl FnOnce() -> Result<(), Ending>) -> ropeway_status {
 /// Refuses a NULL where `what` is needed.
 pub fn required<T>(pointer: *const T, what: &str) -> Result<(), Error> {
     if pointer.is_null() { Err(Error::invalid(format!("{what} is NULL"))) } else { Ok(()) }
+}
+
+/// Says where in Rust an error comes from. That lives as long as the error does, and is zeroed if
+/// nothing is known. NULL is allowed.
+pub unsafe extern "C" fn ropeway_error_trace(error: *const ropeway_error) -> ropeway_trace {
+    // SAFETY: see the module.
+    let kept = unsafe { error.as_ref() }.and_then(|it| traces::find(it.message));
+    kept.map_or_else(ropeway_trace::default, |it| it.view)
 }
 
 /// Frees an error that a function gave out. NULL is allowed.

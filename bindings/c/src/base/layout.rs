@@ -1,7 +1,7 @@
 //! The tables in which a generated header describes its types and methods.
 
 use std::borrow::Cow;
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::slice;
 
 use ropeway_core::Error;
@@ -226,4 +226,9 @@ impl ropeway_method {
 pub unsafe fn text<'a>(string: *const c_char) -> Option<Cow<'a, str>> {
     // SAFETY: the caller vouches for it.
     (!string.is_null()).then(|| unsafe { CStr::from_ptr(string) }.to_string_lossy())
+}
+
+/// Text for C, which cannot hold a NUL.
+pub fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default()
 }

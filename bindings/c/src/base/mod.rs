@@ -5,4 +5,5 @@ pub mod errors;
 pub mod handles;
 pub mod layout;
 pub mod numbered;
+pub mod traces;
 pub mod values;

@@ -12,6 +12,7 @@ use crate::base::handles::{ropeway_endpoint, ropeway_ref};
 use crate::base::layout::{ropeway_library, text};
 use crate::base::values::{ropeway_string, ropeway_string_free};
 use crate::caller::fork;
+use crate::implementer::log;
 use crate::messages::encode::{Encoder, Outgoing};
 use crate::messages::implementation::Table;
 use crate::messages::join;
@@ -51,6 +52,7 @@ pub(crate) unsafe fn open(port: Port, options: *const ropeway_options) -> Result
             .map_err(mismatch)?;
 
         fork::watch();
+        log::attach(port)?;
         let fingerprints: Vec<_> =
             (0..).map_while(|i| text(*port.library.fingerprints.add(i))).collect();
         let (options, settings) = options.as_ref().copied().unwrap_or_default().resolve()?;

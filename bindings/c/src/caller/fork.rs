@@ -2,8 +2,9 @@
 
 use std::sync::Once;
 
+use crate::base::traces;
 use crate::caller::{job, shared};
-use crate::implementer::call;
+use crate::implementer::{call, log};
 use crate::messages::{implementation, join, makers, queue, settings};
 
 pub fn watch() {
@@ -13,7 +14,12 @@ pub fn watch() {
             Box::new((
                 (call::CALLS.hold(), job::JOBS.hold(), join::JOINERS.hold(), makers::MAKERS.hold()),
                 (implementation::SENT.lock(), queue::QUEUES.hold()),
-                (settings::UNUSUAL.lock(), shared::SLOTS.lock()),
+                (
+                    settings::UNUSUAL.lock(),
+                    shared::SLOTS.lock(),
+                    traces::KEPT.hold(),
+                    log::LOG.lock(),
+                ),
             ))
         });
     });

@@ -7,7 +7,7 @@ use ropeway_lanes::waist::pointer;
 use ropeway_waist::abi::*;
 
 use crate::caller::job;
-use crate::implementer::call;
+use crate::implementer::{call, log};
 use crate::messages::implementation::Implementation;
 use crate::messages::join;
 use crate::messages::main_thread;
@@ -32,7 +32,7 @@ pub(crate) unsafe extern "C" fn receive(message: *const Message) -> i64 {
                 Ok(Implementation::find(a).map_or(-1, |it| it.start(selector, b, frame) as i64))
             }
             // SAFETY: the library has sent these.
-            _ => unsafe { hear(op, a, b) }.map(|()| 0),
+            _ => unsafe { hear(op, a, b, frame) },
         },
     );
     answer.unwrap_or(-1)
@@ -42,17 +42,20 @@ pub(crate) unsafe extern "C" fn receive(message: *const Message) -> i64 {
 ///
 /// They are the operands of a library's message.
 #[inline(never)]
-unsafe fn hear(op: u32, a: u64, b: u64) -> Result<()> {
+unsafe fn hear(op: u32, a: u64, b: u64, frame: &[u8]) -> Result<i64> {
     match op {
+        HOST_LOG => return log::take(frame),
         HOST_RELEASE => Implementation::release(a),
         HOST_MAIN => Implementation::find(a).map_or(Ok(()), |it| main_thread::wake(it.port))?,
         // SAFETY: `a` is the address that `blocking` sent, further up this thread's stack.
         _ if b == SIGNAL_BLOCK => unsafe { (*pointer::<&mut dyn FnMut()>(a))() },
+        // That is of an error from another language's runtime.
+        _ if b == SIGNAL_KEEP => {}
         _ => {
             job::signal(a, b == SIGNAL_CANCELLED);
             call::signal(a, b == SIGNAL_CANCELLED);
             join::signal(a);
         }
     }
-    Ok(())
+    Ok(0)
 }

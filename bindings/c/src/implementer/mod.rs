@@ -3,5 +3,6 @@
 pub mod call;
 pub mod events;
 pub mod fake;
+pub mod log;
 pub mod serve;
 pub mod waiting;

@@ -66,11 +66,12 @@ impl Outgoing {
     pub fn fault(port: Port, error: &Error) -> Self {
         let write = |error: &Error| {
             Self::new(port, |encoder| {
-                let result = wire::write_fault(error, encoder.writer);
+                let result = wire::write_fault(error, &|_| false, encoder.writer);
                 encoder.note(result);
             })
         };
-        write(error).or_else(|limit| write(&limit)).unwrap_or_default()
+        let bare = |_| write(&error.clone().with_trace(Default::default()));
+        write(error).or_else(bare).or_else(|limit| write(&limit)).unwrap_or_default()
     }
 
     /// What `HOST_CALL` can answer in place of sending it.

@@ -62,6 +62,10 @@ export! { c, "C";
         error: Error) -> Status;
     fn ropeway_hot_current(flow: ropeway_ref, is_state: bool, type_index: u32, output: *mut c_void,
         error: Error) -> Status;
+    fn ropeway_log_set_level(level: ropeway_log_level, target: *const c_char, error: Error) -> Status;
+    fn ropeway_log_set_sink(sink: *const ropeway_log_sink, user_data: *mut c_void) -> Status;
+    fn ropeway_log_flush(timeout_ms: i64) -> Status;
+    fn ropeway_error_trace(error: *const ropeway_error) -> ropeway_trace;
     fn ropeway_error_free(error: *mut ropeway_error);
     fn ropeway_flow_read(flow: ropeway_ref, flow_type: u32, reader: *mut ropeway_reader,
         error: Error) -> Status;

@@ -1,7 +1,7 @@
 //! The waist's types and numbers. `cargo xtask glue` writes them out for the Swift and Kotlin runtimes.
 
 /// Changes whenever a library and a host runtime could no longer understand each other.
-pub const WAIST_VERSION: u32 = 6;
+pub const WAIST_VERSION: u32 = 7;
 
 /// What `<library>_ropeway_entry` returns.
 #[repr(C)]
@@ -89,9 +89,10 @@ pub const OP_CANCEL: u32 = 11;
 /// pending, the token `b` will be signalled.
 pub const OP_EMIT: u32 = 12;
 /// Ends the job `a` that the host produces, with the status `selector`. A fault with no frame says
-/// that the outcome could not be sent.
+/// that the outcome could not be sent. `b` is as for `OP_REPLY`.
 pub const OP_FINISH: u32 = 13;
-/// Answers the host message whose slot is `a`, with the status `selector`.
+/// Answers the host message whose slot is `a`, with the status `selector`. With a fault, `b` is the
+/// number under which the host keeps the error that it has caught until `SIGNAL_FORGET`, or 0.
 pub const OP_REPLY: u32 = 14;
 /// Replies with the counts of handles and jobs, and the tree as text.
 pub const OP_SNAPSHOT: u32 = 15;
@@ -123,7 +124,7 @@ pub const OP_IS_OPEN: u32 = 25;
 /// refuses it, and each state flow in its frames comes after a reading of it.
 pub const OP_CALL_SURE: u32 = 26;
 /// Reports the frame's error as the failure of the method `selector` of the handle `a`, which never
-/// fails its caller. It replies with the value to give instead.
+/// fails its caller. It replies with the value to give instead. `b` is as for `OP_REPLY`.
 pub const OP_FALL_BACK: u32 = 27;
 /// Opens a handle in the scope `a` for the default bodies of the frame's service.
 pub const OP_INHERIT: u32 = 28;
@@ -147,6 +148,23 @@ pub const OP_HEAP: u32 = 34;
 pub const OP_HALT: u32 = 35;
 /// Gives, once, the reply that a call of scalars has answered `a` for.
 pub const OP_FETCH: u32 = 36;
+/// Does to the library's log what the `LOG_` number `selector` says. It needs no endpoint.
+pub const OP_LOG: u32 = 37;
+
+/// Sends records to standard error, as at first.
+pub const LOG_TO_STDERR: u32 = 0;
+/// Sends each record to the host at once, on the thread that logs it.
+pub const LOG_TO_SYSTEM: u32 = 1;
+/// Sends records to the host from a queue, on a thread of their own.
+pub const LOG_TO_SINK: u32 = 2;
+/// Gives the frame's target, and all below it, the level `a`: from 0 for none to 5 for trace.
+pub const LOG_LEVEL: u32 = 3;
+/// Waits for the queue for up to `a` milliseconds. The reply is pending if that was too short.
+pub const LOG_FLUSH: u32 = 4;
+/// Drops all that this thread logs from now on, since it runs a sink for another library.
+pub const LOG_MUTE: u32 = 5;
+/// Logs the frame's text as an error of Ropeway's own.
+pub const LOG_ERROR: u32 = 6;
 
 /// The value is for the host's user.
 pub const READ_SHOWN: u32 = 0;
@@ -169,6 +187,8 @@ pub const HOST_RELEASE: u32 = 3;
 /// no more until that has been answered with a status that is not pending. A failure goes to the
 /// slot `b`.
 pub const HOST_MAIN: u32 = 4;
+/// Gives the host the frame's log record. `a` is 0, and `b` is `LOG_TO_SYSTEM` or `LOG_TO_SINK`.
+pub const HOST_LOG: u32 = 5;
 
 /// A bit of a token: its signal runs the app's code, which may block.
 pub const TOKEN_BLOCKS: u64 = 0x4000_0000_0000_0000;
@@ -177,6 +197,11 @@ pub const TOKEN_BLOCKS: u64 = 0x4000_0000_0000_0000;
 pub const SIGNAL_CANCELLED: u64 = 1;
 /// The host is to block now, inside this message, as it asked to with `OP_BLOCK`.
 pub const SIGNAL_BLOCK: u64 = 2;
+/// The library no longer needs the host's error `a`. This must run none of the app's code.
+pub const SIGNAL_FORGET: u64 = 3;
+/// A reply is about to name the host's error `a`, which is to be kept until that has been read too.
+/// The answer is 1 if this host has it.
+pub const SIGNAL_KEEP: u64 = 4;
 
 /// The frame has the result.
 pub const STATUS_OK: u32 = 0;

@@ -6,10 +6,11 @@ use std::task::{Poll, Wake};
 use std::{ptr, thread};
 
 use once_cell::race::OnceBox;
+use ropeway_core::log::{self, Record};
 use ropeway_core::{
     Abilities, Arguments, Arrival, Buffer, COLLECT, CURRENT, Call, Crossing, Error, Event, Frame,
-    Hub, Id, Launch, Link, MethodInfo, Payload, READ, Result, SUBSCRIBE, ServiceInfo, Target,
-    Value, WATCH, Word, Writer, aside,
+    Hub, Id, Launch, Link, MethodInfo, Original, Payload, READ, Result, SUBSCRIBE, ServiceInfo,
+    Target, Value, WATCH, Word, Writer, aside,
 };
 
 use crate::abi::*;
@@ -47,7 +48,7 @@ pub(crate) struct Host(pub(crate) Receive);
 
 impl Host {
     #[inline(always)]
-    fn tell(self, op: u32, selector: u32, a: u64, b: u64, frame: &[u8]) -> i64 {
+    pub(crate) fn tell(self, op: u32, selector: u32, a: u64, b: u64, frame: &[u8]) -> i64 {
         let (length, frame) = (frame.len() as u32, frame.as_ptr().cast_mut());
         // A host may hand the address back as a number.
         frame.expose_provenance();
@@ -57,9 +58,16 @@ impl Host {
         let receive = move || unsafe { (self.0)(message) };
         let runs_the_app = match op {
             HOST_SIGNAL => b == SIGNAL_CANCELLED || b == 0 && a & TOKEN_BLOCKS != 0,
-            _ => op != HOST_MAIN,
+            _ => op < HOST_MAIN,
         };
         if runs_the_app { aside(receive) } else { receive() }
+    }
+
+    /// Takes charge of the error that the host keeps under `number`, unless that is 0.
+    #[cold]
+    pub(crate) fn original(self, number: u64) -> Option<Arc<Original>> {
+        let forget = move |number| Token(self, number).signal(SIGNAL_FORGET);
+        (number != 0).then(|| Arc::new(Original { number, forget: Box::new(forget) }))
     }
 
     /// Gives nothing if the host could not run.
@@ -203,19 +211,17 @@ impl HostObject {
             writer.bytes(event.service.as_bytes())?;
             event.method.map(String::from).encode(writer)?;
             event.error.is_some().encode(writer)?;
-            event.error.iter().try_for_each(|error| wire::write_fault(error, writer))
+            // The event keeps the host's own error for as long as the host reads this.
+            event.error.iter().try_for_each(|error| wire::write_fault(error, &|_| true, writer))
         });
         if let Ok(mut frame) = frame {
             wire::seal(&mut frame.payload, [].into_iter());
-            // A listener that fails must break nothing.
-            let _ = self.host.ask(
-                HOST_CALL,
-                SELECTOR_EVENT,
-                self.crossing,
-                &frame.payload,
-                None,
-                &mut Frame::default(),
-            );
+            let (frame, reply) = (&frame.payload, &mut Frame::default());
+            let outcome =
+                self.host.ask(HOST_CALL, SELECTOR_EVENT, self.crossing, frame, None, reply);
+            if let Some(Err(error)) = outcome {
+                log::write(Record::of_failure("an event listener", &error));
+            }
         }
     }
 }

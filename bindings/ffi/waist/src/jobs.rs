@@ -97,12 +97,20 @@ impl Jobs {
     }
 
     pub(crate) fn cancel(&self, job: u64, forget: bool) {
-        // It stays until the cancel is through, so that no poll reports the end before then.
-        if let Some(End::Consumer(polled)) = self.get(job) {
+        let (key, mut ends) = (KeyData::from_ffi(job).into(), self.0.lock());
+        let end = match ends.get(key).filter(|_| job != 0) {
+            // It stays until the cancel is through, so that no poll reports the end before then.
+            Some(consumer @ End::Consumer(_)) => Some(consumer.clone()),
+            Some(_) if forget => ends.remove(key),
+            _ => None,
+        };
+        drop(ends);
+        if let Some(End::Consumer(polled)) = end {
             polled.consumer.cancel();
-        }
-        if forget {
-            self.remove(job);
+            drop(polled);
+            if forget {
+                self.remove(job);
+            }
         }
     }
 

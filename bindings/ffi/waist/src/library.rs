@@ -10,7 +10,7 @@ use ropeway_core::{
 use tokio::runtime::Handle;
 
 use crate::abi::*;
-use crate::host::Slot;
+use crate::host::{Host, Slot};
 use crate::request::Request;
 use crate::response::Response;
 use crate::serve::close;
@@ -130,7 +130,7 @@ unsafe fn exchange(library: &'static Library, receive: Receive, message: &Messag
         Ok(())
     };
     // SAFETY: the caller vouches for the capacity.
-    unsafe { answer(message, serve) }
+    unsafe { answer(Host(receive), message, serve) }
 }
 
 /// # Safety
@@ -152,8 +152,9 @@ unsafe extern "C" fn call(
 }
 
 #[cold]
-fn fault(error: Error, response: &mut Response) {
-    let write = |error: &Error| Writer::plain(|writer| wire::write_fault(error, writer));
+fn fault(host: Host, error: Error, response: &mut Response) {
+    let keep = |number| host.tell(HOST_SIGNAL, 0, number, SIGNAL_KEEP, &[]) == 1;
+    let write = |error: &Error| Writer::plain(|writer| wire::write_fault(error, &keep, writer));
     // Only a message that is itself over the frame limit cannot be written.
     response.frame = write(&error).or_else(|limit| write(&limit)).unwrap_or_default();
     response.status = STATUS_FAULT;
@@ -165,13 +166,17 @@ fn fault(error: Error, response: &mut Response) {
 ///
 /// The message's frame has `capacity` writable bytes, and is not in use once `serve` has returned.
 #[inline(always)]
-unsafe fn answer(message: &Message, serve: impl FnOnce(&mut Response) -> Result<()>) -> i64 {
+unsafe fn answer(
+    host: Host,
+    message: &Message,
+    serve: impl FnOnce(&mut Response) -> Result<()>,
+) -> i64 {
     let mut response = Response { status: STATUS_OK, frame: Frame::default() };
     if let Err(error) = catch(
         #[inline(always)]
         || serve(&mut response),
     ) {
-        fault(error, &mut response);
+        fault(host, error, &mut response);
     }
     let ((payload, arrivals), capacity) = (response.frame.delivered(), message.capacity as usize);
     if payload.is_empty() || capacity < 16 {

@@ -4,7 +4,7 @@ use std::mem;
 
 use ropeway_core::{
     Call, Crossing, Error, ErrorKind, FLOW, Frame, HOT_FLOW, Link, MethodInfo, Reader, Result,
-    STATE_FLOW, Side, Value, Writer,
+    STATE_FLOW, Side, Trace, Value, Writer,
 };
 
 use crate::Library;
@@ -48,18 +48,12 @@ impl Request<'_> {
         session: Session<'_>,
         served: impl Fn() -> Option<Served>,
     ) -> Result<Frame> {
+        if self.message.selector == STATUS_FAULT {
+            return Err(self.fault(session));
+        }
         let mut frame = self.owned(session, &served)?;
-        match self.message.selector {
-            STATUS_FAULT if frame.payload.is_empty() => {
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    "the implementer's outcome could not be sent: the host is out of memory, or \
-                     even an error is over the limit on a frame's bytes",
-                ));
-            }
-            STATUS_FAULT => return Err(wire::fault(&frame.payload)),
-            STATUS_DECLARED => {}
-            _ => return Ok(frame),
+        if self.message.selector != STATUS_DECLARED {
+            return Ok(frame);
         }
         // A host leaves the text to Rust, which a loopback's error would never pass through.
         let for_host = served().filter(|it| it.caller.is_host());
@@ -73,6 +67,23 @@ impl Request<'_> {
         }
         frame.is_error = true;
         Ok(frame)
+    }
+
+    /// The error of the bridge that the host has sent.
+    #[cold]
+    pub(crate) fn fault(&self, session: Session<'_>) -> Error {
+        let original = Host(self.receive).original(self.message.b).map(|it| (it, 0));
+        let error = match self.owned(session, || None) {
+            Ok(frame) if frame.payload.is_empty() => Error::new(
+                ErrorKind::Limit,
+                "the implementer's outcome could not be sent: the host is out of memory, or even \
+                 an error is over the limit on a frame's bytes",
+            ),
+            Ok(frame) => wire::fault(&frame.payload),
+            Err(error) => error,
+        };
+        let trace = Trace { original, ..error.trace().clone() };
+        error.with_trace(trace)
     }
 
     pub(crate) fn reader(&self) -> Result<Reader<'_>> {

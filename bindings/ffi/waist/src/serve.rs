@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use ropeway_core::{
-    Endpoint, Error, ErrorKind, Options, Reader, Result, ServiceInfo, Side, Value, inherited,
-    step_aside,
+    Endpoint, Error, ErrorKind, Image, Options, Reader, Result, ServiceInfo, Side, Value,
+    inherited, step_aside,
 };
 
 use crate::Library;
@@ -15,20 +15,24 @@ use crate::jobs::JOBS;
 use crate::request::Request;
 use crate::response::Response;
 use crate::session::{self, Session};
-use crate::wire::{self, Reference};
-use crate::{call, fork, heap};
+use crate::wire::Reference;
+use crate::{call, fork, heap, image};
 
 /// Serves `OP_CLOSE`.
 #[inline(never)]
 pub(crate) fn close(library: &'static Library, message: &Message) -> Result<()> {
     let is_endpoint = session::with(message.endpoint, library, |session| {
         let id = session.id(message.a);
+        if id == session.hub.root() {
+            session.close(id);
+            return Ok(true);
+        }
         if message.b == 0 {
-            session.close(id)
+            session.hub.close(id)
         } else {
             session.hub.close_collected(id)
         };
-        Ok(id == session.hub.root())
+        Ok(false)
     })?;
     if is_endpoint {
         session::forget_closed();
@@ -56,6 +60,7 @@ impl Request<'_> {
         let outcome = match op {
             OP_OPEN => self.open(response),
             OP_BLOCK => step_aside(self.library.runtime(), || Token(Host(self.receive), a).block()),
+            OP_LOG => self.manage_log(response),
             OP_HEAP => response.write(|writer| heap::in_use().encode(writer)),
             _ => session::with(endpoint, self.library, |session| self.manage(session, response)),
         };
@@ -110,8 +115,8 @@ impl Request<'_> {
                 return response.service(session, hub.adopt(bodies, scope, Side::Host)?);
             }
             OP_FALL_BACK => {
-                let method = session.method(selector)?;
-                hub.report_failure(session.id(a), method, wire::fault(wire::split(self.frame)?.0));
+                let (error, method) = (self.fault(session), session.method(selector)?);
+                hub.report_failure(session.id(a), method, error);
                 let value = catalog.declared(method).and_then(|it| it.fallback.as_ref());
                 value.inspect(|it| response.frame.payload.push(it));
             }
@@ -189,6 +194,7 @@ impl Request<'_> {
     #[cold]
     fn open(&self, response: &mut Response) -> Result<()> {
         fork::watch();
+        Image::set(image::find);
         let catalog = self.library.catalog()?;
         let reader = &mut self.reader()?;
         let differences = match reader.str()? {

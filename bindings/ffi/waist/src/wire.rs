@@ -1,6 +1,6 @@
 //! The parts of a frame that are not user values: its references, and errors of the bridge.
 
-use ropeway_core::{Buffer, Error, ErrorKind, Reader, Result, Value, Writer};
+use ropeway_core::{Buffer, Error, ErrorKind, Reader, Result, Trace, Value, Writer};
 
 use crate::abi::REFERENCE_SIZE;
 
@@ -71,18 +71,40 @@ pub fn reference(frame: &[u8], index: usize) -> Option<Reference> {
     frame[payload.len()..].as_chunks().0[..references.len()].get(index).map(Reference::read)
 }
 
-/// Writes an error of the bridge: its kind, message, type name and causes.
-pub fn write_fault(error: &Error, writer: &mut Writer<'_>) -> Result<()> {
+/// Writes an error of the bridge: its kind, message, type name and causes, and its trace if it has one.
+/// That names the host's error that it was made from, if `is_kept` says that the reader has it.
+pub fn write_fault(
+    error: &Error,
+    is_kept: &dyn Fn(u64) -> bool,
+    writer: &mut Writer<'_>,
+) -> Result<()> {
     (error.kind() as u8).encode(writer)?;
     writer.bytes(error.message().as_bytes())?;
     error.type_name().map(String::from).encode(writer)?;
-    error.causes().map(String::from).collect::<Vec<_>>().encode(writer)
+    error.causes().map(String::from).collect::<Vec<_>>().encode(writer)?;
+    let Trace { location, frames, original } = error.trace();
+    if location.is_none() && frames.is_empty() && original.is_none() {
+        return Ok(());
+    }
+    location.encode(writer)?;
+    frames.encode(writer)?;
+    original
+        .as_ref()
+        .map(|(it, depth)| (it.number, *depth))
+        .filter(|it| is_kept(it.0))
+        .encode(writer)
 }
 
-/// Reads what [`write_fault`] wrote.
+/// Reads what [`write_fault`] wrote, which is the last thing in its frame.
 pub fn read_fault(reader: &mut Reader<'_>) -> Result<Error> {
     let error = Error::new(ErrorKind::from_code(u8::decode(reader)?), reader.str()?);
-    Ok(error.with_origin(Value::decode(reader)?, Value::decode(reader)?))
+    let error = error.with_origin(Value::decode(reader)?, Value::decode(reader)?);
+    if reader.remaining() == 0 {
+        return Ok(error);
+    }
+    let (location, frames) = (Value::decode(reader)?, Value::decode(reader)?);
+    Option::<(u64, u32)>::decode(reader)?;
+    Ok(error.with_trace(Trace { location, frames, original: None }))
 }
 
 /// The error in the payload of a `STATUS_FAULT`, or the one met in reading it.

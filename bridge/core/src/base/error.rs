@@ -1,5 +1,9 @@
+use std::backtrace::BacktraceStatus;
 use std::error::Error as StdError;
 use std::{fmt, iter, mem};
+
+use crate::base::frames;
+use crate::base::trace::Trace;
 
 /// The result of a service method.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -16,6 +20,7 @@ struct Details {
     cause: Option<Error>,
     /// Whether the message names the field or parameter that is invalid.
     is_placed: bool,
+    trace: Trace,
 }
 
 /// What went wrong. The numbers are those that cross to the hosts.
@@ -58,8 +63,8 @@ impl Error {
     #[doc(hidden)]
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(Details { kind, type_name: None, message, cause: None, is_placed: false }))
+        let (message, type_name, trace) = (message.into(), None, Trace::default());
+        Self(Box::new(Details { kind, type_name, message, cause: None, is_placed: false, trace }))
     }
 
     #[doc(hidden)]
@@ -83,6 +88,28 @@ impl Error {
             Some(error)
         });
         self
+    }
+
+    #[doc(hidden)]
+    pub fn with_trace(mut self, trace: Trace) -> Self {
+        self.0.trace = trace;
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn trace(&self) -> &Trace {
+        &self.0.trace
+    }
+
+    /// Takes over the trace of the first error of the bridge among `causes`, which are its own.
+    pub(crate) fn caused_by<'a>(
+        self,
+        causes: impl Iterator<Item = &'a (dyn StdError + 'static)>,
+    ) -> Self {
+        let mut traces = causes.zip(1..).filter_map(|(cause, levels)| {
+            Some(cause.downcast_ref::<Self>()?.trace().below(levels))
+        });
+        self.with_trace(traces.next().unwrap_or_default())
     }
 
     /// Says where an invalid value stands, unless it has been said of a place further in.
@@ -136,6 +163,17 @@ impl Error {
     pub fn causes(&self) -> impl Iterator<Item = &str> {
         iter::successors(self.0.cause.as_ref(), |error| error.0.cause.as_ref()).map(Self::message)
     }
+
+    /// The file and line of a panic.
+    pub fn location(&self) -> Option<(&str, u32)> {
+        self.0.trace.location.as_ref().map(|(file, line)| (&**file, *line))
+    }
+
+    /// Rust's stack at a panic, or the backtrace of an `anyhow` error that has one: a line for each
+    /// frame, innermost first.
+    pub fn frames(&self) -> impl Iterator<Item = &str> {
+        self.0.trace.frames.iter().map(String::as_str)
+    }
 }
 
 impl From<anyhow::Error> for Error {
@@ -152,7 +190,14 @@ impl Error {
             return own.clone();
         }
         let causes = error.chain().skip(1).map(ToString::to_string).collect();
-        Self::failed(error.to_string()).with_origin(Some("anyhow::Error".into()), causes)
+        let made =
+            Self::failed(error.to_string()).with_origin(Some("anyhow::Error".into()), causes);
+        let mut made = made.caused_by(error.chain().skip(1));
+        let (stack, own) = (error.backtrace(), &mut made.0.trace.frames);
+        if own.is_empty() && stack.status() == BacktraceStatus::Captured {
+            *own = frames::up_to_here(stack);
+        }
+        made
     }
 }
 
@@ -168,7 +213,8 @@ impl fmt::Debug for Error {
         if let Some(name) = self.type_name() {
             write!(f, "({name})")?;
         }
-        iter::once(self.message()).chain(self.causes()).try_for_each(|it| write!(f, ": {it}"))
+        iter::once(self.message()).chain(self.causes()).try_for_each(|it| write!(f, ": {it}"))?;
+        self.location().map_or(Ok(()), |(file, line)| write!(f, " ({file}:{line})"))
     }
 }
 

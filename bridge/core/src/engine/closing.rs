@@ -32,7 +32,7 @@ impl Hub {
     /// should have been closed by then, and is reported while it is still open.
     pub fn close_collected(&self, id: Id) {
         if let Some(visit) = self.enter(id).filter(|it| self.is_leak(id, it)) {
-            self.events.emit(EventKind::Leak, visit.service, visit.source);
+            self.events.report_leak(visit.service, visit.source);
         }
         self.close(id);
     }
@@ -57,7 +57,6 @@ impl Hub {
     fn is_leak(&self, id: Id, entry: &Entry) -> bool {
         entry.role == Role::Result
             && entry.service.waits_for_close()
-            && self.events.is_active()
             && !self.table().notes.values().any(|it| it.unseen.contains(&id))
     }
 

@@ -1,12 +1,12 @@
-use std::io::Write;
+use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{io, mem};
 
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::Error;
 use crate::base::sync::Lock;
 use crate::engine::info::{MethodInfo, ServiceInfo};
-use crate::runtime::executor::catch;
+use crate::runtime::log::{self, Level, Record};
+use crate::runtime::panics::catch;
 
 /// Something that happened at an endpoint.
 #[derive(Clone, Debug)]
@@ -84,21 +84,21 @@ impl Events {
         self.tell(&Event { kind, service: service.name, method, error: None });
     }
 
-    /// Says whether anyone heard.
     #[cold]
-    fn tell(&self, event: &Event) -> bool {
+    fn tell(&self, event: &Event) {
         let listeners = self.state.lock().listeners.clone();
-        let heard = !listeners.is_empty();
         for listener in listeners {
-            shield(move || listener(event));
+            shield("an event listener", move || listener(event));
         }
-        heard
     }
 
     pub(crate) fn close(&self) {
         let state =
             mem::replace(&mut *self.state.lock(), State { closed: true, ..State::default() });
-        state.listeners.into_iter().for_each(|listener| shield(|| drop(listener)));
+        state
+            .listeners
+            .into_iter()
+            .for_each(|listener| shield("dropping an event listener", || drop(listener)));
     }
 
     /// Adds a listener, until the endpoint closes.
@@ -110,22 +110,34 @@ impl Events {
         }
     }
 
-    /// Reports a failure that has no caller: to the listeners, or else on standard error.
+    /// Reports a failure that has no caller, to the log and the listeners.
+    #[cold]
     pub fn report(&self, service: &ServiceInfo, method: Option<&MethodInfo>, error: Error) {
         let (service, method) = (service.name, method.map(|method| method.name));
-        let event = Event { kind: EventKind::Failure, service, method, error: Some(error.clone()) };
-        if !self.tell(&event) && error.kind() != ErrorKind::Panic {
-            let what =
-                method.map_or(format!("closing a {service}"), |it| format!("`{service}.{it}`"));
-            let _ = writeln!(io::stderr(), "ropeway: {what} failed: {error:?}");
-        }
+        let what = method.map_or(format!("closing a {service}"), |it| format!("`{service}.{it}`"));
+        log::write(Record::of_failure(&what, &error));
+        self.tell(&Event { kind: EventKind::Failure, service, method, error: Some(error) });
+    }
+
+    /// Reports a service that a garbage collector has found open. `source` gave it, unless it was taken.
+    #[cold]
+    pub(crate) fn report_leak(&self, service: &ServiceInfo, source: Option<&MethodInfo>) {
+        let from = source.map_or("taken by name".into(), |it| format!("from `{it}`"));
+        let message = format!(
+            "a {} {from} has leaked: the garbage collector had to release it. Close it, or get it \
+             through a scope",
+            service.name
+        );
+        log::write(Record::new(Level::Warn, log::OWN, message));
+        self.emit(EventKind::Leak, service, source);
     }
 }
 
-/// A listener that panics has been printed by the panic hook, and must break nothing else.
-fn shield(body: impl FnOnce()) {
-    let _ = catch(|| {
+/// A listener that panics must break nothing else.
+fn shield(what: &str, body: impl FnOnce()) {
+    let outcome = catch(|| {
         body();
         Ok(())
     });
+    outcome.unwrap_or_else(|error| log::write(Record::of_failure(what, &error)));
 }

@@ -23,6 +23,7 @@ use crate::engine::snapshot::Snapshot;
 use crate::engine::table::{Members, ScopeState, Table};
 use crate::engine::{hooks, stand_in};
 use crate::runtime::executor::Executor;
+use crate::runtime::panics;
 use crate::runtime::thread::{Inside, Thread};
 
 /// What is behind an endpoint. A single table holds the handles of all its sides, so each rule is
@@ -82,6 +83,7 @@ fn add_scope(table: &mut Table<'_>, parent: Id, maker: Option<Side>) -> Id {
 impl Hub {
     /// Opens an endpoint.
     pub fn new(catalog: Option<&'static Catalog>, options: Options) -> Arc<Self> {
+        panics::watch();
         let gates = Gates::new(Members::default());
         let root = add_scope(&mut gates.lock(), Id::null(), None);
         Arc::new_cyclic(|this| Self {

@@ -11,7 +11,7 @@ use crate::engine::frame::{Frame, Payload};
 use crate::engine::hub::{Hub, Link};
 use crate::engine::info::{Body, MethodInfo};
 use crate::engine::target::Arguments;
-use crate::runtime::executor::catch;
+use crate::runtime::panics::catch;
 
 /// The bytes of a result; or else a declared error, or one of the bridge.
 pub type Word = Result<u64, Box<Result<Frame>>>;

@@ -1,7 +1,5 @@
 //! What surrounds all user code that the bridge runs: a Tokio runtime, and a net for panics.
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 use std::{mem, process};
@@ -9,7 +7,8 @@ use std::{mem, process};
 use once_cell::sync::OnceCell;
 use tokio::runtime::{Builder, Handle};
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
+use crate::runtime::panics::catch;
 use crate::runtime::thread::{Inside, Thread};
 
 /// A runtime of Ropeway's own. It is never shut down.
@@ -145,22 +144,4 @@ pub(crate) fn run<T>(runtime: Option<&Handle>, body: impl FnOnce() -> Result<T>)
             body()
         },
     )
-}
-
-/// Runs `body`. A panic becomes an error.
-#[inline(always)]
-pub fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| Err(panicked(payload)))
-}
-
-#[cold]
-fn panicked(payload: Box<dyn Any + Send>) -> Error {
-    let text = payload.downcast_ref::<String>().map(String::as_str);
-    let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
-    let message = format!("Rust panicked: {}", text.unwrap_or("(with no message)"));
-    // The payload is the user's value too, and its destructor may panic in turn.
-    if let Err(second) = catch_unwind(AssertUnwindSafe(|| drop(payload))) {
-        mem::forget(second);
-    }
-    Error::new(ErrorKind::Panic, message)
 }

@@ -38,6 +38,11 @@ impl Thread {
         THREAD.try_with(body).unwrap_or_default()
     }
 
+    /// Whether this thread runs user code for any scope.
+    pub(crate) fn is_inside() -> bool {
+        Self::with(|it| it.depth.get() > 0)
+    }
+
     /// The scopes of `endpoint` that this thread runs user code for.
     pub(crate) fn scopes(endpoint: u64) -> Vec<Id> {
         let mut all: Vec<_> =

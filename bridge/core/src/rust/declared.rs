@@ -39,10 +39,13 @@ pub trait Declared<Origin = ()>: Display + Sized + Send + 'static {
     fn read(reader: &mut Reader<'_>) -> Result<Self>;
 }
 
-fn causes<O>(error: &impl Declared<O>) -> Vec<String> {
+fn chain<O>(error: &impl Declared<O>) -> impl Iterator<Item = &(dyn StdError + 'static)> {
     // A chain of sources may have no end.
-    let chain = iter::successors(error.cause(), |&it| it.source()).take(1024);
-    chain.map(ToString::to_string).collect()
+    iter::successors(error.cause(), |&it| it.source()).take(1024)
+}
+
+fn causes<O>(error: &impl Declared<O>) -> Vec<String> {
+    chain(error).map(ToString::to_string).collect()
 }
 
 /// What hosts get for an error that cannot cross with its type. It keeps all of its text.
@@ -52,9 +55,13 @@ fn untyped<E: Declared<O>, O>(error: &E, held: Option<Error>) -> Error {
         Some(held) if text.is_empty() || text == held.message() => held,
         Some(held) => {
             let causes = iter::once(held.message()).chain(held.causes()).map(String::from);
-            Error::new(held.kind(), text).with_origin(Some(E::NAME.into()), causes.collect())
+            let outer = Error::new(held.kind(), text).with_trace(held.trace().below(1));
+            outer.with_origin(Some(E::NAME.into()), causes.collect())
         }
-        None => Error::failed(text).with_origin(Some(E::NAME.into()), causes(error)),
+        None => {
+            let outer = Error::failed(text).caused_by(chain(error));
+            outer.with_origin(Some(E::NAME.into()), causes(error))
+        }
     }
 }
 

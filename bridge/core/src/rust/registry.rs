@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::engine::catalog::{Catalog, ErrorText};
 use crate::engine::cursor::Writer;
 use crate::engine::info::{Body, Kind, MethodInfo, ServiceInfo};
-use crate::runtime::executor::catch;
+use crate::runtime::panics::catch;
 use crate::rust::declared::Declared;
 use crate::rust::export::Block;
 use crate::rust::reply::Failure;

@@ -8,7 +8,7 @@
 /**
  * Changes whenever a library and a host runtime could no longer understand each other.
  */
-#define RW_WAIST_VERSION 6
+#define RW_WAIST_VERSION 7
 
 /**
  * In the selector of a call of scalars: it is as `OP_CALL_SURE`.
@@ -92,12 +92,13 @@
 
 /**
  * Ends the job `a` that the host produces, with the status `selector`. A fault with no frame says
- * that the outcome could not be sent.
+ * that the outcome could not be sent. `b` is as for `OP_REPLY`.
  */
 #define RW_OP_FINISH 13
 
 /**
- * Answers the host message whose slot is `a`, with the status `selector`.
+ * Answers the host message whose slot is `a`, with the status `selector`. With a fault, `b` is the
+ * number under which the host keeps the error that it has caught until `SIGNAL_FORGET`, or 0.
  */
 #define RW_OP_REPLY 14
 
@@ -168,7 +169,7 @@
 
 /**
  * Reports the frame's error as the failure of the method `selector` of the handle `a`, which never
- * fails its caller. It replies with the value to give instead.
+ * fails its caller. It replies with the value to give instead. `b` is as for `OP_REPLY`.
  */
 #define RW_OP_FALL_BACK 27
 
@@ -222,6 +223,46 @@
 #define RW_OP_FETCH 36
 
 /**
+ * Does to the library's log what the `LOG_` number `selector` says. It needs no endpoint.
+ */
+#define RW_OP_LOG 37
+
+/**
+ * Sends records to standard error, as at first.
+ */
+#define RW_LOG_TO_STDERR 0
+
+/**
+ * Sends each record to the host at once, on the thread that logs it.
+ */
+#define RW_LOG_TO_SYSTEM 1
+
+/**
+ * Sends records to the host from a queue, on a thread of their own.
+ */
+#define RW_LOG_TO_SINK 2
+
+/**
+ * Gives the frame's target, and all below it, the level `a`: from 0 for none to 5 for trace.
+ */
+#define RW_LOG_LEVEL 3
+
+/**
+ * Waits for the queue for up to `a` milliseconds. The reply is pending if that was too short.
+ */
+#define RW_LOG_FLUSH 4
+
+/**
+ * Drops all that this thread logs from now on, since it runs a sink for another library.
+ */
+#define RW_LOG_MUTE 5
+
+/**
+ * Logs the frame's text as an error of Ropeway's own.
+ */
+#define RW_LOG_ERROR 6
+
+/**
  * The value is for the host's user.
  */
 #define RW_READ_SHOWN 0
@@ -266,6 +307,11 @@
 #define RW_HOST_MAIN 4
 
 /**
+ * Gives the host the frame's log record. `a` is 0, and `b` is `LOG_TO_SYSTEM` or `LOG_TO_SINK`.
+ */
+#define RW_HOST_LOG 5
+
+/**
  * A bit of a token: its signal runs the app's code, which may block.
  */
 #define RW_TOKEN_BLOCKS 4611686018427387904
@@ -279,6 +325,17 @@
  * The host is to block now, inside this message, as it asked to with `OP_BLOCK`.
  */
 #define RW_SIGNAL_BLOCK 2
+
+/**
+ * The library no longer needs the host's error `a`. This must run none of the app's code.
+ */
+#define RW_SIGNAL_FORGET 3
+
+/**
+ * A reply is about to name the host's error `a`, which is to be kept until that has been read too.
+ * The answer is 1 if this host has it.
+ */
+#define RW_SIGNAL_KEEP 4
 
 /**
  * The frame has the result.

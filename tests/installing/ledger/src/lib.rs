@@ -57,6 +57,8 @@ impl Clerk {
 pub trait Ledger {
     fn add(&self, entry: Entry) -> Result<()>;
     fn entries(&self) -> Result<Flow<Entry>>;
+    /// It panics if there is no such entry.
+    fn cents(&self, position: u32) -> Result<i64>;
 }
 
 struct Books;
@@ -70,6 +72,10 @@ impl Ledger for Books {
 
     fn entries(&self) -> Result<Flow<Entry>> {
         Ok(Flow::new(|| stream::iter(all_entries())))
+    }
+
+    fn cents(&self, position: u32) -> Result<i64> {
+        Ok(all_entries().get(position as usize).expect("no such entry").amount_cents)
     }
 }
 

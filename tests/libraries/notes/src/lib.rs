@@ -1,5 +1,5 @@
 //! A notes SDK in plain Rust. `client` is the docs' example, and the other modules have what the
-//! tests of rules S1 to S7, E7 and V8 to V10 need.
+//! tests of rules S1 to S7, E7, O4 and V8 to V10 need.
 
 #![forbid(unsafe_code)]
 #![expect(missing_docs, reason = "names that say it all have no doc")]
@@ -10,6 +10,7 @@ pub mod conforming;
 pub mod errors;
 pub mod habits;
 pub mod ledger;
+pub mod logging;
 pub mod opening;
 pub mod places;
 pub mod scalars;
@@ -34,6 +35,7 @@ pub use client::*;
     habits::turn,
     ledger::Ledger,
     ledger::Widths,
+    logging::Diary,
     opening::Opening,
     places::Atlas,
     scalars::check_meter,

@@ -1,6 +1,8 @@
-//! A library that lets its host run scripts, as in the docs.
+//! A library that lets its host run scripts, as in the docs. `trouble` is for rules E8 and O4.
 
 #![expect(missing_docs, reason = "the docs say it around the excerpts")]
+
+mod trouble;
 
 use std::sync::Arc;
 
@@ -28,7 +30,7 @@ impl Stage for Guest {
     }
 }
 
-#[ropeway::library(services(Stage, ScriptGuest, ScriptEngine))]
+#[ropeway::library(exports(trouble::Trouble), services(Stage, ScriptGuest, ScriptEngine))]
 fn open(endpoint: &Endpoint) -> anyhow::Result<()> {
     let guest = Arc::new(Guest::new(Setup::new().service::<dyn Speaker>())?);
     endpoint.bind::<dyn ScriptGuest>("guest", guest.clone())?;

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use super::{Journey, LIBRARIES};
 use crate::kotlin::{DEPENDENCY_PLUGIN, java_in, jdk, maven};
 use crate::shell::{Run, command, files, step};
+use crate::system::require;
 use crate::workspace::Host;
 
 /// The app's own. All other rules come from the jars.
@@ -45,9 +46,36 @@ pub(super) fn test(journey: &Journey<'_>) -> Result<()> {
     };
     run(17, &whole, "whole")?;
     run(25, &whole, "whole")?;
+    look_up_crash(journey, &whole)?;
     let shrunk = shrink(&app, &jars)?;
     java_in(&jdk(17)?).arg("-cp").arg(&whole).arg("VerifyKt").arg(&shrunk).run()?;
     run(17, shrunk.as_ref(), "shrunk")
+}
+
+/// Finds a panic's function and line from a stripped library's trace, with the docs' own commands.
+fn look_up_crash(journey: &Journey<'_>, class_path: &OsStr) -> Result<()> {
+    step("a panic in a stripped library, and its symbols");
+    let crash = java_in(&jdk(17)?).arg("-cp").arg(class_path).arg("CrashKt").read()?;
+    let source = fs::read_to_string(journey.home.join(LIBRARIES[1]).join("src/lib.rs"))?;
+    let line = source.lines().position(|it| it.contains("no such entry\")")).unwrap_or(0) + 1;
+    let place = format!("src/lib.rs:{line}");
+    let is_on_top = crash.lines().nth(1) == Some(&format!("\tat rust.panic({place})"));
+    ensure!(is_on_top && !crash.contains("Books"), "the trace is not as expected:\n{crash}");
+
+    let folder = journey.app("dist/jvm/prices/my_ledger/0.1.0");
+    fs::write(folder.join("crash.txt"), &crash)?;
+    let page = fs::read_to_string(journey.workspace.root.join("docs/errors.md"))?;
+    let script = page.split("```").find_map(|it| it.strip_prefix("sh\n"));
+    let script = script.context("the docs have no commands")?.replace("prices", "my_ledger");
+    require("unzip", "unzip", "unzip")?;
+    let found = command("sh").current_dir(folder).args(["-ec", &script]).read()?;
+    let build = found.split_once("Build ID: ").and_then(|it| it.1.lines().next());
+    ensure!(
+        build.is_some_and(|it| crash.contains(&format!("(build {it})")))
+            && found.lines().any(|it| it.contains("cents") && it.ends_with(&place)),
+        "the symbols do not explain\n{crash}They say:\n{found}"
+    );
+    Ok(())
 }
 
 /// Runs `maven`, and gives the jars that the project in `folder` depends on.

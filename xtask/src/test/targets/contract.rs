@@ -7,7 +7,7 @@ use std::{env, fs};
 use anyhow::{Result, ensure};
 
 use super::machines::Machine;
-use crate::kotlin::{DEPENDENCY_PLUGIN, maven};
+use crate::kotlin::{DEPENDENCY_PLUGIN, download, maven};
 use crate::shell::{Run, files, gather, step};
 use crate::test::matrix::{Matrix, Results};
 use crate::test::{Language, c, generate, kotlin};
@@ -50,13 +50,18 @@ fn build(workspace: &Workspace, machine: Machine) -> Result<PathBuf> {
     step(&format!("building the test libraries for {}", machine.name()));
     let (libraries, target) =
         ([FIXTURE, NEIGHBOUR, NOTES, PRICES, SCRIPTED, DRIFTED, LARGE], machine.target());
-    let mut cargo = workspace.cargo();
-    cargo.args(["build", "--target", target, "--features", "drifted/swapped"]);
-    cargo.env(
-        format!("CARGO_TARGET_{}_LINKER", target.to_uppercase().replace('-', "_")),
-        machine.compiler(),
-    );
-    cargo.args(libraries.iter().flat_map(|it| ["--package", it.name])).run()?;
+    // Built together, all would get `tracing`, and with it no call would cross in registers.
+    for is_traced in [false, true] {
+        let mut cargo = workspace.cargo();
+        cargo.args(["build", "--target", target]);
+        cargo.args((!is_traced).then_some("--features=drifted/swapped"));
+        cargo.env(
+            format!("CARGO_TARGET_{}_LINKER", target.to_uppercase().replace('-', "_")),
+            machine.compiler(),
+        );
+        let some = libraries.iter().filter(|it| (it.name == SCRIPTED.name) == is_traced);
+        cargo.args(some.flat_map(|it| ["--package", it.name])).run()?;
+    }
     let (built, native) =
         (workspace.target.join(target).join("debug"), machine.folder(workspace).join("native"));
     gather(&native, &libraries.map(|it| built.join(machine.library(it.name))))?;
@@ -101,10 +106,7 @@ fn test_kotlin(
             "-Dmdep.outputFile=target/classpath",
         ])
         .run()?;
-    maven(&folder)?
-        .args(["--quiet", &format!("{DEPENDENCY_PLUGIN}:copy"), &format!("-Dartifact={LAUNCHER}")])
-        .args(["-DoutputDirectory=.", "-Dmdep.stripVersion"])
-        .run()?;
+    download(LAUNCHER, &folder)?;
     // The neighbour is found as a jar's would be, and the rest on java.library.path.
     let (resources, neighbour) =
         (folder.join("resources"), native.join(machine.library(NEIGHBOUR.name)));
@@ -112,7 +114,8 @@ fn test_kotlin(
     fs::remove_file(neighbour)?;
 
     let classes = project.join("contract/target/test-classes");
-    let own = [folder.join("junit-platform-console-standalone.jar"), classes.clone(), resources];
+    let launcher = Vec::from_iter(LAUNCHER.split(':').skip(1)).join("-") + ".jar";
+    let own = [folder.join(launcher), classes.clone(), resources];
     let others = fs::read_to_string(project.join("contract/target/classpath"))?;
     let paths = own.into_iter().chain(env::split_paths(&others)).map(|it| machine.path(&it));
     let class_path =

@@ -9,12 +9,22 @@ use anyhow::{Result, ensure};
 use super::android::with_ndk;
 use super::conda;
 use super::user::{self, expect};
-use crate::kotlin::{DEPENDENCY_PLUGIN, jdk, maven};
+use crate::kotlin::{download, jdk};
 use crate::shell::{Run, command, files, put_on_path, step};
 use crate::workspace::Workspace;
 
 /// Android 8's own classes and resources.
 const FRAMEWORK: &str = "org.robolectric:android-all:8.0.0_r4-robolectric-r1";
+
+/// What makes a new crate log, for the test of logcat.
+const WITH_LOGS: [(&str, &str, &str); 2] = [
+    ("Cargo.toml", "[dependencies]", "[dependencies]\nlog = \"0.4\""),
+    (
+        "src/lib.rs",
+        "fn open() {}",
+        r#"fn open() { log::info!(target: "prices::market", "100%s open") }"#,
+    ),
+];
 
 /// Gradle in `project`, with the checkout's `ropeway` and the stand-ins for Android's tools.
 fn gradle(workspace: &Workspace, project: &Path) -> Result<Command> {
@@ -35,14 +45,7 @@ fn sdk(workspace: &Workspace) -> Result<PathBuf> {
     if !sdk.join("made").exists() {
         step("making a stand-in for Android's SDK");
         user::folder(workspace, "sdk")?;
-        maven(&sdk)?
-            .args([
-                "--quiet",
-                &format!("{DEPENDENCY_PLUGIN}:copy"),
-                &format!("-Dartifact={FRAMEWORK}"),
-            ])
-            .args(["-DoutputDirectory=.", "-Dmdep.stripVersion"])
-            .run()?;
+        download(FRAMEWORK, &sdk)?;
         let script = user::stand_ins(workspace, "google")?.join("make-sdk");
         command(script).current_dir(&sdk).env("JAVA_HOME", jdk(17)?).run()?;
         fs::write(sdk.join("made"), "")?;
@@ -67,6 +70,11 @@ pub fn test_apps(workspace: &Workspace) -> Result<()> {
     workspace.ropeway()?.current_dir(&home).args(["new", "prices"]).read()?;
     let library = home.path().join("prices");
     fs::copy(workspace.root.join("Cargo.lock"), library.join("Cargo.lock"))?;
+    for (file, old, new) in WITH_LOGS {
+        let text = fs::read_to_string(library.join(file))?;
+        ensure!(text.contains(old), "a new crate's {file} has no `{old}`");
+        fs::write(library.join(file), text.replace(old, new))?;
+    }
     for kind in ["jvm", "android"] {
         let ropeway = with_ndk(workspace, workspace.ropeway()?)?;
         printed = user::pack(ropeway, kind, &library, &project.join("dist")).read()?;

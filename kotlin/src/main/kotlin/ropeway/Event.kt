@@ -51,5 +51,5 @@ internal fun Frame.readEvent(): Event = Event(
     readOptional {
         readString()
     },
-    readOptional { readFault() },
+    readOptional { readFault(isReply = false) },
 )

@@ -35,5 +35,5 @@ internal inline fun <R> unfailing(
 
 @PublishedApi
 internal fun Handle.report(selector: Int, error: Throwable) {
-    runCatching { endpoint.exchange(Waist.OP_FALL_BACK, selector, id, write = { writeFault(error) }) {} }
+    runCatching { endpoint.sendFault(Waist.OP_FALL_BACK, selector, id, error) }
 }

@@ -87,7 +87,7 @@ class Frame internal constructor(
             startReading(length)
         }
         val status = answer.toInt() and Waist.STATUS_SPILLED - 1
-        if (status == Waist.STATUS_FAULT) throw readFault()
+        if (status == Waist.STATUS_FAULT) throw readFault(isReply = true)
         return status
     }
 

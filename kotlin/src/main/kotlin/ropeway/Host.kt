@@ -32,11 +32,8 @@ internal object Host {
         length: Int,
         isWord: Boolean,
     ): Long {
-        if (op == Waist.HOST_SIGNAL) {
-            if (b == Waist.SIGNAL_BLOCK) pool.wait?.run() else Waiter.signal(a, b == Waist.SIGNAL_CANCELLED)
-            return 0
-        }
-        val crossing = Crossings.find(a) ?: return -1
+        if (op == Waist.HOST_SIGNAL) return signal(pool, a, b)
+        val crossing = Crossings.find(a) ?: return if (op == Waist.HOST_LOG) RopewayLog.take(frame, length, b) else -1
         // The library is waiting for this, even if the thread came here by resuming a coroutine.
         val wasResuming = pool.isResuming
         pool.isResuming = false
@@ -59,6 +56,16 @@ internal object Host {
         } finally {
             pool.isResuming = wasResuming
         }
+    }
+
+    private fun signal(pool: Pool, token: Long, news: Long): Long {
+        when (news) {
+            Waist.SIGNAL_BLOCK -> pool.wait?.run()
+            Waist.SIGNAL_FORGET -> Originals.find(token, letsGo = true)
+            Waist.SIGNAL_KEEP -> if (Originals.share(token)) return 1
+            else -> Waiter.signal(token, news == Waist.SIGNAL_CANCELLED)
+        }
+        return 0
     }
 }
 
@@ -111,13 +118,11 @@ internal fun <R> Endpoint.answer(
 /** Tells [caller] of [error]; or why that cannot be sent; or, with no frame, only that the job has failed. */
 internal fun Endpoint.fail(op: Int, caller: Long, error: Throwable, errors: ErrorType?) {
     try {
-        val isDeclared = errors?.covers(error) == true
-        exchange(op, if (isDeclared) Waist.STATUS_DECLARED else Waist.STATUS_FAULT, caller, write = {
-            if (isDeclared) with(checkNotNull(errors)) { write(error) } else writeFault(error)
-        }) {}
+        if (errors?.covers(error) != true) return sendFault(op, Waist.STATUS_FAULT, caller, error)
+        exchange(op, Waist.STATUS_DECLARED, caller, write = { with(errors) { write(error) } }) {}
     } catch (unsendable: Throwable) {
         try {
-            exchange(op, Waist.STATUS_FAULT, caller, write = { writeFault(unsendable) }) {}
+            sendFault(op, Waist.STATUS_FAULT, caller, unsendable)
         } catch (last: Throwable) {
             // A synchronous caller hears of it from the lane.
             if (op == Waist.OP_REPLY) throw last

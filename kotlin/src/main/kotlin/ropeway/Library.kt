@@ -78,6 +78,6 @@ constructor(
     private fun unopened(lane: Lane): Endpoint = ports.getOrPut(lane) {
         val entry = "${name}_ropeway_entry"
         val port = if (lane == Lane.DIRECT) JniPort(file, entry) else DoorPort(file, entry)
-        Endpoint(this, port, id = 0, rootId = 0, Options()).also(Blocking.libraries::add)
+        Endpoint(this, port, id = 0, rootId = 0, Options()).also(Blocking.libraries::add).also(RopewayLog::attach)
     }
 }

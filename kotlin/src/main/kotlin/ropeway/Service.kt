@@ -64,11 +64,7 @@ abstract class Adapter<T : Service>(
     /** With no endpoint there is no event to send. */
     @PublishedApi
     internal fun complain(error: Throwable) {
-        if (error !is RopewayException.Closed) {
-            System.err.println(
-                "ropeway: a default body of `$name` cannot run: $error",
-            )
-        }
+        if (error !is RopewayException.Closed) RopewayLog.error("a default body of `$name` cannot run: $error")
     }
 
     internal fun numberAt(endpoint: Endpoint): Int {

@@ -3,7 +3,7 @@ package ropeway
 
 /** The protocol's numbers. `bindings/ffi/waist/src/abi.rs` says what each means. */
 internal object Waist {
-    const val WAIST_VERSION: Int = 6
+    const val WAIST_VERSION: Int = 7
     const val CALL_SURE: Long = 0x80000000
     const val LATER: Int = 0x7ffb
     const val OP_DESCRIBE: Int = 0
@@ -43,6 +43,14 @@ internal object Waist {
     const val OP_HEAP: Int = 34
     const val OP_HALT: Int = 35
     const val OP_FETCH: Int = 36
+    const val OP_LOG: Int = 37
+    const val LOG_TO_STDERR: Int = 0
+    const val LOG_TO_SYSTEM: Int = 1
+    const val LOG_TO_SINK: Int = 2
+    const val LOG_LEVEL: Int = 3
+    const val LOG_FLUSH: Int = 4
+    const val LOG_MUTE: Int = 5
+    const val LOG_ERROR: Int = 6
     const val READ_SHOWN: Int = 0
     const val READ_AHEAD: Int = 1
     const val READ_COPY: Int = 2
@@ -51,9 +59,12 @@ internal object Waist {
     const val HOST_SIGNAL: Int = 2
     const val HOST_RELEASE: Int = 3
     const val HOST_MAIN: Int = 4
+    const val HOST_LOG: Int = 5
     const val TOKEN_BLOCKS: Long = 0x4000000000000000
     const val SIGNAL_CANCELLED: Long = 1
     const val SIGNAL_BLOCK: Long = 2
+    const val SIGNAL_FORGET: Long = 3
+    const val SIGNAL_KEEP: Long = 4
     const val STATUS_OK: Int = 0
     const val STATUS_DECLARED: Int = 1
     const val STATUS_FAULT: Int = 2

@@ -1,4 +1,5 @@
 import FixtureKit
+import Foundation
 import Testing
 
 /// What a test starts with.
@@ -62,6 +63,31 @@ func withSwiftAsImplementer(_ rule: String, at place: SourceLocation = #_sourceL
   try await withApp(at: place) { app in
     try app.endpoint.bind(Subject.self, "theirs", SwiftSubject(app.endpoint))
     try await offPool { try app.workshop.check(rule: rule) }
+  }
+}
+
+/// For a test that changes the whole process. This runs it again in one of its own, where `body`
+/// runs, and gives all that that prints.
+@discardableResult
+func apart(
+  _ variables: [String: String] = [:], test: String = #function, _ body: () async throws -> Void
+) async throws -> String? {
+  let environment = ProcessInfo.processInfo.environment
+  if environment["IS_APART"] != nil {
+    try await body()
+    return nil
+  }
+  return try await offPool {
+    let (child, output, name) = (Process(), Pipe(), String(test.dropLast(2)))
+    child.executableURL = URL(fileURLWithPath: CommandLine.arguments[0])
+    child.arguments = ["--testing-library", "swift-testing", "--filter", name]
+    child.environment = environment.merging(variables) { $1 }.merging(["IS_APART": "1"]) { $1 }
+    (child.standardError, child.standardOutput) = (output, output)
+    try child.run()
+    let said = String(decoding: output.fileHandleForReading.readDataToEndOfFile(), as: UTF8.self)
+    child.waitUntilExit()
+    #expect(child.terminationStatus == 0 && said.contains("\(test) passed"), "\(said)")
+    return said
   }
 }
 

@@ -60,7 +60,7 @@ struct ErrorTests {
     try await withApp { app in
       app.endpoint.onEvent { event in
         guard let error = event.error as? RopewayError, error.kind == .panic else { return }
-        Journal.note("\(app.tag) \(event.service) \(error)")
+        Journal.note("\(app.tag) \(event.service) \(error.localizedDescription)")
       }
       for inHook in [true, false] { try app.workshop.bomb(inHook: inHook).close() }
       let expected = ["hook", "destructor"].map { "Listener Rust panicked: the \($0) blew up" }

@@ -45,8 +45,11 @@ enum Journal {
 }
 
 /// Runs blocking work on a thread of its own, which leaves the tasks' few threads free.
-func offPool(stackBytes: Int? = nil, _ work: @escaping @Sendable () throws -> Void) async throws {
-  try await withCheckedThrowingContinuation { (done: CheckedContinuation<Void, any Error>) in
+@discardableResult
+func offPool<Value: Sendable>(
+  stackBytes: Int? = nil, _ work: @escaping @Sendable () throws -> Value
+) async throws -> Value {
+  try await withCheckedThrowingContinuation { (done: CheckedContinuation<Value, any Error>) in
     let thread = Thread { done.resume(with: Result(catching: work)) }
     if let stackBytes { thread.stackSize = stackBytes }
     thread.start()

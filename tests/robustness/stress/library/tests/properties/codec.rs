@@ -98,7 +98,7 @@ proptest! {
         code in 1..=8u8, message: String, name: Option<String>, causes in vec(".*", 0..4)
     ) {
         let error = Error::new(ErrorKind::from_code(code), message).with_origin(name, causes);
-        let frame = Writer::plain(|writer| wire::write_fault(&error, writer))?;
+        let frame = Writer::plain(|writer| wire::write_fault(&error, &|_| false, writer))?;
         prop_assert_eq!(wire::fault(&frame.payload), error);
     }
 }

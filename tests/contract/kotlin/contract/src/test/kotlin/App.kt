@@ -14,8 +14,10 @@ import ropeway.Options
 import ropeway.Scope
 import ropeway.testing.junit.RopewayExtension
 import ropeway.testing.kotest.shouldHaveNoOpenHandles
+import java.io.File
 import kotlin.system.measureTimeMillis
 import kotlin.test.assertContains
+import kotlin.test.assertEquals
 import kotlin.test.assertFailsWith
 
 /** What a test starts with. */
@@ -70,6 +72,15 @@ abstract class AppTest {
 
 inline fun <reified T : Throwable> assertError(vararg parts: String, body: () -> Unit): T =
     assertFailsWith<T>(block = body).also { error -> parts.forEach { assertContains(error.message.orEmpty(), it) } }
+
+/** Runs one of the tests' programs in a JVM of its own, and gives all that it prints. */
+fun runApart(program: String, vararg options: String, variables: Map<String, String> = mapOf()): String {
+    val java = System.getenv("ROPEWAY_JAVA") ?: File(System.getProperty("java.home"), "bin/java").path
+    val run = ProcessBuilder(java, "-Djava.library.path=${System.getProperty("java.library.path")}", *options, program)
+    run.environment() += variables + ("CLASSPATH" to System.getProperty("java.class.path"))
+    val process = run.redirectErrorStream(true).start()
+    return process.inputStream.reader().readText().also { assertEquals(0, process.waitFor(), it) }
+}
 
 suspend fun collectGarbageUntil(isDone: () -> Boolean) {
     val deadline = System.nanoTime() + 20_000_000_000

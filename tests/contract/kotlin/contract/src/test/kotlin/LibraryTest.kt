@@ -50,10 +50,10 @@ class LibraryTest : AppTest() {
     fun `E4 a library that is missing or does not match is refused at open`() {
         assertError<Mismatch>("Point") { DriftedLibrary.open() }
         assertError<Load>(System.mapLibraryName("absent"), "java.library.path") {
-            object : Library("absent", 6) {}.open()
+            object : Library("absent", 7) {}.open()
         }
         assertError<Mismatch>("version 99") { object : Library("fixture", 99) {}.open() }
-        assertError<Mismatch>("Stranger", "Subject") { object : Library("fixture", 6, "Stranger:0") {}.open() }
+        assertError<Mismatch>("Stranger", "Subject") { object : Library("fixture", 7, "Stranger:0") {}.open() }
     }
 
     @Test fun `O1 a listener sees each event, whatever another does`() = app {

@@ -46,13 +46,7 @@ class LoadingTest {
 
     @Test fun `runs do not pile up copies of a library`(@TempDir temporary: File) {
         val bystander = File(temporary, "ropeway1/notes.txt").apply { parentFile.mkdir() }.apply { writeText("") }
-        val java = System.getenv("ROPEWAY_JAVA") ?: File(System.getProperty("java.home"), "bin/java").path
-        repeat(3) {
-            val run = ProcessBuilder(java, "-Djava.io.tmpdir=$temporary", "Unpacks").redirectErrorStream(true)
-            val process = run.apply { environment()["CLASSPATH"] = classPath }.start()
-            val said = process.inputStream.reader().readText()
-            assertEquals(0, process.waitFor(), said)
-        }
+        repeat(3) { runApart("Unpacks", "-Djava.io.tmpdir=$temporary") }
         // Windows lets no process delete the last.
         val left = if (File.separatorChar == '/') 0 else 1
         assertEquals(left, temporary.walk().count { it.name == System.mapLibraryName("neighbour") })
@@ -65,7 +59,7 @@ class LoadingTest {
         val real = System.setProperty("java.vm.name", "Dalvik")
         val error =
             try {
-                assertFailsWith<Load> { object : Library("absent", 6) {}.open() }
+                assertFailsWith<Load> { object : Library("absent", 7) {}.open() }
             } finally {
                 System.setProperty("java.vm.name", real)
             }
