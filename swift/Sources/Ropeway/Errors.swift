@@ -135,8 +135,12 @@ extension Frame {
 
   /// Swift has no chain of causes but Foundation's underlying errors.
   private static func undeclared(_ error: any Error) -> RopewayError {
-    let chain = sequence(first: error) {
-      ($0 as NSError).userInfo[NSUnderlyingErrorKey] as? any Error
+    let chain = sequence(first: error) { error in
+      // On Linux, `as NSError` takes an object of any class for one, and then crashes.
+      let info =
+        type(of: error) is NSError.Type
+        ? (error as NSError).userInfo : (error as? any CustomNSError)?.errorUserInfo
+      return info?[NSUnderlyingErrorKey] as? any Error
     }
     let messages = chain.prefix(maxCauses).map {
       ($0 as? any LocalizedError)?.errorDescription ?? "\($0)"

@@ -53,12 +53,12 @@ public enum RopewayLog {
 
   private static let settings: Locked<Settings> = Locked(Settings())
   /// Held while a library is told of a change. It may log meanwhile, and `take` needs `settings`.
-  private static let turn: Locked<Void> = Locked(())
+  private static let turn: NSLock = NSLock()
 
   /// Sets the finest level that is logged for `target` and all below it, such as `hyper` for
   /// `hyper::client`.
   public static func setLevel(_ level: Level, target: String = "") {
-    turn.with { _ in
+    turn.withLock {
       let libraries = settings.with {
         $0.levels = $0.levels.filter { $0.target != target } + [(target, level)]
         return $0.libraries
@@ -70,7 +70,7 @@ public enum RopewayLog {
   /// Sends records to `sink`; or with nil, to the system's log again. It runs on a thread of
   /// Ropeway's, one for each library. If it throws, the record and the error go to the system's log.
   public static func setSink(_ sink: (@Sendable (Record) throws -> Void)?) {
-    _ = turn.with { _ in
+    _ = turn.withLock {
       settings.with { settings in
         let replaced = settings.sink
         settings.sink = sink
@@ -92,7 +92,7 @@ public enum RopewayLog {
 
   /// Gives a library the settings, unless it has them.
   static func attach(_ library: Endpoint) {
-    turn.with { _ in
+    turn.withLock {
       let added: Settings? = settings.with {
         if $0.libraries.contains(where: { $0.library === library.library }) { return nil }
         $0.libraries.append(library)

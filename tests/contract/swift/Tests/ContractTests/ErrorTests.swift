@@ -40,6 +40,28 @@ struct ErrorTests {
     }
   }
 
+  @Test func e2AnErrorOfAnyClassKeepsItsCauses() async throws {
+    final class Plain: LocalizedError {
+      var errorDescription: String? { "plain" }
+    }
+    let cases: [(any Error, [String])] = [
+      (Plain(), []),
+      (NSError(domain: "app", code: 1, userInfo: [NSUnderlyingErrorKey: Plain()]), ["plain"]),
+      (
+        CocoaError(.fileNoSuchFile, userInfo: [NSUnderlyingErrorKey: OuterError()]),
+        ["outer", "inner"]
+      ),
+    ]
+    try await withApp { app in
+      for (sent, causes) in cases {
+        let error = await thrown {
+          try app.subject.lend(listener: { _ in throw sent }, ending: .complete)
+        }
+        #expect((error as? RopewayError)?.causes == causes)
+      }
+    }
+  }
+
   @Test func e2WithSwiftAsTheImplementer() async throws {
     try await withSwiftAsImplementer("E2")
   }
