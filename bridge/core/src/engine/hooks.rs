@@ -28,14 +28,23 @@ pub(crate) fn end(hub: &Hub, id: Option<Id>, entry: Entry) {
         return hub.release(entry.scope);
     }
     let depth = Thread::with(|it| it.hooks.replace(it.hooks.get() + 1));
-    let entry = if depth < DEEPEST { Some(entry) } else { put_off(hub, id, entry) };
-    if let Some(entry) = entry {
+    if depth + 1 < DEEPEST {
         finish(hub, id, entry);
-    }
-    if depth + 1 == DEEPEST {
-        catch_up();
+    } else {
+        end_deep(hub, id, entry, depth);
     }
     Thread::with(|it| it.hooks.set(depth));
+}
+
+#[cold]
+#[inline(never)]
+fn end_deep(hub: &Hub, id: Option<Id>, entry: Entry, depth: u32) {
+    if depth < DEEPEST {
+        finish(hub, id, entry);
+        catch_up();
+    } else if let Some(entry) = put_off(hub, id, entry) {
+        finish(hub, id, entry);
+    }
 }
 
 #[inline(always)]

@@ -10,6 +10,7 @@ use crate::engine::frame::Frame;
 use crate::engine::hub::Link;
 use crate::engine::job::Producer;
 use crate::engine::launch::Launch;
+use crate::runtime::panics::catch;
 
 /// The future of an async method, with its type erased.
 pub struct Answer(pub(crate) Pin<Box<dyn Answering>>);
@@ -52,24 +53,16 @@ impl Answer {
     pub(crate) fn drive(self, launch: &mut Launch<'_>, reply: &mut Frame) -> Poll<Result<()>> {
         let (Self(mut future), Call { link, method, .. }) = (self, launch.call);
         if !method.background {
-            let (context, mut is_pending) = (&mut Context::from_waker(Waker::noop()), false);
-            let outcome = link.hub.run(|| match future.as_mut().poll_into(link, reply, context) {
-                Poll::Ready(outcome) => outcome,
-                Poll::Pending => {
-                    is_pending = true;
-                    Ok(())
-                }
+            let (context, mut outcome) = (&mut Context::from_waker(Waker::noop()), Poll::Pending);
+            let kept = link.hub.run(|| {
+                let polled = catch(|| Ok(future.as_mut().poll_into(link, reply, context)));
+                outcome = polled.unwrap_or_else(|panic| Poll::Ready(Err(panic)));
+                // One that is done is dropped here, where its destructor has the runtime.
+                Ok(outcome.is_pending().then_some(future))
             });
-            if !is_pending {
-                let dropped = link.hub.run(|| {
-                    drop(future);
-                    Ok(())
-                });
-                dropped.unwrap_or_else(|panic| {
-                    link.hub.events.report(method.service, Some(method), panic)
-                });
-                return Poll::Ready(outcome);
-            }
+            let report = |panic| link.hub.events.report(method.service, Some(method), panic);
+            let Ok(Some(kept)) = kept.map_err(report) else { return outcome };
+            future = kept;
         }
         spawn(launch.producer(), move |producer, context| {
             let mut reply = Frame::default();
