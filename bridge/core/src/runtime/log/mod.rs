@@ -30,8 +30,8 @@ pub struct Sink {
 enum Entry {
     /// With its size.
     Record(Record, usize),
-    /// How many records had no room here.
-    Gap(u64),
+    /// How many records had no room here, and the most room that one of them was allowed.
+    Gap { count: u64, room: usize },
 }
 
 /// The bytes of records that may wait. Warnings and errors may take as much again.
@@ -71,22 +71,38 @@ impl State {
     }
 
     fn add(&mut self, record: Record, size: usize) {
-        // A full queue first empties by half, so that a flood leaves a few long gaps.
-        let room = match self.waiting.back() {
-            _ if record.level <= Level::Warn => 2 * ROOM,
-            Some(Entry::Gap(_)) => ROOM / 2,
-            _ => ROOM,
-        };
+        let room = if record.level <= Level::Warn { 2 * ROOM } else { ROOM };
+        // A queue that was full for such records first empties a little, so that a flood leaves a few
+        // long gaps. Each costs the slow sink one more call.
+        let was_full =
+            matches!(self.waiting.back(), Some(Entry::Gap { room: most, .. }) if *most >= room);
         let entry = match self.waiting.back_mut() {
-            _ if self.bytes < room => {
+            _ if self.bytes < room - if was_full { ROOM / 2 } else { 0 } => {
                 self.bytes += size;
                 Entry::Record(record, size)
             }
-            Some(Entry::Gap(count)) => return *count += 1,
-            _ => Entry::Gap(1),
+            Some(Entry::Gap { count, room: most }) => {
+                *most = room.max(*most);
+                return *count += 1;
+            }
+            _ => Entry::Gap { count: 1, room },
         };
         self.waiting.push_back(entry);
         self.joined += 1;
+    }
+
+    fn take(&mut self) -> Option<Record> {
+        Some(match self.waiting.pop_front()? {
+            Entry::Record(record, size) => {
+                self.bytes -= size;
+                record
+            }
+            Entry::Gap { count, .. } => {
+                let message = "records were dropped, since the sink is too slow".into();
+                let fields = vec![("dropped".into(), count.to_string())];
+                Record { fields, ..Record::new(Level::Warn, OWN, message) }
+            }
+        })
     }
 }
 
@@ -149,23 +165,49 @@ fn drain() {
     loop {
         let waited = CHANGED.wait_timeout_while(State::lock(), LINGER, |it| it.waiting.is_empty());
         let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
-        let record = match state.waiting.pop_front() {
-            Some(Entry::Record(record, size)) => {
-                state.bytes -= size;
-                record
-            }
-            Some(Entry::Gap(count)) => {
-                let message = "records were dropped, since the sink is too slow".into();
-                let fields = vec![("dropped".into(), count.to_string())];
-                Record { fields, ..Record::new(Level::Warn, OWN, message) }
-            }
-            None => {
-                state.waiting.shrink_to_fit();
-                return state.has_thread = false;
-            }
+        let Some(record) = state.take() else {
+            state.waiting.shrink_to_fit();
+            return state.has_thread = false;
         };
         deliver(state, &record);
         State::lock().delivered += 1;
         CHANGED.notify_all();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SIZE: usize = ROOM / 8;
+
+    /// Logs `count` records, and says what waits: `r` for a record, and a gap's count.
+    fn add(state: &mut State, level: Level, count: usize) -> String {
+        (0..count).for_each(|_| state.add(Record::new(level, OWN, String::new()), SIZE));
+        String::from_iter(state.waiting.iter().map(|it| match it {
+            Entry::Record(..) => "r".into(),
+            Entry::Gap { count, .. } => count.to_string(),
+        }))
+    }
+
+    #[test]
+    fn a_flood_of_any_level_leaves_one_gap_until_the_sink_has_caught_up_a_little() {
+        for (level, fit) in [(Level::Info, 8), (Level::Warn, 16)] {
+            let mut state = State::new(None, 0);
+            assert_eq!(add(&mut state, level, fit + 1), "r".repeat(fit) + "1");
+            for taken in 1..=5 {
+                state.take();
+                let end = if taken < 5 { (taken + 1).to_string() } else { "5r".into() };
+                assert_eq!(add(&mut state, level, 1), "r".repeat(fit - taken) + &end);
+            }
+        }
+    }
+
+    #[test]
+    fn a_gap_of_lesser_records_takes_no_room_from_warnings() {
+        let mut state = State::new(None, 0);
+        add(&mut state, Level::Warn, 15);
+        add(&mut state, Level::Info, 2);
+        assert_eq!(add(&mut state, Level::Error, 2), "r".repeat(15) + "2r1");
     }
 }
